@@ -1,0 +1,1 @@
+"""Radii and depths: how central each observation is."""

@@ -1,0 +1,1 @@
+"""Summary tables and drawing primitives, given arrays and text."""

@@ -1,0 +1,1 @@
+"""Weights, and the means, covariances and components built on them."""

@@ -1,0 +1,1 @@
+"""Array kernels. All tuning for speed, memory and accuracy lives here."""

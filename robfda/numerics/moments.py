@@ -1,0 +1,109 @@
+"""Weighted means, covariances and principal axes, computed in blocks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from robfda.numerics.arrays import Floats, Ints, power_of_two, row_blocks, row_norms
+from robfda.numerics.points import Points
+
+
+def _weighted_rows(points: Points, weights: Floats) -> Iterator[tuple[Ints, Floats]]:
+    """Yield blocks of the rows that have weight, with their shares of the total."""
+    kept = np.flatnonzero(weights)
+    shares = weights[kept] / weights.sum()
+    for block in row_blocks(len(kept), points.stored.shape[1]):
+        yield kept[block], shares[block]
+
+
+def weighted_mean(points: Points, weights: Floats) -> Floats:
+    """Return the weighted mean, as measured values."""
+    # Averaging differences returns equal observations exactly, whatever their offset.
+    anchor = points.values(int(weights.argmax()))
+    shift = sum(
+        shares @ (points.values(rows) - anchor) for rows, shares in _weighted_rows(points, weights)
+    )
+    return anchor + shift
+
+
+def weighted_deviations(points: Points, weights: Floats, mean: Floats) -> Iterator[Floats]:
+    """Yield blocks of a matrix D of measured values such that ``D.T @ D`` is the covariance."""
+    for rows, shares in _weighted_rows(points, weights):
+        deviations = points.values(rows) - mean
+        deviations *= np.sqrt(shares)[:, None]
+        yield deviations
+
+
+@dataclass(frozen=True, eq=False)
+class PrincipalAxes:
+    """Orthonormal `directions` in rows, the standard deviation along each, and the total's root.
+
+    Roots are kept because variances overflow for data that float64 holds with ease.
+    """
+
+    directions: Floats
+    spreads: Floats
+    total_spread: float
+
+
+def principal_axes(
+    points: Points, weights: Floats, mean: Floats, count: int | None = None
+) -> PrincipalAxes:
+    """Return the leading `count` axes of the weighted covariance, or all that have variance.
+
+    It decomposes the p x p covariance or the matrix of inner products, whichever is smaller.
+    """
+    n_kept, p = np.count_nonzero(weights), points.dimension
+    blocks = map(points.isometry.apply, weighted_deviations(points, weights, mean))
+    with np.errstate(under="ignore"):
+        if p <= n_kept:
+            unit, products = _scaled_covariance(blocks, p)
+        else:
+            rows = np.concatenate(list(blocks))
+            unit = power_of_two(max(rows.max(), -rows.min()))
+            rows /= unit
+            products = rows @ rows.T
+        variances, vectors = np.linalg.eigh(products)
+    variances, vectors = variances[::-1].copy(), vectors[:, ::-1]
+    variances[variances <= variances[0] * len(variances) * np.finfo(float).eps] = 0
+    rank = int(np.count_nonzero(variances))
+    count = max(rank, 1) if count is None else count
+    known = min(count, rank)
+    spreads = np.zeros(count)
+    spreads[:known] = np.sqrt(variances[:known])
+    if p <= n_kept:
+        directions = vectors[:, :count].T.copy()
+    else:
+        directions = np.zeros((count, p))
+        directions[:known] = (vectors[:, :known] / spreads[:known]).T @ rows
+        if spreads[-1] <= 1e-3 * spreads[0]:
+            # Restores the orthogonality that small eigenvalues lose, and fills in null axes.
+            directions = np.linalg.qr(directions.T)[0].T
+    return PrincipalAxes(directions, spreads * unit, float(np.sqrt(np.trace(products))) * unit)
+
+
+def _scaled_covariance(blocks: Iterator[Floats], p: int) -> tuple[float, Floats]:
+    unit, covariance = 0.0, np.zeros((p, p))
+    for rows in blocks:
+        size = max(rows.max(), -rows.min())
+        if size > unit:
+            covariance *= (unit / size) ** 2
+            unit = size
+        if unit > 0:
+            rows /= unit
+            covariance += rows.T @ rows
+    return unit, covariance
+
+
+def project(points: Points, origin: Floats, directions: Floats) -> tuple[Floats, Floats]:
+    """Return the scores on orthonormal `directions`, and each point's distance from their span."""
+    scores, residuals = np.empty((len(points), len(directions))), np.zeros(len(points))
+    for block in points.blocks():
+        coordinates = points.coordinates(origin, block)
+        with np.errstate(under="ignore"):
+            scores[block] = coordinates @ directions.T
+            if len(directions) < points.dimension:
+                coordinates -= scores[block] @ directions
+                residuals[block] = row_norms(coordinates)
+    return scores, residuals

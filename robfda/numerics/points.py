@@ -1,0 +1,88 @@
+"""Observations as points of a Euclidean space."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robfda.numerics.arrays import Floats, Ints, row_blocks, row_norms, spread_positions
+
+
+@dataclass(frozen=True, eq=False)
+class Isometry:
+    """The linear map from measured values to coordinates whose inner product is the dot product.
+
+    `factor` is a vector (roots of quadrature weights) or a matrix (a root of a Gram matrix).
+    `cells` are the measured columns, or None for all of them.
+    """
+
+    factor: Floats
+    cells: Ints | None = None
+
+    @property
+    def dimension(self) -> int:
+        """The number of coordinates."""
+        return int(self.factor.shape[-1])
+
+    def apply(self, values: Floats) -> Floats:
+        """Map measured values to coordinates."""
+        return values * self.factor if self.factor.ndim == 1 else values @ self.factor
+
+    def invert(self, coordinates: Floats) -> Floats:
+        """Map coordinates back to measured values."""
+        if self.factor.ndim == 1:
+            return coordinates / self.factor
+        return coordinates @ np.linalg.pinv(self.factor)
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """An n x p matrix of coordinates, computed block by block from the stored values.
+
+    Values are subtracted before they are mapped. That keeps differences exact under a large
+    offset, and lets a memory-mapped sample stay on disk.
+    """
+
+    stored: NDArray[Any]
+    isometry: Isometry
+
+    def __len__(self) -> int:
+        return len(self.stored)
+
+    def __getitem__(self, rows: Any) -> "Points":
+        return Points(self.stored[rows], self.isometry)
+
+    @property
+    def dimension(self) -> int:
+        """The number of coordinates."""
+        return self.isometry.dimension
+
+    def blocks(self) -> list[slice]:
+        """Cut the rows into blocks small enough to hold."""
+        return row_blocks(len(self), self.stored.shape[1])
+
+    def values(self, rows: Any = slice(None)) -> Floats:
+        """Return the measured values of some rows."""
+        block = np.asarray(self.stored[rows], dtype=float)
+        return block if self.isometry.cells is None else block[..., self.isometry.cells]
+
+    def coordinates(self, origin: Floats, rows: Any = slice(None)) -> Floats:
+        """Return the coordinates of some rows, seen from the measured values `origin`."""
+        return self.isometry.apply(self.values(rows) - origin)
+
+    def distances_to(self, origin: Floats) -> Floats:
+        """Return the distance of every point from the measured values `origin`."""
+        return np.concatenate([row_norms(self.coordinates(origin, b)) for b in self.blocks()])
+
+    @cached_property
+    def centre(self) -> Floats:
+        """Measured values near the bulk of the points: an origin that loses few digits."""
+        some = self.values(spread_positions(len(self), 101))
+        return np.sort(some, axis=0)[len(some) // 2].copy()
+
+
+def plain_points(coordinates: Floats) -> Points:
+    """Wrap rows that are coordinates already."""
+    return Points(coordinates, Isometry(np.ones(coordinates.shape[1])))

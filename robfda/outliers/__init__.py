@@ -1,0 +1,1 @@
+"""Outlier detection and the diagnostic displays."""

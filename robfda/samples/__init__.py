@@ -1,0 +1,1 @@
+"""Samples: their geometry, conversion, validation and file readers."""

@@ -1,0 +1,88 @@
+"""Put new observations on the domain of a sample that they are compared with."""
+
+from typing import Any
+
+import numpy as np
+
+from robfda.display.text import plural
+from robfda.samples.containers import from_fdatabasis
+from robfda.samples.convert import as_sample, unpack
+from robfda.samples.domain import Domain, GramDomain, GridDomain, grid_text
+from robfda.samples.grids import as_axis, same_axes
+from robfda.samples.missing import check_within
+from robfda.samples.sample import Sample
+from robfda.samples.values import Unchecked, as_labels, is_from
+
+
+def _where(domain: Domain) -> str:
+    return grid_text(domain.axes) if isinstance(domain, GridDomain) else domain.describe()
+
+
+def _unpack_new(new: Any, domain: Domain) -> Unchecked:
+    """Unpack new data, which may be one observation without its leading axis."""
+    if is_from(new, "pandas", "Series"):
+        new = new.to_frame().T
+    elif is_from(new, "xarray", "DataArray") and new.ndim == domain.mask.ndim:
+        scalars = [name for name, coordinate in new.coords.items() if coordinate.ndim == 0]
+        new = new.expand_dims(scalars[0] if len(scalars) == 1 else "observation")
+    found = unpack(new, has_grid=False)
+    if found.values.ndim == domain.mask.ndim and found.grid is None:
+        return Unchecked(found.values[None])
+    return found
+
+
+def align(new: Any, sample: Sample, what: str = "The new data") -> Sample:
+    """Return `new` on the domain of `sample`, or say how the two differ."""
+    domain = sample._domain
+    if is_from(new, "skfda", "FDataBasis"):
+        new = from_fdatabasis(new)
+    if isinstance(new, Sample) and (new._domain is domain or domain.same_space(new._domain)):
+        found = Unchecked(new.values, labels=new.labels, notes=new.notes)
+    elif isinstance(domain, GramDomain):
+        raise ValueError(
+            f"{what} cannot be placed among observations known only by their Gram matrix. Pass "
+            "the Gram matrix of old and new together to from_gram, and index that sample."
+        )
+    elif isinstance(new, Sample):
+        raise ValueError(
+            f"{what} are on {_where(new._domain)} but the sample is on {_where(domain)}. "
+            "Bring them to the same grid or basis."
+        )
+    else:
+        found = _unpack_new(new, domain)
+    if found.grid is not None and isinstance(domain, GridDomain):
+        axes = tuple(as_axis(axis) for axis in found.grid if axis is not None)
+        if len(axes) == len(found.grid) and not same_axes(axes, domain.axes):
+            raise ValueError(
+                f"{what} are on {grid_text(axes)} but the sample is on {_where(domain)}. "
+                "Bring them to the same grid."
+            )
+    values = found.values
+    if values.shape[1:] != domain.mask.shape or not len(values):
+        raise ValueError(
+            f"{what} have observations of shape {values.shape[1:]}, but those of the sample have "
+            f"shape {domain.mask.shape}, on {_where(domain)}. Bring them to the same grid."
+        )
+    labels, notes = as_labels(found.labels, len(values)), found.notes
+    if isinstance(domain, GridDomain):
+        outside = check_within(values, labels, domain.layout, domain.mask)
+        if outside:
+            notes += (f"{plural(outside, 'cell')} outside the sample's domain were not used.",)
+            values = np.where(domain.mask, values, np.nan)
+    elif not np.isfinite(values).all():
+        raise ValueError(f"{what} hold NaN or infinite coefficients.")
+    return Sample(values, labels, domain, notes)
+
+
+def with_reference(x: Any, reference: Any, grid: Any) -> tuple[Sample, Sample]:
+    """Return the observations to score and the sample to score them against."""
+    if reference is None:
+        sample = as_sample(x, grid)
+        return sample, sample
+    bare = np.ndarray | list | tuple
+    x_has_grid = not (isinstance(x, bare) or is_from(x, "pandas", "Series"))
+    if isinstance(reference, bare) and grid is None and x_has_grid:
+        sample = as_sample(x)
+        return sample, align(reference, sample, "The reference data")
+    against = as_sample(reference, grid)
+    return align(x, against), against

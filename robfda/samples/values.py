@@ -1,0 +1,127 @@
+"""Turn what the user passes into an array of real numbers, or say why it is not one."""
+
+import mmap
+import numbers
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robfda.display.text import listing
+
+
+@dataclass(frozen=True, eq=False)
+class Unchecked:
+    """Values with whatever their container says about them."""
+
+    values: NDArray[Any]
+    grid: Any = None
+    labels: Any = None
+    axis_names: tuple[str | None, ...] | None = None
+    value_name: str | None = None
+    component_names: tuple[str, ...] | None = None
+    notes: tuple[str, ...] = ()
+
+
+def is_from(thing: Any, package: str, *classes: str) -> bool:
+    """Tell whether `thing` is of one of a package's classes, without importing the package."""
+    return any(
+        kind.__module__.partition(".")[0] == package and kind.__name__ in classes
+        for kind in type(thing).__mro__
+    )
+
+
+def _is_on_disk(array: Any) -> bool:
+    while isinstance(array, np.ndarray):
+        array = array.base
+    return isinstance(array, mmap.mmap)
+
+
+def _objects_as_floats(array: NDArray[Any]) -> NDArray[Any]:
+    floats = np.empty(array.shape)
+    for index, item in np.ndenumerate(array):
+        if item is None or item is np.ma.masked or is_from(item, "pandas", "NAType"):
+            floats[index] = np.nan
+        elif isinstance(item, numbers.Real | Decimal | np.bool_):
+            floats[index] = item
+        elif isinstance(item, list | tuple | np.ndarray):
+            return real_array(array.tolist())
+        else:
+            kind = "text" if isinstance(item, str | bytes) else type(item).__name__
+            raise TypeError(
+                f"The data must be real numbers, but hold {kind} ({item!r}) at position {index}. "
+                "Convert the measurements to numbers and pass names as labels=."
+            )
+    return floats
+
+
+def _as_array(data: Any) -> NDArray[Any]:
+    if isinstance(data, str | os.PathLike):
+        raise TypeError(f"The data are text ({data!r}). To read a file, use read_sample(path).")
+    if isinstance(data, Mapping | Iterator | set) or data is None:
+        raise TypeError(
+            f"The data must be an array, nested lists or a table, not a {type(data).__name__}."
+        )
+    if hasattr(data, "toarray"):
+        raise TypeError("The data are a sparse matrix. If its zeros are values, pass x.toarray().")
+    if hasattr(data, "summary") and hasattr(data, "sample"):
+        raise TypeError(f"Expected data, not a {type(data).__name__}. Its data are in .sample.")
+    try:
+        has_masks = isinstance(data, list | tuple) and any(map(np.ma.isMaskedArray, data))
+        array = np.ma.array(data) if has_masks else np.asanyarray(data)
+    except ValueError as cause:
+        lengths = sorted({len(row) if np.iterable(row) else 1 for row in data})
+        detail = f" (lengths {listing(lengths)})" if len(lengths) > 1 else ""
+        raise ValueError(
+            f"The data are ragged: the observations differ in size{detail}. For curves on "
+            "different grids, put them in a long table and use from_long."
+        ) from cause
+    return array
+
+
+def real_array(data: Any) -> NDArray[Any]:
+    """Return the data as a new float64 array, masked cells as NaN. A memory map stays on disk."""
+    array = _as_array(data)
+    if array.dtype.kind == "c":
+        raise TypeError(
+            "The data are complex. Pass np.abs(x), x.real, or both parts as components: "
+            "np.stack([x.real, x.imag], axis=-1) with grid=t."
+        )
+    if array.dtype.kind in "US":
+        raise TypeError(
+            "The data hold text, not numbers. Convert the measurements with x.astype(float) and "
+            "pass names as labels=."
+        )
+    if array.dtype.kind not in "biufO":
+        raise TypeError(f"The data must be real numbers, not {array.dtype}.")
+    if np.ma.isMaskedArray(array):
+        return np.where(np.ma.getmaskarray(array), np.nan, real_array(np.ma.getdata(array)))
+    if array.dtype.kind == "O":
+        return _objects_as_floats(array)
+    if _is_on_disk(array):
+        return np.asarray(array).view()
+    return np.array(array, dtype=float, order="C")
+
+
+def as_labels(labels: Any, n: int) -> NDArray[Any]:
+    """Return one label per observation, each as it was given. The default is 0, 1, 2, ..."""
+    if labels is None:
+        return np.arange(n)
+    if isinstance(labels, str) or not np.iterable(labels):
+        raise TypeError(
+            f"labels must hold one label per observation, not {labels!r}. To take them from a "
+            "table's column, pass frame.set_index(name)."
+        )
+    if hasattr(labels, "dtype"):
+        array = np.array(labels)
+    else:
+        items = list(labels)
+        alike = len(set(map(type, items))) == 1 and np.isscalar(items[0])
+        array = np.array(items) if alike else np.fromiter(items, dtype=object)
+    if array.shape != (n,):
+        raise ValueError(f"labels has shape {array.shape} but there are {n} observations.")
+    return array
