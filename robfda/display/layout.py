@@ -18,6 +18,7 @@ class Layout:
     axis_names: tuple[str, ...]
     value_name: str
     components: tuple[str, ...] = ()
+    as_strip: bool = False  # For functions such as a variance, whose two components are no path.
 
     @property
     def is_image(self) -> bool:
@@ -27,7 +28,7 @@ class Layout:
     @property
     def is_path(self) -> bool:
         """Whether a function is a trajectory in the plane."""
-        return len(self.axes) == 1 and len(self.components) == 2
+        return len(self.axes) == 1 and len(self.components) == 2 and not self.as_strip
 
     def slices(self, function: Floats) -> list[tuple[str, Floats]]:
         """Cut a surface or volume into named surfaces: up to three along each further axis."""

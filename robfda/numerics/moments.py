@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from robfda.numerics.arrays import Floats, Ints, power_of_two, row_blocks, row_norms
-from robfda.numerics.points import Points
+from robfda.numerics.points import Points, plain_points
 
 
 def _weighted_rows(points: Points, weights: Floats) -> Iterator[tuple[Ints, Floats]]:
@@ -81,6 +81,11 @@ def principal_axes(
             # Restores the orthogonality that small eigenvalues lose, and fills in null axes.
             directions = np.linalg.qr(directions.T)[0].T
     return PrincipalAxes(directions, spreads * unit, float(np.sqrt(np.trace(products))) * unit)
+
+
+def plain_axes(rows: Floats, count: int | None = None) -> PrincipalAxes:
+    """Return the principal axes of coordinates about their origin."""
+    return principal_axes(plain_points(rows), np.ones(len(rows)), np.zeros(rows.shape[1]), count)
 
 
 def _scaled_covariance(blocks: Iterator[Floats], p: int) -> tuple[float, Floats]:

@@ -133,7 +133,7 @@ class Crew:
         title: str,
         *,
         portable: bool = False,
-        collect: Callable[[Any], None] | None = None,
+        collect: Callable[[Any], Any] | None = None,
     ) -> list[Any]:
         """Run array work on threads, or on the user's cluster if the job is `portable`.
 
@@ -179,7 +179,7 @@ class Crew:
         results: Generator[Any, None, None],
         total: int,
         title: str,
-        collect: Callable[[Any], None] | None,
+        collect: Callable[[Any], Any] | None,
     ) -> list[Any]:
         kept: list[Any] = []
         show = False if getattr(_this_thread, "in_task", False) else self.progress

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from robfda.display.text import plural
-from robfda.samples.containers import from_fdatabasis
-from robfda.samples.convert import as_sample, unpack
+from robfda.samples.convert import as_sample, unpack, unwrap
 from robfda.samples.domain import Domain, GramDomain, GridDomain, grid_text
 from robfda.samples.grids import as_axis, same_axes
 from robfda.samples.missing import check_within
@@ -33,9 +32,7 @@ def _unpack_new(new: Any, domain: Domain) -> Unchecked:
 
 def align(new: Any, sample: Sample, what: str = "The new data") -> Sample:
     """Return `new` on the domain of `sample`, or say how the two differ."""
-    domain = sample._domain
-    if is_from(new, "skfda", "FDataBasis"):
-        new = from_fdatabasis(new)
+    domain, new = sample._domain, unwrap(new)
     if isinstance(new, Sample) and (new._domain is domain or domain.same_space(new._domain)):
         found = Unchecked(new.values, labels=new.labels, notes=new.notes)
     elif isinstance(domain, GramDomain):

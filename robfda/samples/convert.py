@@ -5,6 +5,7 @@ from typing import Any
 
 from robfda.display.layout import Layout
 from robfda.samples.containers import from_fdatabasis, from_fdatagrid, from_xarray
+from robfda.samples.dataset import Dataset
 from robfda.samples.domain import GridDomain
 from robfda.samples.grids import axes_for
 from robfda.samples.sample import Sample, on_grid
@@ -71,8 +72,7 @@ def as_sample(
         "component_names": component_names,
     }
     given = {name: value for name, value in given.items() if value is not None}
-    if is_from(data, "skfda", "FDataBasis"):
-        data = from_fdatabasis(data)
+    data = unwrap(data)
     if isinstance(data, Sample):
         if labels is not None:
             data = replace(data, labels=as_labels(labels, len(data)))
@@ -85,6 +85,13 @@ def as_sample(
     if labels is not None:
         given["labels"] = labels
     return build_sample(replace(found, **given), quadrature, missing)
+
+
+def unwrap(data: Any) -> Any:
+    """Return the `Sample` that a dataset or a basis expansion stands for, and all else as it is."""
+    if isinstance(data, Dataset):
+        return data.sample
+    return from_fdatabasis(data) if is_from(data, "skfda", "FDataBasis") else data
 
 
 def unpack(data: Any, *, has_grid: bool) -> Unchecked:

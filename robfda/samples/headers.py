@@ -37,7 +37,7 @@ def _match(header: Any) -> re.Match[str] | None:
     return None if text.startswith("Unnamed:") else _NUMBER.fullmatch(text)
 
 
-def _spelling(header: Any) -> Any:
+def spelling(header: Any) -> Any:
     """Return what headers of one grid have in common, or None."""
     kind, match = time_kind(header), _match(header)
     if kind or not match:
@@ -72,13 +72,13 @@ def read_headers(
     headers: Sequence[Any] | Axis, *, dayfirst: bool | None = None, decimal: str | None = None
 ) -> Headers:
     """Find the grid among the headers: at least half of them must be spelled alike."""
-    spellings = [_spelling(header) for header in headers]
-    counted = Counter(spelling for spelling in spellings if spelling).most_common(1)
+    spellings = [spelling(header) for header in headers]
+    counted = Counter(filter(None, spellings)).most_common(1)
     if not counted or 2 * counted[0][1] < len(spellings) - 1:
         return Headers(None, list(range(len(spellings))))
     common = counted[0][0]
     members = [header for header, s in zip(headers, spellings, strict=True) if s == common]
-    strays = [k for k, spelling in enumerate(spellings) if spelling != common]
+    strays = [k for k, s in enumerate(spellings) if s != common]
     if common == "date":
         return Headers(as_dates(members, dayfirst), strays, "date")
     if common == "clock":

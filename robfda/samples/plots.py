@@ -15,6 +15,7 @@ from robfda.display.figures import (
     one_axes,
 )
 from robfda.display.functions import Trace, draw_apart, draw_together
+from robfda.display.layout import Layout
 from robfda.display.lines import MOST_LINES, draw_line, draw_lines, frame_lines, note_thinning
 from robfda.display.text import label_text
 from robfda.numerics.arrays import Bools, Floats, Ints, spread_positions
@@ -37,6 +38,13 @@ def observation(sample: Sample, row: int, detail: str = "", **style: Any) -> Tra
     """Return one observation, named by its label."""
     name = label_text(sample.labels[row]) + (f" ({detail})" if detail else "")
     return trace(sample, np.asarray(sample.values[row], dtype=float), name, **style)
+
+
+def backdrop(sample: Sample) -> Floats | None:
+    """Return a few hundred curves to draw faintly behind an estimate."""
+    if sample._domain.layout.is_image:
+        return None
+    return drawable(sample, spread_positions(len(sample), MOST_LINES // 4))
 
 
 def _most_panels(sample: Sample) -> int:
@@ -88,16 +96,15 @@ def plot_coloured(sample: Sample, values: Floats, name: str, order: Ints, ax: An
 
 
 def highlight(
-    ax: Any, sample: Sample, rows: Ints, details: Any = None, layout: Any = None
+    ax: Any, sample: Sample, rows: Ints, details: Any, layout: Layout, noun: str
 ) -> list[tuple[Any, str]]:
     """Draw some observations in colour, worst first, and return their legend entries."""
     from matplotlib.lines import Line2D
 
-    layout = layout or sample._domain.layout
     if len(rows) > _MOST_NAMED_LINES:
         draw_lines(ax, layout, drawable(sample, rows[: MOST_LINES // 4]), colors=RED, zorder=3)
         shown = "" if len(rows) <= MOST_LINES // 4 else f", worst {MOST_LINES // 4} drawn"
-        return [(Line2D([], [], color=RED), f"{len(rows)} outliers{shown}")]
+        return [(Line2D([], [], color=RED), f"{len(rows)} {noun}{shown}")]
     traces = [
         observation(sample, row, "" if details is None else details[row], **line_style(k + 1))
         for k, row in enumerate(rows)
@@ -108,19 +115,27 @@ def highlight(
 
 
 def plot_flagged(
-    sample: Sample, flagged: Bools, worst_first: Ints, typical: Trace, details: Any, ax: Any
+    sample: Sample,
+    flagged: Bools,
+    worst_first: Ints,
+    typical: Trace,
+    details: Any,
+    ax: Any,
+    noun: str = "outliers",
 ) -> Drawn:
     """Draw flagged observations over the others, or flagged images beside a `typical` one."""
     layout, rows = sample._domain.layout, worst_first[flagged[worst_first]]
     if layout.is_image:
-        worst = [observation(sample, i, details[i]) for i in rows[: _most_panels(sample) - 1]]
+        rows = rows[: _most_panels(sample) - 1]
+        worst = [observation(sample, i, noun if details is None else details[i]) for i in rows]
         return draw_apart(layout, [typical, *worst], ax)
     ax = one_axes(ax, (7.6, 4.2))
     regular = np.flatnonzero(~flagged)
     shown = regular[spread_positions(len(regular), MOST_LINES)]
     draw_lines(ax, layout, drawable(sample, shown), colors=FAINT)
     centre = draw_line(ax, layout, typical.function, **typical.style)
-    add_legend(ax, [(centre, typical.name), *highlight(ax, sample, rows, details)], outside=True)
+    entries = highlight(ax, sample, rows, details, layout, noun)
+    add_legend(ax, [(centre, typical.name), *entries], outside=True)
     frame_lines(ax, layout)
     note_thinning(ax, len(sample) - len(regular) + len(shown), len(sample))
     return ax

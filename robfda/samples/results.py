@@ -41,10 +41,13 @@ class PerObservation(Summarised):
         labels: NDArray[Any] = self.labels  # type: ignore[attr-defined]
         return labels
 
+    def _label(self, row: int) -> str:
+        return label_text(self._labels()[row])
+
     def _table(self, rows: Ints, *names: str, title: str = "Most outlying observations") -> Table:
-        columns, labels = self._columns(), self._labels()
+        columns = self._columns()
         names = names or tuple(columns)
-        body = [[label_text(labels[i]), *(columns[name][i] for name in names)] for i in rows]
+        body = [[self._label(i), *(columns[name][i] for name in names)] for i in rows]
         return Table(title, ["label", *(name.replace("_", " ") for name in names)], body)
 
 

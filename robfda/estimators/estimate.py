@@ -1,0 +1,30 @@
+"""Take the estimate out of whatever an estimator returns."""
+
+from typing import Any
+
+import numpy as np
+
+from robfda.estimators.components import PrincipalComponents
+from robfda.estimators.mean import TrimmedMean
+from robfda.estimators.median import SpatialMedian
+from robfda.numerics.arrays import Floats
+from robfda.samples.sample import Sample
+
+
+def estimate_of(result: Any, sample: Sample, target: str = "location") -> Floats:
+    """Return the location or the first component, from a result or a plain array."""
+    if isinstance(result, PrincipalComponents):
+        return result.mean if target == "location" else result.components[0]
+    if isinstance(result, TrimmedMean | SpatialMedian):
+        if target != "location":
+            raise TypeError(f"A {type(result).__name__} has no components. Use target='location'.")
+        return result.mean if isinstance(result, TrimmedMean) else result.median
+    estimate = np.asarray(result)
+    if estimate.shape != sample.mask.shape or estimate.dtype.kind not in "iuf":
+        raise TypeError(
+            "An estimator must return a mean, median or PCA result, or an array of numbers of "
+            f"shape {sample.mask.shape}, not a {type(result).__name__} of shape {estimate.shape}."
+        )
+    if not np.isfinite(estimate[sample.mask]).all():
+        raise ValueError("An estimator returned NaN or infinite values inside the domain.")
+    return estimate.astype(float)

@@ -1,0 +1,2 @@
+def reweighted(points, weights):
+    raise NotImplementedError

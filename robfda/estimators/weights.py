@@ -1,0 +1,37 @@
+"""From outlyingness to weights: the paper's hard and soft rules, and trimming by another score."""
+
+import numpy as np
+
+from robfda.numerics.arrays import Floats
+from robfda.numerics.ranks import ceil_share, count_at_most, floor_share
+
+
+def _or_most_central(weights: Floats, outlyingness: Floats) -> Floats:
+    """Keep the most central observations where ties would leave no weight at all."""
+    return weights if weights.any() else (outlyingness == outlyingness.min()).astype(float)
+
+
+def hard_weights(radii: Floats, beta: float) -> Floats:
+    """Keep the radii strictly below the ``ceil((1 - beta) n)``-th."""
+    cut = np.sort(radii)[len(radii) - floor_share(beta, len(radii)) - 1]
+    return _or_most_central((radii < cut).astype(float), radii)
+
+
+def soft_weights(outlyingness: Floats, beta: float, beta1: float) -> Floats:
+    """Return the paper's g of the rank: 1 up to ``1 - beta1``, smoothly to 0 at ``1 - beta``."""
+    n, counts = len(outlyingness), count_at_most(outlyingness)
+    # The paper's cubic in the rank r, written in u = (r - a) / (b - a).
+    u = np.clip((counts / n - (1 - beta1)) / (beta1 - beta), 0, 1)
+    weights = (1 - u) ** 2 * (1 + 2 * u)
+    weights[counts <= n - ceil_share(beta1, n)] = 1
+    weights[counts >= n - floor_share(beta, n)] = 0
+    return _or_most_central(weights, outlyingness)
+
+
+def shared_weights(outlyingness: Floats, beta: float) -> Floats:
+    """Drop the ``floor(beta n)`` most outlying; those tied at the cut share what is left."""
+    n_kept = len(outlyingness) - floor_share(beta, len(outlyingness))
+    cut = np.sort(outlyingness)[n_kept - 1]
+    below, tied = outlyingness < cut, outlyingness == cut
+    weights: Floats = below + tied * (n_kept - below.sum()) / tied.sum()
+    return weights

@@ -1,0 +1,105 @@
+"""Six standard models for comparing outlier detectors."""
+
+import numpy as np
+
+from robfda.numerics.arguments import check_choice, check_count, check_share
+from robfda.numerics.arrays import Floats, Seed
+from robfda.numerics.ranks import floor_share
+from robfda.samples.convert import as_sample
+from robfda.simulate.models import Simulated
+
+OUTLIER_MODELS = ("shift", "spike", "step", "reversed", "rough", "amplitude")
+
+
+def _gaussian(covariance: Floats, n: int, rng: np.random.Generator) -> Floats:
+    return rng.standard_normal((n, len(covariance))) @ np.linalg.cholesky(covariance).T
+
+
+def _draw(model: str, n: int, m: int, t: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
+    """Return the regular mean, and `n` curves of which the last `m` are outlying."""
+    lags, outlying = np.abs(t[:, None] - t), slice(n - m, n)
+    if model == "reversed":
+        mean = 30 * t * (1 - t) ** 1.5
+        curves = mean + _gaussian(0.3 * np.exp(-lags / 0.3), n, rng)
+        curves[outlying] += mean[::-1] - mean
+        return mean, curves
+    noise = _gaussian(np.exp(-lags), n, rng)
+    if model == "amplitude":
+        waves = np.array([np.sin(2 * np.pi * t), np.cos(2 * np.pi * t)])
+        sizes, large = rng.uniform(3, 8, (n, 2)), rng.random((m, 1)) < 0.5
+        sizes[outlying] = np.where(
+            large, rng.uniform(9, 10.5, (m, 2)), rng.uniform(1.5, 2.5, (m, 2))
+        )
+        return 5.5 * waves.sum(axis=0), sizes @ waves + noise
+    if model == "rough":
+        noise[outlying] = _gaussian(5 * np.exp(-2 * np.sqrt(lags)), m, rng)
+    else:
+        signs, onset = rng.choice([-1, 1], (m, 1)), rng.uniform(0.1, 0.9, (m, 1))
+        shapes = {
+            "shift": 8,
+            "spike": 8 * ((t >= onset) & (t <= onset + 0.05)),
+            "step": 6 * (t >= onset),
+        }
+        noise[outlying] += signs * shapes[model]
+    return 4 * t, 4 * t + noise
+
+
+def outlier_model(
+    model: str, n: int = 100, *, contamination: float = 0.1, n_points: int = 50, rng: Seed = None
+) -> Simulated:
+    r"""Simulate one of six benchmark models from the literature, as in R's fdaoutlier.
+
+    With e a Gaussian process of covariance :math:`\exp(-|s - t|)`, k a random sign and T uniform
+    on [0.1, 0.9]:
+
+    ========= ======================================= ===========================================
+    Model     Regular                                 Outlying
+    ========= ======================================= ===========================================
+    shift     4t + e                                  plus 8k
+    spike     4t + e                                  plus 8k on [T, T + 0.05]
+    step      4t + e                                  plus 6k from T on
+    reversed  30 t (1 - t)^1.5 + noise of covariance  30 (1 - t) t^1.5 + such noise
+              0.3 exp(-abs(s - t) / 0.3)
+    rough     4t + e                                  4t + noise of covariance
+                                                      5 exp(-2 abs(s - t)^0.5)
+    amplitude a sin(2 pi t) + b cos(2 pi t) + e,      a, b both on [9, 10.5] or both on [1.5, 2.5]
+              a, b uniform on [3, 8]
+    ========= ======================================= ===========================================
+
+    Parameters
+    ----------
+    model : str
+        One of the names above.
+    n : int
+        The number of curves.
+    contamination : float
+        The share of outliers, which stand at random positions.
+    n_points : int
+        The number of grid points on [0, 1].
+    rng : int or Generator, optional
+        The seed.
+
+    Returns
+    -------
+    Simulated
+
+    Examples
+    --------
+    >>> import robfda
+    >>> int(robfda.simulate.outlier_model("spike", rng=1).is_outlier.sum())
+    10
+    """
+    check_choice("model", model, OUTLIER_MODELS)
+    n, generator = check_count("n", n), np.random.default_rng(rng)
+    m = floor_share(check_share("contamination", contamination, allow_zero=True), n)
+    t = np.linspace(0, 1, check_count("n_points", n_points, least=2))
+    mean, curves = _draw(model, n, m, t, generator)
+    order = generator.permutation(n)
+    return Simulated(
+        sample=as_sample(curves[order], t),
+        target=None,
+        name="Simulated curves",
+        description=f"Simulated benchmark model {model!r}, with {m} outliers.",
+        is_outlier=order >= n - m,
+        mean=mean,
+    )
