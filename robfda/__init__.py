@@ -11,6 +11,7 @@ from robfda.depths.radii import AlphaRadii, alpha_radii
 from robfda.depths.ranking import Depth
 from robfda.depths.spatial import spatial_depth
 from robfda.display.summary import Summary
+from robfda.estimators.bootstrap import BootstrapBand, bootstrap_band
 from robfda.estimators.components import PrincipalComponents
 from robfda.estimators.covariance import TrimmedCov, trimmed_cov
 from robfda.estimators.mean import TrimmedMean, trimmed_mean
@@ -18,6 +19,10 @@ from robfda.estimators.median import SpatialMedian, spatial_median
 from robfda.estimators.mixture import GammaMixture, gamma_mixture_beta
 from robfda.estimators.pca import TrimmedPCA, trimmed_pca
 from robfda.estimators.spherical import SphericalPCA, spherical_pca
+from robfda.outliers.boxplot import FunctionalBoxplot, functional_boxplot
+from robfda.outliers.detect import Detection, detect_outliers
+from robfda.outliers.directional import MagnitudeShape, magnitude_shape
+from robfda.outliers.epigraph import Outliergram, outliergram
 from robfda.samples.convert import as_sample
 from robfda.samples.files.read import read_sample
 from robfda.samples.inner_products import from_basis, from_gram
@@ -25,3 +30,53 @@ from robfda.samples.long import from_long
 from robfda.samples.sample import Sample
 
 __version__ = "0.1.0"
+
+__all__ = [
+    "AlphaRadii",
+    "BandDepth",
+    "BootstrapBand",
+    "Depth",
+    "Detection",
+    "FunctionalBoxplot",
+    "GammaMixture",
+    "HDepth",
+    "MagnitudeShape",
+    "Outliergram",
+    "PrincipalComponents",
+    "ProjectionDepth",
+    "RadiiProfile",
+    "Sample",
+    "SpatialMedian",
+    "SphericalPCA",
+    "Summary",
+    "TrimmedCov",
+    "TrimmedMean",
+    "TrimmedPCA",
+    "alpha_radii",
+    "as_sample",
+    "band_depth",
+    "bootstrap_band",
+    "datasets",
+    "detect_outliers",
+    "extremal_depth",
+    "from_basis",
+    "from_gram",
+    "from_long",
+    "functional_boxplot",
+    "gamma_mixture_beta",
+    "hdepth",
+    "integrated_depth",
+    "magnitude_shape",
+    "modified_band_depth",
+    "outliergram",
+    "projection_depth",
+    "radii_profile",
+    "read_sample",
+    "simulate",
+    "spatial_depth",
+    "spatial_median",
+    "spherical_pca",
+    "trimmed_cov",
+    "trimmed_mean",
+    "trimmed_pca",
+]

@@ -153,3 +153,21 @@ def grid_values(sample: Sample, against: Sample, what: str) -> tuple[Floats, Flo
     against._on_grid(what)
     reference = against._points.values()
     return reference if sample is against else sample._points.values(), reference
+
+
+def check_same_observations(option: str, labels: Any, sample: Sample) -> None:
+    """Refuse scores that belong to another sample."""
+    if len(labels) != len(sample):
+        raise ValueError(f"{option} scores {len(labels)} observations, but x has {len(sample)}.")
+    if labels is sample.labels or (
+        labels.dtype != object and np.array_equal(labels, sample.labels)
+    ):
+        return
+    theirs, ours = (np.asarray(names).astype(str) for names in (labels, sample.labels))
+    unnamed = np.arange(len(sample)).astype(str)
+    if not any(map(np.array_equal, (theirs, theirs, ours), (ours, unnamed, unnamed))):
+        first = np.argmax(theirs != ours)
+        raise ValueError(
+            f"{option} is about other observations, or in another order: position {first} is "
+            f"{theirs[first]} there and {ours[first]} in x. Compute it from the same sample."
+        )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from robfda.depths.radii import AlphaRadii, alpha_radii, check_alpha
-from robfda.depths.ranking import Ranking
+from robfda.depths.ranking import Ranking, check_same_observations
 from robfda.estimators.mixture import check_radii, fit_mixture
 from robfda.estimators.reweighting import reweighted
 from robfda.estimators.weights import hard_weights, shared_weights, soft_weights
@@ -68,7 +68,7 @@ class Trimming:
                 "alpha_radii, as in by=alpha_radii(x, 0.3)."
             )
         if isinstance(by, Ranking):
-            _check_same_observations(by.labels, sample)
+            check_same_observations("by", by.labels, sample)
             return by._outlyingness(), by._score_name(), by if isinstance(by, AlphaRadii) else None
         if callable(by) or isinstance(by, str) or hasattr(by, "summary"):
             raise TypeError(
@@ -82,7 +82,7 @@ class Trimming:
                 f"has shape {values.shape} and {np.sum(~np.isfinite(values))} NaN or infinite."
             )
         if is_from(by, "pandas", "Series"):
-            _check_same_observations(np.asarray(by.index), sample)
+            check_same_observations("by", np.asarray(by.index), sample)
         return merge_ties(values), "outlyingness", None
 
     def weigh(self, sample: Sample) -> dict[str, Any]:
@@ -106,9 +106,7 @@ class Trimming:
                 weights, method = shared_weights(scores, beta), "hard"
         notes = [*(radii._caveats() if radii else ()), *(mixture.notes if mixture else ())]
         if reweight:
-            weights, settled = reweighted(sample._points, weights)
-            method += ", then reweighted"
-            notes += [] if settled else ["Reweighting stopped before its weights had settled."]
+            weights, method = reweighted(sample._points, weights), f"{method}, then reweighted"
         return {
             "sample": sample,
             "weights": weights,
@@ -135,16 +133,3 @@ class Trimming:
         # The paper's rules also drop the observation at the cut.
         dropped = floor_share(beta, n) + (self.by is None or beta1 is not None)
         return min(in_ball, dropped + 1) / n
-
-
-def _check_same_observations(labels: Any, sample: Sample) -> None:
-    if len(labels) != len(sample):
-        raise ValueError(f"by scores {len(labels)} observations, but x has {len(sample)}.")
-    theirs, ours = (np.asarray(names).astype(str) for names in (labels, sample.labels))
-    unnamed = np.arange(len(sample)).astype(str)
-    if not any(map(np.array_equal, (theirs, theirs, ours), (ours, unnamed, unnamed))):
-        first = np.argmax(theirs != ours)
-        raise ValueError(
-            f"by is about other observations, or in another order: position {first} is "
-            f"{theirs[first]} there and {ours[first]} in x. Compute it from the same sample."
-        )

@@ -11,6 +11,12 @@ def _or_most_central(weights: Floats, outlyingness: Floats) -> Floats:
     return weights if weights.any() else (outlyingness == outlyingness.min()).astype(float)
 
 
+def taper(position: Floats) -> Floats:
+    """Fall smoothly from 1 at position 0 to 0 at position 1: the paper's cubic, rescaled."""
+    u = np.clip(position, 0, 1)
+    return (1 - u) ** 2 * (1 + 2 * u)
+
+
 def hard_weights(radii: Floats, beta: float) -> Floats:
     """Keep the radii strictly below the ``ceil((1 - beta) n)``-th."""
     cut = np.sort(radii)[len(radii) - floor_share(beta, len(radii)) - 1]
@@ -20,9 +26,7 @@ def hard_weights(radii: Floats, beta: float) -> Floats:
 def soft_weights(outlyingness: Floats, beta: float, beta1: float) -> Floats:
     """Return the paper's g of the rank: 1 up to ``1 - beta1``, smoothly to 0 at ``1 - beta``."""
     n, counts = len(outlyingness), count_at_most(outlyingness)
-    # The paper's cubic in the rank r, written in u = (r - a) / (b - a).
-    u = np.clip((counts / n - (1 - beta1)) / (beta1 - beta), 0, 1)
-    weights = (1 - u) ** 2 * (1 + 2 * u)
+    weights = taper((counts / n - (1 - beta1)) / (beta1 - beta))
     weights[counts <= n - ceil_share(beta1, n)] = 1
     weights[counts >= n - floor_share(beta, n)] = 0
     return _or_most_central(weights, outlyingness)

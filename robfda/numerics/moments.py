@@ -54,16 +54,8 @@ def principal_axes(
 
     It decomposes the p x p covariance or the matrix of inner products, whichever is smaller.
     """
-    n_kept, p = np.count_nonzero(weights), points.dimension
-    blocks = map(points.isometry.apply, weighted_deviations(points, weights, mean))
+    unit, products, rows = _scaled_products(points, weights, mean)
     with np.errstate(under="ignore"):
-        if p <= n_kept:
-            unit, products = _scaled_covariance(blocks, p)
-        else:
-            rows = np.concatenate(list(blocks))
-            unit = power_of_two(max(rows.max(), -rows.min()))
-            rows /= unit
-            products = rows @ rows.T
         variances, vectors = np.linalg.eigh(products)
     variances, vectors = variances[::-1].copy(), vectors[:, ::-1]
     variances[variances <= variances[0] * len(variances) * np.finfo(float).eps] = 0
@@ -72,10 +64,10 @@ def principal_axes(
     known = min(count, rank)
     spreads = np.zeros(count)
     spreads[:known] = np.sqrt(variances[:known])
-    if p <= n_kept:
+    if rows is None:
         directions = vectors[:, :count].T.copy()
     else:
-        directions = np.zeros((count, p))
+        directions = np.zeros((count, points.dimension))
         directions[:known] = (vectors[:, :known] / spreads[:known]).T @ rows
         if spreads[-1] <= 1e-3 * spreads[0]:
             # Restores the orthogonality that small eigenvalues lose, and fills in null axes.
@@ -86,6 +78,26 @@ def principal_axes(
 def plain_axes(rows: Floats, count: int | None = None) -> PrincipalAxes:
     """Return the principal axes of coordinates about their origin."""
     return principal_axes(plain_points(rows), np.ones(len(rows)), np.zeros(rows.shape[1]), count)
+
+
+def effective_dimension(points: Points, weights: Floats, mean: Floats) -> float:
+    """Return the squared sum of the covariance's eigenvalues over the sum of their squares."""
+    products = _scaled_products(points, weights, mean)[1]
+    return float(np.trace(products) ** 2 / np.vdot(products, products))
+
+
+def _scaled_products(
+    points: Points, weights: Floats, mean: Floats
+) -> tuple[float, Floats, Floats | None]:
+    """Return a unit and, in it, the covariance; or the inner products with their rows."""
+    blocks = map(points.isometry.apply, weighted_deviations(points, weights, mean))
+    with np.errstate(under="ignore"):
+        if points.dimension <= np.count_nonzero(weights):
+            return *_scaled_covariance(blocks, points.dimension), None
+        rows = np.concatenate(list(blocks))
+        unit = power_of_two(max(rows.max(), -rows.min()))
+        rows /= unit
+        return unit, rows @ rows.T, rows
 
 
 def _scaled_covariance(blocks: Iterator[Floats], p: int) -> tuple[float, Floats]:

@@ -1,0 +1,53 @@
+"""Where, and in what way, observations depart from the regular ones."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robfda.numerics.arrays import Bools, Floats, ratio
+from robfda.outliers.screen import Screen
+from robfda.samples.domain import GridDomain
+from robfda.samples.sample import Sample
+
+_LOCAL_CELLS, _LOCAL_SHARE = 0.12, 0.6
+_MAGNITUDE_SHARE = 0.8
+
+
+def standardised_departures(screen: Screen, sample: Sample, is_member: Bools) -> Floats:
+    """Return the offsets from the mean, and what the covariance leaves unexplained, in sds."""
+    bulk = screen.bulk
+    if screen.sums is None:
+        return np.array([np.sign(sample._points.values() - bulk.mean)] * 2)
+    offsets, residuals = bulk.residuals(sample._points, is_member)
+    variances = bulk.shares @ np.square(bulk.directions)
+    spreads = np.sqrt([variances + 1e-4 * variances.mean(), screen.sums / bulk.size])
+    return np.array([offsets, residuals]) / spreads[:, None]
+
+
+def _is_concentrated(departures: Floats) -> Bools:
+    squares = np.sort(np.square(departures), axis=1)
+    few = int(_LOCAL_CELLS * squares.shape[1])
+    return ratio(squares[:, ::-1][:, :few].sum(axis=1), squares.sum(axis=1)) > _LOCAL_SHARE
+
+
+def _is_shift_or_rescaling(sample: Sample, mean: Floats) -> Bools:
+    domain = sample._domain
+    count = max(len(domain.layout.components), 1)
+    constants = (
+        np.arange(domain.mask.size)[domain.mask.ravel()] % count == np.arange(count)[:, None]
+    )
+    patterns = domain.isometry.apply(np.vstack([constants, ratio(mean, np.abs(mean).max())]))
+    offsets = sample._points.coordinates(mean)
+    offsets = ratio(offsets, np.abs(offsets).max(axis=1, keepdims=True))
+    explained = offsets @ np.linalg.pinv(patterns, rcond=1e-10) @ patterns
+    shares = ratio(np.square(explained).sum(axis=1), np.square(offsets).sum(axis=1))
+    return shares > _MAGNITUDE_SHARE
+
+
+def outlier_kinds(screen: Screen, sample: Sample, is_member: Bools, far: Bools) -> NDArray[np.str_]:
+    """Name the kind of each of these outliers. `far` says which are so by distance alone."""
+    if not isinstance(sample._domain, GridDomain):
+        return np.where(far, "magnitude", "shape")
+    plain, unexplained = standardised_departures(screen, sample, is_member)
+    is_local = np.where(far, _is_concentrated(plain), _is_concentrated(unexplained))
+    is_magnitude = far & _is_shift_or_rescaling(sample, screen.bulk.mean)
+    return np.select([is_local, is_magnitude], ["local", "magnitude"], "shape")

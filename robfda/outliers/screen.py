@@ -1,0 +1,128 @@
+"""Find the regular observations, and the law that all others are judged by.
+
+The search starts from a central half, grows under a tight cutoff and then under a wide one. Its
+constants were chosen by simulation; the manual gives the design and its measured error rates.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, stdtr
+
+from robfda.numerics.arrays import Bools, Floats, ratio
+from robfda.numerics.neighbours import kth_distances
+from robfda.numerics.points import Points, plain_points
+from robfda.numerics.ranks import merge_ties
+from robfda.numerics.workers import Crew
+from robfda.outliers.calibration import Calibration, before_cluster, calibrate
+from robfda.outliers.views import Bulk, cell_sums, fit_bulk, squared_distances
+from robfda.samples.domain import GridDomain
+from robfda.samples.sample import Sample
+
+_LEVEL_SHARES = {3: np.array([0.65, 0.21, 0.14]), 2: np.array([0.65, 0.35])}
+_START_COVERAGE = 0.85
+_TIGHT_CUT, _TIGHT_STEPS = 1.6, 3
+_WIDE_CUT, _HEAVY_TAIL_ALLOWANCE, _MOST_STEPS = 2.42, 0.35, 10
+_HEAVY_DISPERSIONS = np.log([2.0, 6.7])  # From where tails count as heavy, to where fully so.
+_DEGREES_PER_MEMBER = 0.3
+
+
+@dataclass(frozen=True, eq=False)
+class Screen:
+    """The bulk, and a calibration for each view. With none, the bulk is a single point."""
+
+    bulk: Bulk
+    sums: Floats | None
+    calibrations: tuple[Calibration, ...]
+
+    def scores(self, points: Points, is_member: Bools) -> Floats:
+        """Return the normal scores, a row per observation and a column per view."""
+        if not self.calibrations:
+            differs = points.distances_to(self.bulk.mean) > 0
+            return np.where(differs, np.inf, -np.inf)[:, None]
+        parts = []
+        for rows in points.blocks():
+            offsets, residuals = self.bulk.residuals(points[rows], is_member[rows])
+            parts.append(
+                self.calibrated(squared_distances(offsets, residuals, self.sums, is_member[rows]))
+            )
+        return np.concatenate(parts)
+
+    def calibrated(self, squares: Floats) -> Floats:
+        """Return the scores of squared distances that have a row per view."""
+        return np.transpose([c.scores(q) for c, q in zip(self.calibrations, squares, strict=True)])
+
+    def pvalues(self, scores: Floats) -> Floats:
+        """Return each view's p-value, already charged its Bonferroni share of the level."""
+        m = self.bulk.size
+        tails: Floats = stdtr(_DEGREES_PER_MEMBER * m, -scores / np.sqrt(1 + 1 / m))
+        return np.minimum(tails / _LEVEL_SHARES.get(scores.shape[1], 1), 1)
+
+
+def _excess_radii(points: Points, crew: Crew) -> Floats:
+    """Return the radii above their median, in units of their spread below it."""
+    radii = merge_ties(kth_distances(points, points, [len(points) // 2 + 1], crew)[:, 0])
+    low, median = np.quantile(radii, [0.05, 0.5])
+    return np.minimum(ratio(radii - median, max(median - low, 1e-3 * median)), 1e100)
+
+
+def _differences(sample: Sample, domain: GridDomain) -> Floats:
+    """Return the steps between neighbouring cells, along every axis."""
+    values = np.asarray(sample.values, dtype=float)
+    axes = range(1, len(domain.axes) + 1)
+    steps = np.hstack([np.diff(values, axis=axis).reshape(len(values), -1) for axis in axes])
+    return steps.compress(~np.isnan(steps[0]), axis=1)
+
+
+def _lower_half(excess: Floats) -> Bools:
+    return excess <= np.sort(excess)[len(excess) // 2] + 1e-9
+
+
+def _central_half(sample: Sample, crew: Crew) -> Bools:
+    """Take the half whose radii are small for the data, their steps and their residuals."""
+    points, domain = sample._points, sample._domain
+    excess = _excess_radii(points, crew)
+    if isinstance(domain, GridDomain) and (steps := _differences(sample, domain)).size:
+        # Steps at the level of rounding, as of parallel curves, say nothing.
+        if np.median(np.abs(steps - steps[0]).max(axis=1)) > 1e-12 * np.abs(points.centre).max():
+            excess = np.maximum(excess, _excess_radii(plain_points(steps), crew))
+        del steps
+    bulk = fit_bulk(points, _lower_half(excess))
+    count = min(int(bulk.shares.cumsum().searchsorted(0.9)) + 1, bulk.size // 4)
+    if bulk.shares[count:].sum() > 1e-9:
+        residuals, leading = points.coordinates(bulk.mean), bulk.directions[:count]
+        residuals -= residuals @ leading.T @ leading
+        excess = np.maximum(excess, _excess_radii(plain_points(residuals), crew))
+    return _lower_half(excess)
+
+
+def _refit(sample: Sample, is_member: Bools, coverages: Floats) -> tuple[Screen, Floats]:
+    bulk = fit_bulk(sample._points, is_member)
+    offsets, residuals = bulk.residuals(sample._points, is_member)
+    on_grid = isinstance(sample._domain, GridDomain)
+    sums = cell_sums(np.square(residuals[is_member])) if on_grid else None
+    squares = squared_distances(offsets, residuals, sums, is_member)
+    laws = zip(squares, coverages, [bulk.shares, bulk.shrinkage, None], strict=False)
+    screen = Screen(bulk, sums, tuple(calibrate(q[is_member], *law) for q, *law in laws))
+    return screen, screen.calibrated(squares)
+
+
+def fit_screen(sample: Sample, crew: Crew) -> tuple[Screen, Bools]:
+    """Return the screen of distinct observations, and which of them it counts as regular."""
+    is_member, coverages = _central_half(sample, crew), np.full(3, _START_COVERAGE)
+    for step in range(1, _MOST_STEPS + 1):
+        screen, scores = _refit(sample, is_member, coverages)
+        heavy = np.interp(np.log(screen.calibrations[1].dispersion), _HEAVY_DISPERSIONS, [0, 1])
+        normal_cut = (
+            _TIGHT_CUT if step <= _TIGHT_STEPS else _WIDE_CUT + _HEAVY_TAIL_ALLOWANCE * heavy
+        )
+        # The first correction from a normal quantile to Student's.
+        cut = normal_cut * (1 + (normal_cut**2 + 1) / (4 * _DEGREES_PER_MEMBER * screen.bulk.size))
+        # Heavy tails are lumpy by chance, so a valley in them is no sign of a cluster.
+        cuts = np.array([cut if heavy == 1 else before_cluster(z, cut) for z in scores.T])
+        excess = (scores - cuts).max(axis=1)
+        admitted = (excess < 0) | _lower_half(excess)
+        if step == _MOST_STEPS or (step > _TIGHT_STEPS + 1 and np.array_equal(admitted, is_member)):
+            break
+        is_member, coverages = admitted, ndtr(np.minimum(cuts, normal_cut))
+    return screen, is_member

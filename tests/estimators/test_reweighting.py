@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import robfda
+from robfda.simulate import karhunen_loeve, run_study
+from tests.examples import curves
+
+
+@pytest.mark.parametrize("model", [1, 2])
+def test_eigenvalues_are_consistent_on_gaussian_data(model):
+    data = karhunen_loeve(4000, model=model, rng=0)
+    fit = robfda.trimmed_pca(data, reweight=True, n_components=3)
+    assert_allclose(fit.eigenvalues, data.eigenvalues[:3], rtol=0.07)
+    assert_allclose(fit.eigenvalues, robfda.trimmed_pca(data, 0).eigenvalues[:3], rtol=0.01)
+
+
+@pytest.mark.parametrize("pattern", [np.ones(24), np.arange(1, 25), 10.0 ** np.arange(24)])
+def test_the_breakdown_point_of_the_start_is_kept(pattern):
+    x = curves(50)
+    x[:24] = 1e6 * pattern[:, None]
+    fit = robfda.trimmed_mean(x, reweight=True)
+    assert fit.breakdown_point == 0.5
+    assert fit.trimmed[:24].all()
+    assert fit.weights[24:].mean() > 0.85
+
+
+def test_efficiency_and_robustness_in_the_papers_study():
+    options = {"scenarios": ["normal", "eps40"], "estimators": ["classical", "reweighted"]}
+    errors = run_study(100, models=1, rng=0, **options).errors[:, 0]
+    assert np.all(errors[:, 1, 0] < [1.1, 1.2] * errors[:, 0, 0])
+    assert np.all(errors[:, 1, 1] < 0.45)

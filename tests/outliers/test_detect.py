@@ -1,0 +1,172 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from statsmodels.stats.multitest import multipletests
+
+import robfda
+from robfda.outliers.views import RIDGE, fit_bulk
+from robfda.simulate import karhunen_loeve, outlier_model
+from tests.examples import KINDS, curves, data_file, levels, sample_of
+
+MODELS = ("shift", "spike", "step", "reversed", "rough", "amplitude")
+
+
+def flagged_share(make, n, total=2500):
+    return np.mean([robfda.detect_outliers(make(n, seed)).is_outlier for seed in range(total // n)])
+
+
+@pytest.mark.parametrize("n", [25, 100, 1000])
+@pytest.mark.parametrize("model", [1, 2])
+def test_false_alarms_on_gaussian_data(n, model):
+    assert (
+        0.003 <= flagged_share(lambda n, s: karhunen_loeve(n, model=model, rng=s), n, 4000) <= 0.015
+    )
+
+
+@pytest.mark.parametrize("law", ["lognormal", "t5"])
+def test_false_alarms_with_skew_and_heavy_tails(law):
+    def make(n, seed):
+        x = outlier_model("shift", n, contamination=0, rng=seed)
+        noise = x.sample.values - x.mean
+        scales = np.sqrt(np.random.default_rng(seed + 99).chisquare(5, (n, 1)) / 5)
+        return np.exp(noise) if law == "lognormal" else noise / scales
+
+    assert flagged_share(make, 100) <= 0.05
+
+
+@pytest.mark.parametrize(("contamination", "least"), [(0.1, 0.97), (0.3, 0.9)])
+def test_the_benchmark_models(contamination, least):
+    samples = [
+        outlier_model(m, contamination=contamination, rng=s) for m in MODELS for s in range(20)
+    ]
+    flags = np.array([robfda.detect_outliers(data).is_outlier for data in samples])
+    truth = np.array([data.is_outlier for data in samples])
+    assert flags[truth].mean() >= least
+    assert flags[~truth].mean() <= 0.012
+
+
+@pytest.mark.parametrize(
+    ("model", "kind"),
+    [
+        ("shift", "magnitude"),
+        ("amplitude", "magnitude"),
+        ("spike", "local"),
+        ("reversed", "shape"),
+        ("rough", "shape"),
+    ],
+)
+def test_kinds(model, kind):
+    data = outlier_model(model, 200, rng=0)
+    found = robfda.detect_outliers(data)
+    assert np.mean(found.kind[found.is_outlier & data.is_outlier] == kind) > 0.7
+    assert set(found.kind[~found.is_outlier]) == {"regular"}
+
+
+def test_a_bump_on_a_surface_is_found_and_located():
+    rng, s = np.random.default_rng(0), np.linspace(0, 1, 16)
+    waves = np.sin(np.outer(np.arange(1, 5), np.pi * s))
+    x = waves.T @ rng.standard_normal((60, 4, 4)) @ waves + 0.2 * rng.standard_normal((60, 16, 16))
+    x[0, 4:6, 9:11] += 1.5
+    found = robfda.detect_outliers(x, grid=(s, s))
+    assert found.kind[0] == "local"
+    drawn = found.plot("departure", label=0)[1].collections[0].get_array()
+    assert np.unravel_index(drawn.argmax(), (16, 16)) in [(9, 4), (9, 5), (10, 4), (10, 5)]
+
+
+def test_wrong_paths_are_found():
+    angle = np.linspace(0, 2 * np.pi, 30)
+    x = np.column_stack([np.cos(angle), np.sin(angle)]) + 0.03 * curves(80, 60).reshape(80, 30, 2)
+    x[:8, :, 1] += 0.4 * np.sin(2 * angle)
+    flags = robfda.detect_outliers(x, grid=angle).is_outlier
+    assert flags[:8].all()
+    assert flags[8:].sum() <= 2
+
+
+@pytest.mark.parametrize(
+    ("name", "known", "most"),
+    [
+        ("octane", [25, 26, 36, 37, 38, 39], 7),
+        ("wine", [37], 8),
+        ("tecator", [], 21),
+        ("poblenou", ["2005-03-18", "2005-04-29"], 13),
+    ],
+)
+def test_real_curves(name, known, most):
+    outliers = robfda.detect_outliers(robfda.read_sample(data_file(f"checks/{name}.csv"))).outliers
+    assert set(known) <= set(outliers.tolist())
+    assert len(outliers) <= most
+
+
+def test_dorrit():
+    data_file("nway/dorrit.mat")
+    assert {2, 3, 5} <= set(robfda.detect_outliers(robfda.datasets.fetch_dorrit()).outliers)
+
+
+def test_members_are_measured_with_themselves_left_out():
+    x, members = curves(15, 20), np.arange(15) < 12
+    points = robfda.as_sample(x, quadrature="unit")._points
+    bulk = fit_bulk(points, members)
+    residuals = bulk.residuals(points, members)[1] * bulk.unit
+    for i in range(15):
+        others = x[members & (np.arange(15) != i)]
+        centred = others - others.mean(axis=0)
+        ridged = centred.T @ centred / (12 * RIDGE * bulk.unit**2) + np.eye(20)
+        assert_allclose(residuals[i], np.linalg.solve(ridged, x[i] - others.mean(axis=0)))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_of_sample(kind):
+    x = sample_of(kind)
+    found = robfda.detect_outliers(x)
+    assert found.kind[-1] == "magnitude"
+    assert found.predict(x[-2:]).is_outlier.tolist() == [False, True]
+
+
+def test_row_order_offset_and_scale_do_not_matter():
+    x = np.round(outlier_model("step", rng=0).sample.values * 1024) / 1024
+    pvalues = robfda.detect_outliers(x).pvalues
+    for moved in (x + 1e9, x * 1e-170, x * 1e170):
+        assert_allclose(robfda.detect_outliers(moved[::-1]).pvalues[::-1], pvalues, rtol=1e-3)
+
+
+@pytest.mark.parametrize("size", [1e12, 1e150, 1e290])
+def test_wild_outliers(size):
+    x = curves(50)
+    x[:10] = size * np.arange(1, 11)[:, None]
+    assert np.flatnonzero(robfda.detect_outliers(x, 0.001).is_outlier).tolist() == list(range(10))
+
+
+def test_degenerate_samples():
+    x = curves(50)
+    assert robfda.detect_outliers(x - x[:, :1]).is_outlier.sum() <= 2
+    assert robfda.detect_outliers(levels(*range(20), 500)).outliers.tolist() == [20]
+    assert not robfda.detect_outliers(np.eye(20)).is_outlier.any()
+    assert_array_equal(
+        robfda.detect_outliers(np.vstack([x, x])).pvalues[:50], robfda.detect_outliers(x).pvalues
+    )
+    x[:45] = 1
+    assert robfda.detect_outliers(x).outliers.tolist() == [45, 46, 47, 48, 49]
+    with pytest.raises(ValueError, match="at least 8"):
+        robfda.detect_outliers(curves(3))
+
+
+def test_new_observations_are_screened_at_the_level():
+    found = robfda.detect_outliers(karhunen_loeve(500, rng=0), 0.05)
+    assert 0.02 < found.predict(karhunen_loeve(3000, rng=1)).is_outlier.mean() < 0.07
+    assert found.predict(np.full(100, 5.0)).is_outlier.tolist() == [True]
+
+
+@pytest.mark.parametrize("adjust", ["holm", "sidak", "fdr_bh"])
+def test_adjustments_are_statsmodels(adjust):
+    data = outlier_model("reversed", rng=0)
+    raw, found = robfda.detect_outliers(data), robfda.detect_outliers(data, adjust=adjust)
+    with np.errstate(divide="ignore"):
+        assert_array_equal(found.is_outlier, multipletests(raw.pvalues, 0.01, adjust)[0])
+
+
+def test_a_subsample_judges_every_observation():
+    data = outlier_model("spike", 3000, rng=0)
+    found = robfda.detect_outliers(data, subsample=300)
+    assert found.is_outlier[data.is_outlier].all()
+    assert found.is_outlier[~data.is_outlier].mean() < 0.02
+    assert "DKW" in str(found.summary())

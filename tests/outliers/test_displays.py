@@ -1,0 +1,117 @@
+import itertools
+
+import numpy as np
+import pytest
+from hypothesis import given
+from matplotlib.path import Path
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import median_abs_deviation
+
+import robfda
+from robfda.numerics.mcd import distance_cutoff, minimum_determinant, squared_distances
+from robfda.simulate import outlier_model
+from tests import slow
+from tests.examples import curves, levels, seeds, tied_curves
+
+
+@given(seeds)
+def test_the_boxplot_follows_its_definition(seed):
+    x = curves(15, 6, seed) ** 3
+    depth = slow.band_depth(x, 2, shares=slow.even_weights(x)).round(12)
+    central = x[depth >= np.sort(depth)[::-1][7]]
+    low, high = central.min(axis=0), central.max(axis=0)
+    outside = (x < low - 1.5 * (high - low)) | (x > high + 1.5 * (high - low))
+    box = robfda.functional_boxplot(x)
+    assert_array_equal(box.is_outlier, outside.any(axis=1))
+    assert_array_equal(box.whiskers[1], x[~box.is_outlier].max(axis=0))
+
+
+@pytest.mark.parametrize("depth", [robfda.modified_band_depth, robfda.hdepth, robfda.alpha_radii])
+def test_the_boxplot_flags_and_draws_one_outlier(depth):
+    box = robfda.functional_boxplot(levels(0, 1, 2, 3, 4, 5, 100), depth=depth)
+    assert box.outliers.tolist() == [6]
+    assert sum(np.all(line.get_ydata() == 100) for line in box.plot().lines) == 1
+
+
+def test_the_boxplot_of_el_nino_is_scikit_fdas():
+    # scikit-fda 0.10.1 flags this year alone; benchmarks/detection.py compares the envelopes.
+    assert robfda.functional_boxplot(robfda.datasets.load_elnino()).outliers.tolist() == [1997]
+
+
+@pytest.mark.parametrize(
+    "tool", [robfda.functional_boxplot, robfda.magnitude_shape, robfda.outliergram]
+)
+def test_a_common_start_flags_nothing_more(tool):
+    x = np.outer(np.linspace(-1, 1, 30), np.linspace(0, 1, 50)) + 0.1
+    assert not tool(x).is_outlier.any()
+
+
+def test_magnitude_and_shape_follow_their_definition():
+    x = curves()
+    w, found = slow.even_weights(x), robfda.magnitude_shape(x)
+    outlyingness = (x - np.median(x, axis=0)) / median_abs_deviation(x, scale="normal")
+    assert_allclose(found.magnitude, outlyingness @ w)
+    assert_allclose(found.shape, (outlyingness - found.magnitude[:, None]) ** 2 @ w)
+
+
+def test_magnitude_and_shape_of_trajectories():
+    x = curves(21, 8).reshape(21, 4, 2)
+    angles = np.pi * (np.arange(180) + 0.5) / 180
+    outlyingness = np.empty_like(x)
+    for j in range(4):
+        along = x[:, j] @ [np.cos(angles), np.sin(angles)]
+        size = (
+            np.abs(along - np.median(along, 0)) / median_abs_deviation(along, scale="normal")
+        ).max(1)
+        for i, offset in enumerate(x[:, j] - x[size.argmin(), j]):
+            outlyingness[i, j] = size[i] * offset / (np.linalg.norm(offset) or 1)
+    found = robfda.magnitude_shape(x, grid=(None,))
+    assert_allclose(found.magnitude, slow.even_weights(x) @ outlyingness, atol=1e-12)
+
+
+def test_the_ellipse_drawn_is_the_one_that_flags():
+    found = robfda.magnitude_shape(outlier_model("reversed", rng=0))
+    ellipse = Path(found.plot().lines[-1].get_xydata())
+    inside = ellipse.contains_points(np.column_stack([found.magnitude, found.shape]))
+    assert_array_equal(~inside, found.is_outlier)
+    assert 10 <= found.is_outlier.sum() < 20
+
+
+def test_the_minimum_determinant_is_found():
+    points = curves(13, 2)
+    least = min(
+        np.linalg.det(np.cov(np.transpose(s), bias=True)) for s in itertools.combinations(points, 8)
+    )
+    assert np.linalg.det(minimum_determinant(points)[1]) == pytest.approx(least)
+
+
+def test_the_f_cutoff_has_its_level_on_normal_points():
+    rates = [
+        np.mean(
+            squared_distances(points, *minimum_determinant(points)) > distance_cutoff(500, 2, 0.95)
+        )
+        for points in np.random.default_rng(0).standard_normal((12, 500, 2))
+    ]
+    assert 0.03 < np.mean(rates) < 0.07
+
+
+def below_parabola(x, i):
+    n, w = len(x), slow.even_weights(x)
+    mei = (x >= x[i]).mean(axis=0) @ w
+    a0, a1 = -2 / (n * (n - 1)), 2 * (n + 1) / (n - 1)
+    return a0 + a1 * mei + a0 * n**2 * mei**2 - slow.band_depth(x[i : i + 1], 2, x, w)[0]
+
+
+@given(seeds)
+def test_the_outliergram_follows_its_definition(seed):
+    x = tied_curves(12, 6, seed) + 3 * np.arange(12)[:, None] // 2
+    x[-1] += 20 + 4 * np.arange(6)
+    distances = np.array([below_parabola(x, i) for i in range(12)])
+    cutoff = np.quantile(distances, [0.25, 0.75]) @ [-1.5, 2.5] + 1e-12
+    assert_allclose(robfda.outliergram(x, shift=False).distances, distances, atol=1e-12)
+    flagged = distances > cutoff
+    for i, sign in itertools.product(range(12), (1, -1)):
+        shortfall = ((sign * np.delete(x, i, axis=0)).min(axis=0) - sign * x[i]).max()
+        moved = x + sign * shortfall * (np.arange(12) == i)[:, None]
+        flagged[i] |= shortfall > 0 and below_parabola(moved, i) > cutoff
+    assert_array_equal(robfda.outliergram(x).is_outlier, flagged)
