@@ -39,7 +39,9 @@ def test_folders_import_only_from_those_before_them():
                     assert node.module.split(".")[1] in LAYERS[: rank + 1], path
 
 
-@pytest.mark.parametrize("function", filter(inspect.isfunction, PUBLIC), ids=lambda f: f.__name__)
+@pytest.mark.parametrize(
+    "function", [*filter(inspect.isfunction, PUBLIC)], ids=lambda f: f.__name__
+)
 def test_public_functions_are_documented_with_an_example(function):
     assert ">>>" in function.__doc__
     described = function.__doc__.partition("Parameters")[2]

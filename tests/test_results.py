@@ -50,7 +50,7 @@ def labelled(kind):
 
 
 def check_plot(result, *kind, **options):
-    """Draw a plot, check that its axes are named and no text is mathematics, and return the texts."""
+    """Check that a plot names its axes and reads no label as mathematics; return those labels."""
     import matplotlib.pyplot as plt
 
     style = dict(matplotlib.rcParams)

@@ -15,11 +15,11 @@ def _depth_distributions(queries: Floats, reference: Floats, shares: Floats) -> 
 
     A row lists the depths that occur, lowest first, each with the share of the domain above it.
     """
-    keys = np.empty(queries.shape, dtype=np.int64)
+    keys: Ints = np.empty(queries.shape, dtype=np.int64)
     for cells in cell_blocks(queries, reference):
         below, above = counts_around(queries, reference, cells)
         keys[:, cells] = len(reference) - np.abs(below - above).T
-    for rows in row_blocks(*keys.shape):
+    for rows in row_blocks(len(keys), keys.shape[1]):
         order = np.argsort(keys[rows], axis=1)
         levels = np.take_along_axis(keys[rows], order, axis=1)
         remaining = np.rint((1 - shares[order].cumsum(axis=1)) * 2.0**31).astype(np.int64)

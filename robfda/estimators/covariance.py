@@ -80,7 +80,8 @@ class TrimmedCov(TrimmedMean):
             Of the same shape as `f`.
         """
         domain = self.sample._domain
-        functions = domain.isometry.apply(align(f, self.sample, "The values of f")._points.values())
+        given = align(f, self.sample, "The values of f", foreign=False)
+        functions = domain.isometry.apply(given._points.values())
         with np.errstate(over="ignore", under="ignore"):
             blocks = _deviations(self.sample, self.weights, self.mean)
             parts = [(functions @ domain.isometry.apply(d).T) @ d for d in blocks]
@@ -129,12 +130,12 @@ class TrimmedCov(TrimmedMean):
     def _plot_matrix(self, kind: str, ax: Any) -> Drawn:
         domain = self.sample._domain
         shown = domain.drawable(self.mean)
-        cells = np.arange(shown.size).reshape(shown.shape)
+        cells: Any = np.arange(shown.size).reshape(shown.shape)
         # Components side by side, as in the other plots.
         cells = (np.moveaxis(cells, -1, 0) if domain.layout.components else cells).ravel()
         cells = cells[~np.isnan(shown.ravel()[cells])]
         positions = spread_positions(len(cells), MOST_CELLS)
-        matrix = np.zeros((len(positions),) * 2)
+        matrix: Floats = np.zeros((len(positions),) * 2)
         with np.errstate(all="ignore"):
             for block in _deviations(self.sample, self.weights, self.mean):
                 rows = domain.drawable(domain.unflatten(block)).reshape(len(block), -1)

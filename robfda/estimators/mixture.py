@@ -143,7 +143,7 @@ def _caveats(fit: GammaFit, radii: Floats, one_suffices: bool) -> list[str]:
         "Look at the histogram before trimming by this beta.": (
             smaller.any() and np.median(radii[smaller]) < np.median(radii[~smaller])
         ),
-        "A component rests on tied or lone radii; its shape is held at a bound.": fit.at_shape_limit,
+        "A component sits on tied or lone radii; its shape is held at a bound.": fit.at_shape_limit,
         f"The fit did not converge in {fit.n_iter} steps.": not fit.converged,
     }
     return [text for text, applies in caveats.items() if applies]

@@ -90,6 +90,7 @@ class Trimming:
         reweight, n = check_flag("reweight", self.reweight), len(sample)
         beta, beta1 = self._shares()
         scores, name, radii, mixture = None, None, None, None
+        weights: Floats
         if beta == 0 and beta1 is None and self.by is None:
             check_alpha(self.alpha)
             weights, method = np.ones(n), "none (classical)"

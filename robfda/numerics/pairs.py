@@ -110,8 +110,8 @@ def distance_quantile(points: Points, share: float, crew: Crew, *, positive: boo
             if columns == task[0]:
                 tile = tile[~np.tri(len(tile), dtype=bool)]
             below = tile <= low
-            n_zero += tile.size - np.count_nonzero(tile != 0)
-            n_below += np.count_nonzero(below)
+            n_zero += int(np.count_nonzero(tile == 0))
+            n_below += int(np.count_nonzero(below))
             inside.append(tile[(tile <= high) & ~below])
         return n_zero, n_below, *np.unique(np.concatenate(inside), return_counts=True)
 

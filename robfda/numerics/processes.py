@@ -13,7 +13,6 @@ import traceback
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 import cloudpickle
@@ -36,7 +35,7 @@ def serve() -> None:
         while True:
             task = pickle.load(sys.stdin.buffer)
             try:
-                answer = (run_alone(job, task), None)
+                answer: tuple[Any, Any] = (run_alone(job, task), None)
             except Exception as error:
                 error.add_note(f"In a worker process:\n{traceback.format_exc()}")
                 answer = (None, error)
@@ -98,7 +97,7 @@ def on_processes(
         for _ in range(count):
             workers.append(_Worker(packed))
             idle.put(workers[-1])
-        yield from in_order(partial(callers.submit, ask_idle_worker), tasks, 8 * count)
+        yield from in_order(lambda task: callers.submit(ask_idle_worker, task), tasks, 8 * count)
     finally:
         for worker in workers:
             worker.process.kill()

@@ -39,7 +39,7 @@ class _Pull:
         if distances[nearest] > 0:
             slope = np.linalg.norm(pull + len(twins) * (rows[nearest] - at) / distances[nearest])
         else:
-            slope = max(np.linalg.norm(pull) - len(twins), 0)
+            slope = np.maximum(np.linalg.norm(pull) - len(twins), 0)
         lead = pull + total * (at - rows[nearest])
         length = np.linalg.norm(lead)
         step = lead * (1 - len(twins) / length) / total if length > len(twins) else 0
@@ -52,7 +52,7 @@ def least_distance_point(points: Points, tol: float, max_iter: int) -> tuple[Flo
     rows = points.coordinates(origin)
     norms = row_norms(rows)
     unit = power_of_two(max(float(np.median(norms)), norms.max() * 1e-290))
-    at = np.zeros(points.dimension)
+    at: Floats = np.zeros(points.dimension)
     with np.errstate(all="ignore"):
         rows /= unit
         pull = _Pull(rows)

@@ -106,7 +106,7 @@ def _on_threads(
         yield from map(job, tasks)
         return
     with ThreadPoolExecutor(count, thread_name_prefix="robfda") as pool:
-        yield from in_order(partial(pool.submit, job), tasks, 4 * count)
+        yield from in_order(lambda task: pool.submit(job, task), tasks, 4 * count)
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,9 @@ from robfda.numerics.arrays import Floats
 from robfda.numerics.quadratic_forms import normalising_power
 
 _IGNORED_SHARE = 0.3  # The smallest distances say little about the upper tail.
-_MOST_POWER, _MOST_POWER_GAIN = 0.5, 3.0
-_LEAST_SCALE = 1e-3
+_HALF_TRUSTED_SIZE = 40  # With fewer distances, their dispersion is mostly noise.
+_CLEARLY_LIGHT = 0.7  # Gaussian data seldom give a smaller dispersion.
+_LEAST_SCALE = 0.02  # Distances within a few per cent of each other are not told apart.
 _VALLEY_FROM, _VALLEY_WIDTH, _VALLEY_EVIDENCE = 1.8, 0.4, 2.3
 
 
@@ -55,7 +56,9 @@ def calibrate(squares: Floats, coverage: float, weights: Floats | None) -> Calib
     power = max(normalising_power(weights), 0.0)
     dispersion = line(power)[1] ** 2 * weights.sum() ** 2 / (2 * weights @ weights)
     # Overdispersed distances have long tails and need a lower power; underdispersed, a higher.
-    power = min(power * min(1 / dispersion, _MOST_POWER_GAIN), _MOST_POWER)
+    trust = m / (m + _HALF_TRUSTED_SIZE)
+    gain = max(_CLEARLY_LIGHT / dispersion, 1) ** (4 * trust) / dispersion
+    power = min(power * gain, 0.3 + 0.5 * trust)
     return Calibration(median, power, *line(power), float(dispersion))
 
 

@@ -257,7 +257,7 @@ def detect_outliers(
         \qquad e = (C + \rho I)^{-1} (X - \mu).
 
     Each distance gets a p-value from a Box-Cox normal law fitted to the regular ones, and the
-    three are combined by Bonferroni's rule. It assumes independent observations, over half of them
+    three share the level between them. It assumes independent observations, over half of them
     from one group. The p-values are approximate. This is robfda's extension, not the paper's.
 
     Parameters

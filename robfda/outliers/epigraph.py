@@ -121,7 +121,7 @@ def _shifted_indices(values: Floats, shares: Floats, sign: int) -> Floats:
 
 
 def outliergram(
-    x: Any, *, factor: float = 1.5, shift: bool = True, grid: Any = None
+    x: Any, *, factor: float = 1.5, shift: bool = False, grid: Any = None
 ) -> Outliergram:
     r"""Find shape outliers with the outliergram of Arribas-Gil and Romo (2014).
 
@@ -131,7 +131,8 @@ def outliergram(
     .. math:: P = \frac{2 \{n (n + 1)\, MEI - n^2 MEI^2 - 1\}}{n (n - 1)},
 
     and an outlier lies further below P than :math:`Q_3 + c \cdot IQR` of these distances. Pure
-    shifts are not flagged: use `functional_boxplot` or `detect_outliers` for them.
+    shifts are not flagged: use `functional_boxplot` or `detect_outliers` for them. Grid points
+    where all curves agree, such as a common start, order nothing and do not count.
 
     Parameters
     ----------
@@ -140,8 +141,8 @@ def outliergram(
     factor : float
         The multiple c.
     shift : bool
-        As the authors do, shift each curve that somewhere lies beyond all others into the sample,
-        and test it again. False gives the rule of R's roahd.
+        Add the authors' second step: shift each curve that somewhere lies beyond all others into
+        the sample, and test it again. Without it the rule is scikit-fda's.
     grid : array_like or tuple, optional
         See `as_sample`.
 
@@ -159,6 +160,9 @@ def outliergram(
     sample, factor = as_sample(x, grid), check_positive("factor", factor)
     shares, values = sample._on_grid("The outliergram").shares, sample._points.values()
     check_sample_size(len(values), 4, "The outliergram")
+    varies = np.ptp(values, axis=0) > 0
+    if varies.any():
+        shares, values = shares[varies] / shares[varies].sum(), values.compress(varies, axis=1)
     indices = _indices(*counts_around(values, values, slice(None)), shares, len(values))
     lower, upper = np.quantile(indices[2], [0.25, 0.75])
     cutoff, is_shifted = upper + factor * (upper - lower) + _ROUNDING, np.zeros(len(values), bool)

@@ -19,7 +19,8 @@ from robfda.outliers.views import Bulk, cell_sums, fit_bulk, squared_distances
 from robfda.samples.domain import GridDomain
 from robfda.samples.sample import Sample
 
-_LEVEL_SHARES = {3: np.array([0.65, 0.21, 0.14]), 2: np.array([0.65, 0.35])}
+# The views overlap, so their shares of the level may add up to a little over 1.
+_LEVEL_SHARES = {3: np.array([0.8, 0.15, 0.1]), 2: np.array([0.8, 0.25])}
 _START_COVERAGE = 0.85
 _TIGHT_CUT, _TIGHT_STEPS = 1.6, 3
 _WIDE_CUT, _HEAVY_TAIL_ALLOWANCE, _MOST_STEPS = 2.42, 0.35, 10
@@ -42,10 +43,9 @@ class Screen:
             return np.where(differs, np.inf, -np.inf)[:, None]
         parts = []
         for rows in points.blocks():
-            offsets, residuals = self.bulk.residuals(points[rows], is_member[rows])
-            parts.append(
-                self.calibrated(squared_distances(offsets, residuals, self.sums, is_member[rows]))
-            )
+            found = self.bulk.residuals(points[rows], is_member[rows])
+            squares = squared_distances(*found, self.sums, is_member[rows], self.bulk.size)
+            parts.append(self.calibrated(squares))
         return np.concatenate(parts)
 
     def calibrated(self, squares: Floats) -> Floats:
@@ -53,7 +53,7 @@ class Screen:
         return np.transpose([c.scores(q) for c, q in zip(self.calibrations, squares, strict=True)])
 
     def pvalues(self, scores: Floats) -> Floats:
-        """Return each view's p-value, already charged its Bonferroni share of the level."""
+        """Return each view's p-value, divided by its share of the level."""
         m = self.bulk.size
         tails: Floats = stdtr(_DEGREES_PER_MEMBER * m, -scores / np.sqrt(1 + 1 / m))
         return np.minimum(tails / _LEVEL_SHARES.get(scores.shape[1], 1), 1)
@@ -101,9 +101,9 @@ def _refit(sample: Sample, is_member: Bools, coverages: Floats) -> tuple[Screen,
     offsets, residuals = bulk.residuals(sample._points, is_member)
     on_grid = isinstance(sample._domain, GridDomain)
     sums = cell_sums(np.square(residuals[is_member])) if on_grid else None
-    squares = squared_distances(offsets, residuals, sums, is_member)
+    squares = squared_distances(offsets, residuals, sums, is_member, bulk.size)
     laws = zip(squares, coverages, [bulk.shares, bulk.shrinkage, None], strict=False)
-    screen = Screen(bulk, sums, tuple(calibrate(q[is_member], *law) for q, *law in laws))
+    screen = Screen(bulk, sums, tuple(calibrate(q[is_member], c, w) for q, c, w in laws))
     return screen, screen.calibrated(squares)
 
 

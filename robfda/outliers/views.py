@@ -61,11 +61,13 @@ def cell_sums(squares: Floats) -> Floats:
 
 
 def squared_distances(
-    offsets: Floats, residuals: Floats, sums: Floats | None, is_member: Bools
+    offsets: Floats, residuals: Floats, sums: Floats | None, is_member: Bools, size: int
 ) -> Floats:
     """Return a row per view. Without `sums`, as off a grid, there is no local one."""
     views = [np.einsum("ij,ij->i", offsets, offsets), np.einsum("ij,ij->i", offsets, residuals)]
     if sums is not None:
         largest = (np.square(residuals) / sums).max(axis=1)
-        views.append(largest / (1 - largest * is_member))
+        # A member is in the sums itself, and through its pull on the others' residuals.
+        own = is_member * largest * (1 + 1 / size)
+        views.append(largest / np.maximum(1 - own, 1e-3))
     return np.array(views)

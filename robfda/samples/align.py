@@ -30,12 +30,15 @@ def _unpack_new(new: Any, domain: Domain) -> Unchecked:
     return found
 
 
-def align(new: Any, sample: Sample, what: str = "The new data") -> Sample:
-    """Return `new` on the domain of `sample`, or say how the two differ."""
+def align(new: Any, sample: Sample, what: str = "The new data", *, foreign: bool = True) -> Sample:
+    """Return `new` on the domain of `sample`, or say how the two differ.
+
+    Data that are not `foreign` may be bare arrays in a Gram sample's own coordinates.
+    """
     domain, new = sample._domain, unwrap(new)
     if isinstance(new, Sample) and (new._domain is domain or domain.same_space(new._domain)):
         found = Unchecked(new.values, labels=new.labels, notes=new.notes)
-    elif isinstance(domain, GramDomain):
+    elif isinstance(domain, GramDomain) and foreign:
         raise ValueError(
             f"{what} cannot be placed among observations known only by their Gram matrix. Pass "
             "the Gram matrix of old and new together to from_gram, and index that sample."

@@ -79,7 +79,8 @@ def from_fdatabasis(data: Any) -> Sample:
     sample = from_basis(data.coefficients, data.basis.gram_matrix(), labels=labels)
     if (data.dim_domain, data.dim_codomain) != (1, 1):
         return sample
-    t = np.linspace(*data.domain_range[0], 201)
+    start, stop = data.domain_range[0]
+    t = np.linspace(start, stop, 201)
     layout = Layout((t,), (data.argument_names[0] or "t",), data.coordinate_names[0] or "value")
     drawn: dict[str, Any] = {"layout": layout, "curves": data.basis(t)[..., 0]}
     return replace(sample, _domain=replace(sample._domain, **drawn))

@@ -47,7 +47,7 @@ def time_kind(header: Any) -> str | None:
 
 
 def month_numbers(headers: Sequence[str]) -> Floats:
-    """Number the months from 1. A year that starts in July runs from 7 to 18."""
+    """Count the months from 1. A year that starts in July runs from 7 to 18."""
     numbers = np.array([_month(header.strip()) for header in headers], dtype=float)
     return np.unwrap(numbers, period=12) if np.all(np.diff(numbers) % 12 == 1) else numbers
 

@@ -82,7 +82,7 @@ def looks_transposed(index_name: Any, index: Any, headers: Headers) -> bool:
         headers.points, np.arange(len(headers.points)) + 1
     ):
         return False
-    if index.dtype.kind != "f" or len(index) < 3 or np.all(index == np.round(index)):
+    if index.dtype.kind != "f" or len(index) < 6 or np.all(index == np.round(index)):
         return False
     return bool(np.all(np.diff(index) > 0) or np.all(np.diff(index) < 0))
 

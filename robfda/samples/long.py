@@ -67,8 +67,8 @@ def _interpolate(known: Floats, values: Floats, t: Floats, name: str, missing: s
     gaps = np.diff(known, prepend=known[0])[after][known[after] > t[~outside] + slack]
     if gaps.max(initial=0) > _WIDEST_GAP * np.ptp(t) + slack and len(t) > 1:
         raise ValueError(
-            f"Observation {name} is too sparse to interpolate: among its {len(known)} points, a gap "
-            f"spans {gaps.max() / np.ptp(t):.0%} of the range. {_TOO_SPARSE}"
+            f"Observation {name} is too sparse to interpolate: among its {len(known)} points, a "
+            f"gap spans {gaps.max() / np.ptp(t):.0%} of the range. {_TOO_SPARSE}"
         )
     filled = np.column_stack([np.interp(t, known, column) for column in values.T])
     return np.where(outside[:, None], np.nan, filled)

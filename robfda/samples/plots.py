@@ -80,7 +80,7 @@ def plot_coloured(sample: Sample, values: Floats, name: str, order: Ints, ax: An
     layout = sample._domain.layout
     if layout.is_image:
         count = min(_most_panels(sample), len(order))
-        rows = [*order[: count // 2], *order[count // 2 - count :]]
+        rows = np.append(order[: count // 2], order[count // 2 - count :])
         traces = [observation(sample, row, f"{name} {values[row]:.3g}") for row in rows]
         return draw_apart(layout, traces, ax)
     ax = one_axes(ax)

@@ -3,7 +3,7 @@
 import mmap
 import numbers
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sized
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -74,7 +74,7 @@ def _as_array(data: Any) -> NDArray[Any]:
         has_masks = isinstance(data, list | tuple) and any(map(np.ma.isMaskedArray, data))
         array = np.ma.array(data) if has_masks else np.asanyarray(data)
     except ValueError as cause:
-        lengths = sorted({len(row) if np.iterable(row) else 1 for row in data})
+        lengths = sorted({len(row) if isinstance(row, Sized) else 1 for row in data})
         detail = f" (lengths {listing(lengths)})" if len(lengths) > 1 else ""
         raise ValueError(
             f"The data are ragged: the observations differ in size{detail}. For curves on "

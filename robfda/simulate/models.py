@@ -143,6 +143,7 @@ def karhunen_loeve(
     n_points = 100 if basis is None or callable(basis) else np.shape(basis)[-1]
     axis = np.linspace(0, 1, n_points) if grid is None else as_axis(grid)
     functions, shape = _basis(basis, len(variances), positions(axis)), (n, len(variances))
+    z: Floats
     if scores is None:
         z = generator.standard_normal(shape) if df is None else generator.standard_t(df, shape)
     elif df is not None:

@@ -22,7 +22,7 @@ _TITLES = {"location": "Mean", "pc1": "First component"}
 _PUBLISHED_REPLICATIONS = 2000
 
 
-def _error_text(error: float) -> str:
+def _error_text(error: Any) -> str:
     return f"{error:.3f}" if error < 1 else f"{error:.2f}" if error < 100 else f"{error:.0f}"
 
 

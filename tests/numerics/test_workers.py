@@ -32,6 +32,7 @@ def test_an_interrupt_leaves_nothing_behind(way, tmp_path):
             os.kill(parent, signal.SIGINT)
         time.sleep(0.01)
 
+    Crew(1, True).threads(abs, [1], "Imports the bar")
     before = state()
     with pytest.raises(KeyboardInterrupt):
         getattr(Crew(2, True), way)(job, range(5000), "Test")

@@ -36,9 +36,8 @@ def test_false_alarms_with_skew_and_heavy_tails(law):
 
 @pytest.mark.parametrize(("contamination", "least"), [(0.1, 0.97), (0.3, 0.9)])
 def test_the_benchmark_models(contamination, least):
-    samples = [
-        outlier_model(m, contamination=contamination, rng=s) for m in MODELS for s in range(20)
-    ]
+    rng = np.random.default_rng(0)
+    samples = [outlier_model(m, contamination=contamination, rng=rng) for m in MODELS * 40]
     flags = np.array([robfda.detect_outliers(data).is_outlier for data in samples])
     truth = np.array([data.is_outlier for data in samples])
     assert flags[truth].mean() >= least

@@ -108,10 +108,10 @@ def test_the_outliergram_follows_its_definition(seed):
     x[-1] += 20 + 4 * np.arange(6)
     distances = np.array([below_parabola(x, i) for i in range(12)])
     cutoff = np.quantile(distances, [0.25, 0.75]) @ [-1.5, 2.5] + 1e-12
-    assert_allclose(robfda.outliergram(x, shift=False).distances, distances, atol=1e-12)
+    assert_allclose(robfda.outliergram(x).distances, distances, atol=1e-12)
     flagged = distances > cutoff
     for i, sign in itertools.product(range(12), (1, -1)):
         shortfall = ((sign * np.delete(x, i, axis=0)).min(axis=0) - sign * x[i]).max()
         moved = x + sign * shortfall * (np.arange(12) == i)[:, None]
         flagged[i] |= shortfall > 0 and below_parabola(moved, i) > cutoff
-    assert_array_equal(robfda.outliergram(x).is_outlier, flagged)
+    assert_array_equal(robfda.outliergram(x, shift=True).is_outlier, flagged)

@@ -20,7 +20,7 @@ def read_numpy(path: Path, options: ReadOptions) -> Variables:
     """Read a .npy or .npz file."""
     try:
         if not zipfile.is_zipfile(path):
-            array = np.lib.format.open_memmap(path, mode="r")
+            array: Any = np.lib.format.open_memmap(path, mode="r")
             if not options.mmap:
                 require_memory(16 * array.size, f"Reading {path.name}", "Pass mmap=True.")
                 array = np.array(array)

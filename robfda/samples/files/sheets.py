@@ -37,7 +37,7 @@ def read_sheet(path: Path, options: ReadOptions) -> FileTable:
         if sheet is not None and sheet not in names and sheet not in range(len(names)):
             raise ValueError(f"It has no sheet {sheet!r}; its sheets are {names}.")
         chosen = names if sheet is None else [sheet]
-        sheets = book.parse(chosen, header=None, dtype=object, keep_default_na=False)
+        sheets = pd.read_excel(book, chosen, header=None, dtype=object, keep_default_na=False)
     filled = [name for name, frame in sheets.items() if frame.shape[1] > 1] or chosen[:1]
     if len(filled) > 1:
         raise ValueError(f"Several sheets hold data: {filled}. Choose one with sheet=.")

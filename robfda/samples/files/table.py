@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -70,6 +71,11 @@ def _names_corner(cell: str) -> bool:
     return not cell or (named and not re.search(r"\d\W*$", cell))
 
 
+def _spells_grid(cells: list[str]) -> bool:
+    spellings = {spelling(cell) for cell in cells[1:] if cell}
+    return len(spellings) == 1 and None not in spellings
+
+
 def _find_start(rows: list[Row], missing: frozenset[str]) -> int:
     """Return the position of the first row as wide as the table, a title apart."""
     head = [row.cells for row in rows[:_MOST_TITLE_ROWS]]
@@ -78,14 +84,12 @@ def _find_start(rows: list[Row], missing: frozenset[str]) -> int:
     full = [k for k, count in enumerate(filled) if count >= max(n_columns - 1, min(n_columns, 2))]
     if not full:
         return filled.index(max(filled))
-    for k, following in zip(full, full[1:], strict=False):
+    for k, following in pairwise(full):
         if not _holds_words(head[k], missing) and filled[k] >= n_columns - 1 + (n_columns < 4):
             return k
         cells = head[following]
-        spelled = {spelling(cell) for cell in cells[1:] if cell}
-        next_is_header = _holds_words(cells, missing) and len(spelled) == 1 and None not in spelled
-        is_title = None in map(spelling, filter(None, head[k][1:]))
-        if not (is_title and (next_is_header or _names_corner(cells[0]))):
+        is_header = _names_corner(cells[0]) or _holds_words(cells, missing)
+        if _spells_grid(head[k]) or not (is_header and _spells_grid(cells)):
             return k
     return full[-1]
 

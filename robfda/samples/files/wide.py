@@ -104,7 +104,8 @@ def _refuse_transposed(table: FileTable, first: int, headers: Headers) -> None:
         and np.array_equal(headers.points - headers.points[0], np.arange(len(headers.points)))
         and headers.points[0] in (0, 1)
     )
-    is_axis = len(values) > 2 and is_monotone(values) and (names_axis(name) or np.any(values % 1))
+    is_telling = len(values) > 5 or is_even(values)
+    is_axis = is_monotone(values) and (names_axis(name) or (is_telling and np.any(values % 1)))
     plain = headers.points is None or numbered
     if looks_transposed(name, values, headers) or (
         is_axis and plain and not names_observations(name)
