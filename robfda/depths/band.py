@@ -8,7 +8,7 @@ import numpy as np
 from robfda.depths.ranking import Depth, grid_values, scored
 from robfda.numerics.arguments import check_count, check_sample_size
 from robfda.numerics.arrays import Floats, Seed
-from robfda.numerics.bands import band_shares, exact_seconds, random_band_shares
+from robfda.numerics.bands import BandCount, random_band_shares
 from robfda.numerics.pointwise import integrate_counts
 from robfda.numerics.ranks import merge_ties
 from robfda.numerics.workers import Crew
@@ -99,14 +99,14 @@ def band_depth(
     queries, curves = grid_values(sample, against, "Band depth")
     J, standard_error = _check_band_size(J, len(curves)), None
     if n_bands is None:
-        seconds = exact_seconds(queries, curves, J)
-        if seconds > _MOST_SECONDS:
+        count = BandCount(queries, curves, J)
+        if (seconds := count.seconds()) > _MOST_SECONDS:
             raise ValueError(
                 f"Counting all bands of up to J={J} among {len(curves)} curves would take about "
                 f"{seconds / 60:,.0f} minutes. Pass {'J=2, or ' * (J > 2)}n_bands=10000 for random "
                 "bands with a standard error, or use modified_band_depth."
             )
-        depth = band_shares(queries, curves, J, crew)
+        depth = count.shares(crew)
     else:
         n_bands, generator = check_count("n_bands", n_bands), np.random.default_rng(rng)
         sizes = range(2, J + 1)

@@ -25,7 +25,7 @@ def score_distances(scores: Floats, spreads: Floats) -> Floats:
     blocks = row_blocks(*scores.shape)
     with np.errstate(invalid="ignore"):
         distances = np.concatenate([row_norms(ratio(scores[rows], spreads)) for rows in blocks])
-    return np.nan_to_num(distances, nan=np.inf, posinf=np.inf, copy=False)
+    return np.fmin(distances, np.inf)  # A score beyond float64 gives NaN on the way.
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -7,7 +7,7 @@ import numpy as np
 
 from robfda.display.summary import Summary
 from robfda.estimators.components import PrincipalComponents, check_n_components, component_fields
-from robfda.estimators.median import spatial_median
+from robfda.estimators.median import SpatialMedian, spatial_median
 from robfda.numerics.arrays import ratio, row_norms
 from robfda.numerics.moments import PrincipalAxes, plain_axes
 from robfda.numerics.scales import NORMAL_MAD, median_and_mad
@@ -40,7 +40,13 @@ class SphericalPCA(PrincipalComponents):
         return Summary(title, facts, tables, [*notes * rising, *self.sample.notes])
 
 
-def spherical_pca(x: Any, *, n_components: int | None = None, grid: Any = None) -> SphericalPCA:
+def spherical_pca(
+    x: Any,
+    *,
+    n_components: int | None = None,
+    median: SpatialMedian | None = None,
+    grid: Any = None,
+) -> SphericalPCA:
     r"""Find the principal components of the observations projected on a sphere.
 
     With m the spatial median, the components are the eigenfunctions of
@@ -54,6 +60,8 @@ def spherical_pca(x: Any, *, n_components: int | None = None, grid: Any = None) 
         Anything that `as_sample` takes.
     n_components : int, optional
         How many components to keep; by default all that the data span.
+    median : SpatialMedian, optional
+        The result of `spatial_median` on `x`, if you have it or want other tolerances.
     grid : array_like or tuple, optional
         See `as_sample`.
 
@@ -68,7 +76,10 @@ def spherical_pca(x: Any, *, n_components: int | None = None, grid: Any = None) 
     [[1.0, 1.0]]
     """
     sample = as_sample(x, grid)
-    count, median = check_n_components(n_components, sample), spatial_median(sample)
+    count = check_n_components(n_components, sample)
+    median = spatial_median(sample) if median is None else median
+    if not (isinstance(median, SpatialMedian) and median.sample._domain.same_space(sample._domain)):
+        raise TypeError("median must be the result of spatial_median, on the same grid as x.")
     centre = sample._domain.flatten(median.median)
     offsets = sample._points.coordinates(centre)
     on_sphere = ratio(offsets, row_norms(offsets)[:, None])

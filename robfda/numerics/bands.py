@@ -10,21 +10,32 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from robfda.numerics.arrays import Bools, Floats, Ints, row_blocks, spans
+from robfda.numerics.arrays import Floats, Ints, row_blocks, spans
+from robfda.numerics.opposites import count_enclosing_pairs
+from robfda.numerics.pointwise import cell_blocks, counts_around
 from robfda.numerics.workers import Crew
 
-_WORDS_IN_CACHE = 1 << 16
-_WORDS_PER_TASK = 1 << 27
+_WORDS_IN_CACHE = 1 << 17
+_WORDS_PER_TASK = 1 << 28
 _WORDS_PER_SECOND = 2e9
-_SORT_FROM_CURVES = 600
+_SORT_FROM_CURVES = 400
 _BITS_OF_BYTE = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little")
 
 
-def _pack_words(bits: Bools) -> NDArray[np.uint64]:
-    packed = np.packbits(bits, axis=-1, bitorder="little")
-    words = np.zeros((*packed.shape[:-1], -(-packed.shape[-1] // 8) * 8), dtype=np.uint8)
-    words[..., : packed.shape[-1]] = packed
-    return words.view(np.uint64)
+def _as_ranks(queries: Floats, reference: Floats) -> tuple[Ints, Ints]:
+    """Replace values by small integers in the same order, without cells where all are equal."""
+    both = reference if queries is reference else np.concatenate([queries, reference])
+    ranks = np.concatenate(
+        [counts_around(both, both, cells)[0] for cells in cell_blocks(both, both)]
+    )
+    ranks = ranks[ranks.any(axis=1) | (not ranks.any())].T
+    ranks = np.ascontiguousarray(ranks, dtype=np.int16 if len(both) < 1 << 15 else np.int32)
+    return ranks[: len(queries)], ranks[-len(reference) :]
+
+
+def _padded(ranks: Ints, multiple: int) -> Ints:
+    """Add cells where all curves are equal, which change no count."""
+    return np.pad(ranks, ((0, 0), (0, -ranks.shape[1] % multiple)))
 
 
 def _subsets(n: int, size: int, stretch: slice) -> Ints:
@@ -38,22 +49,22 @@ def _subsets(n: int, size: int, stretch: slice) -> Ints:
     return members
 
 
-def _sides(queries: Floats, reference: Floats) -> NDArray[np.uint64]:
-    """For each curve and cell, the queries (at most 64) below it; then, those above it."""
+def _sides(queries: Ints, reference: Ints, lanes: int) -> NDArray[np.uint64]:
+    """For each curve and cell, `lanes` bits for the queries below it; then, for those above it."""
     n, p = reference.shape
-    sides, padded = np.empty((2, n, p), dtype=np.uint64), np.full((p, 64), np.nan)
-    padded[:, : len(queries)] = queries.T
-    for rows in row_blocks(n, 64 * p, 1 << 17):
-        for side, compare in zip(sides, (np.greater, np.less), strict=True):
-            bits = np.packbits(compare(reference[rows, :, None], padded), bitorder="little")
-            side[rows] = bits.view(np.uint64).reshape(-1, p)
-    return np.hstack(list(sides))
+    columns = queries[np.arange(lanes) % len(queries)].T.copy()
+    sides = np.empty((n, 2, p * lanes // 8), dtype=np.uint8)
+    for rows in row_blocks(n, lanes * p, 1 << 17):
+        curves = reference[rows].repeat(lanes, axis=1)
+        for side, compare in enumerate((np.greater, np.less)):
+            sides[rows, side] = np.packbits(compare(curves, columns.ravel()), 1, "little")
+    return sides.reshape(n, -1).view(np.uint64)
 
 
-def _count_misses(sides: NDArray[np.uint64], members: Ints) -> Ints:
-    """Count, for each of 64 queries, the bands of a subset and one later curve that miss it."""
+def _count_hits(sides: NDArray[np.uint64], members: Ints, lanes: int) -> Ints:
+    """Count, for each query, the bands of a subset and one later curve that contain it."""
     n, width = sides.shape
-    histogram, offsets = np.zeros(8 * 256, dtype=np.int64), 256 * np.arange(8)
+    histogram = np.zeros((lanes // 8, 256), dtype=np.int64)
     step = max(_WORDS_IN_CACHE // width, 8)
     buffers = np.empty((2, step, width), dtype=np.uint64)
     for block in spans(members.shape[1], step):
@@ -68,103 +79,86 @@ def _count_misses(sides: NDArray[np.uint64], members: Ints) -> Ints:
         for last in range(largest[0] + 1, n):
             both = np.bitwise_and(common[: ends[last]], sides[last], out=scratch[: ends[last]])
             missed.append(np.bitwise_or.reduce(both, axis=1))
-        octets = np.concatenate(missed).view(np.uint8).reshape(-1, 8)
-        histogram += np.bincount((octets + offsets).ravel(), minlength=len(histogram))
-    counts: Ints = (histogram.reshape(8, 256) @ _BITS_OF_BYTE).ravel()
+        words = np.concatenate(missed)
+        for shift in (32, 16, 8):
+            if shift >= lanes:  # A word holds several cells.
+                words |= words >> np.uint64(shift)
+        np.invert(words, out=words)
+        octets = words.compress(words != 0).view(np.uint8).reshape(-1, 8)
+        for tally, column in zip(histogram, octets.T, strict=False):
+            tally += np.bincount(column, minlength=256)
+    counts: Ints = (histogram @ _BITS_OF_BYTE).ravel()
     return counts
 
 
-def _equal_columns(words: NDArray[np.uint64]) -> tuple[Ints, Ints]:
-    """Return an order that brings equal columns together, and the group at each place."""
-    mixers = np.arange(1, 2 * len(words), 2, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-    hashes = ((words ^ (words >> np.uint64(32))) * mixers[:, None]).sum(axis=0)
-    order = np.argsort(hashes)
-    differs = np.diff(words.take(order, axis=1)).any(axis=0)
-    if np.any(differs & (np.diff(hashes[order]) == 0)):
-        order = np.lexsort(words)
-        differs = np.diff(words.take(order, axis=1)).any(axis=0)
-    return order, np.append(0, np.cumsum(differs))
+def _sorting_pays(queries: Ints, reference: Ints) -> bool:
+    if len(reference) < _SORT_FROM_CURVES:
+        return False
+    probes, reference = _padded(queries[:: max(len(queries) // 4, 1)], 64), _padded(reference, 64)
+    return all(count_enclosing_pairs(query, reference) >= 0 for query in probes)
 
 
-def _count_opposites(above: Bools, below: Bools) -> int | None:
-    """Count the 2-bands that contain one curve by sorting, or return None if ties abound.
-
-    Two curves that never touch the given one enclose it only if their patterns are opposite.
-    """
-    high, low = _pack_words(above).T.copy(), _pack_words(below).T.copy()
-    strict = high | low
-    is_copy = ~strict.any(axis=0)
-    untied = (strict == np.bitwise_or.reduce(strict, axis=1)[:, None]).all(axis=0) & ~is_copy
-    tied = np.flatnonzero(~untied)
-    if len(tied) > 16:
-        return None
-    twice = -np.count_nonzero(is_copy)  # A copy fits with itself, which is no pair.
-    for j in tied:
-        fits = ~((high & high[:, j, None]) | (low & low[:, j, None])).any(axis=0)
-        twice += np.count_nonzero(fits) + np.count_nonzero(fits & untied)
-    if not untied.any():
-        return int(twice) // 2
-    high, low = high.compress(untied, axis=1), low.compress(untied, axis=1)
-    telling = strict.any(axis=1).argmax()
-    is_flipped = high[telling] > low[telling]
-    order, groups = _equal_columns(np.where(is_flipped, low, high))
-    n_flipped = np.bincount(groups, weights=is_flipped[order])
-    return int(twice) // 2 + int(n_flipped @ (np.bincount(groups) - n_flipped))
+def _lanes(n_queries: int) -> int:
+    return max(8, 1 << (min(n_queries, 64) - 1).bit_length())
 
 
-def _sorting_pays(queries: Floats, reference: Floats) -> bool:
-    probes = queries[:: max(len(queries) // 4, 1)]
-    return len(reference) >= _SORT_FROM_CURVES and all(
-        _count_opposites(reference > query, reference < query) is not None for query in probes
-    )
-
-
-def exact_seconds(queries: Floats, reference: Floats, largest: int) -> float:
-    """Estimate how long `band_shares` takes."""
-    n, p = reference.shape
-    if largest == 2 and _sorting_pays(queries, reference):
-        return len(queries) * n * (3 * p + 400) / _WORDS_PER_SECOND
-    n_bands = min(sum(math.comb(n, k) for k in range(2, largest + 1)), 10**200)
-    return -(-len(queries) // 64) * n_bands * (2 * p + 40) / _WORDS_PER_SECOND
-
-
-def _containing(queries: Floats, reference: Floats, size: int, crew: Crew) -> Ints:
+def _containing(queries: Ints, reference: Ints, size: int, crew: Crew) -> Ints:
     """Count the bands of `size` curves that contain each query."""
+    queries, reference = _padded(queries, 4), _padded(reference, 4)
     n, p = reference.shape
     per_task = max(_WORDS_PER_TASK // (n * (p + 20)), 32)
     stretches = spans(math.comb(n - 1, size - 1), per_task)
     tasks = [(rows, stretch) for rows in spans(len(queries), 64) for stretch in stretches]
 
     def job(task: Any) -> Ints:
-        block = queries[task[0]]
-        return _count_misses(_sides(block, reference), _subsets(n, size - 1, task[1]))[: len(block)]
+        block, members = queries[task[0]], _subsets(n, size - 1, task[1])
+        lanes = _lanes(len(block))
+        return _count_hits(_sides(block, reference, lanes), members, lanes)[: len(block)]
 
-    counts = np.full(len(queries), math.comb(n, size))
-    for (rows, _), misses in zip(tasks, crew.threads(job, tasks, "Band depth"), strict=True):
-        counts[rows] -= misses
+    counts = np.zeros(len(queries), dtype=np.int64)
+    for (rows, _), hits in zip(tasks, crew.threads(job, tasks, "Band depth"), strict=True):
+        counts[rows] += hits
     return counts
 
 
-def _containing_pairs(queries: Floats, reference: Floats, crew: Crew) -> Ints:
+def _containing_pairs(queries: Ints, reference: Ints, crew: Crew) -> Ints:
     if not _sorting_pays(queries, reference):
         return _containing(queries, reference, 2, crew)
+    wide_queries, wide = _padded(queries, 64), _padded(reference, 64)
 
-    def job(rows: slice) -> list[int | None]:
-        return [_count_opposites(reference > query, reference < query) for query in queries[rows]]
+    def job(rows: slice) -> list[int]:
+        return [count_enclosing_pairs(query, wide) for query in wide_queries[rows]]
 
-    parts = crew.threads(job, row_blocks(len(queries), reference.size, 1 << 23), "Band depth")
-    counts = np.array([-1 if count is None else count for part in parts for count in part])
+    # On short arrays, threads would only queue for the interpreter.
+    sorters = crew if wide.size > 1 << 19 else Crew(1, crew.progress)
+    tasks = row_blocks(len(queries), wide.size, 1 << 24)
+    counts: Ints = np.concatenate(sorters.threads(job, tasks, "Band depth"))
     counts[counts < 0] = _containing(queries[counts < 0], reference, 2, crew)
     return counts
 
 
-def band_shares(queries: Floats, reference: Floats, largest: int, crew: Crew) -> Floats:
-    """Return the sum over k = 2..`largest` of the share of k-bands that contain each query."""
-    n = len(reference)
-    shares = _containing_pairs(queries, reference, crew) / math.comb(n, 2)
-    for size in range(3, largest + 1):
-        shares += _containing(queries, reference, size, crew) / math.comb(n, size)
-    return shares
+class BandCount:
+    """The exact count of the bands of up to `largest` curves that contain each query."""
+
+    def __init__(self, queries: Floats, reference: Floats, largest: int) -> None:
+        self.queries, self.reference = _as_ranks(queries, reference)
+        self.sizes = range(2, largest + 1)
+
+    def seconds(self) -> float:
+        """Estimate how long `shares` takes."""
+        m, (n, p) = len(self.queries), self.reference.shape
+        if len(self.sizes) == 1 and _sorting_pays(self.queries, self.reference):
+            return m * n * (p + 250) / _WORDS_PER_SECOND
+        n_bands = min(sum(math.comb(n, size) for size in self.sizes), 10**200)
+        return -(-m // 64) * n_bands * (p * _lanes(m) / 32 + 40) / _WORDS_PER_SECOND
+
+    def shares(self, crew: Crew) -> Floats:
+        """Return the sum over the sizes of the share of bands that contain each query."""
+        n = len(self.reference)
+        shares = _containing_pairs(self.queries, self.reference, crew) / math.comb(n, 2)
+        for size in self.sizes[1:]:
+            shares += _containing(self.queries, self.reference, size, crew) / math.comb(n, size)
+        return shares
 
 
 def _random_subsets(n: int, size: int, count: int, rng: np.random.Generator) -> Ints:

@@ -109,7 +109,8 @@ class _Likelihood:
         units = np.column_stack([curvature, sizes * shapes, sizes.min(axis=1)]) + 1e-9
         units = units**-0.5
         units[:, :2] *= (shapes < self.limit * (1 - 1e-9)) | (gradient[:, :2] < 0)
-        scaled = np.nan_to_num(information * units[:, None] * units[..., None])
+        scaled = information * units[:, None] * units[..., None]
+        scaled[~np.isfinite(scaled)] = 0
         values, vectors = np.linalg.eigh(scaled)
         along = ((gradient * units)[:, None] @ vectors)[:, 0] / (np.abs(values) + 1e-9)
         along *= np.minimum(1, reach / (np.abs(along).max(axis=1) + 1e-300))[:, None]

@@ -62,8 +62,10 @@ class Trial:
     def fit(self, name: str, target: str) -> Any:
         """Return the result of a named estimator."""
         if name == "spatial":
-            location = target == "location"
-            return self._score("median") if location else spherical_pca(self.sample, n_components=1)
+            median = self._score("median")
+            if target == "location":
+                return median
+            return spherical_pca(self.sample, n_components=1, median=median)
         options = dict(_TRIMMING[name])
         if "by" in options:
             options["by"] = self._score(options["by"])

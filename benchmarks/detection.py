@@ -1,0 +1,175 @@
+"""Measure detection, reweighting and the bootstrap band.
+
+python benchmarks/detection.py             # everything: about half an hour
+python benchmarks/detection.py clean real  # chosen parts: clean, models, others, real, band, reweighting
+
+The real data are read from the folder that ROBFDA_DATA names, and skipped where they are absent.
+"""
+
+import os
+import sys
+import zlib
+from functools import partial
+from multiprocessing import Pool
+from pathlib import Path
+
+import numpy as np
+from scipy.integrate import simpson
+from threadpoolctl import threadpool_limits
+
+import robfda
+from robfda.simulate import karhunen_loeve, outlier_model, run_study
+
+T = np.linspace(0, 1, 50)
+LAGS = np.abs(T[:, None] - T)
+MODELS = ("shift", "spike", "step", "reversed", "rough", "amplitude")
+
+
+def gaussian(covariance, n, rng):
+    return rng.multivariate_normal(np.zeros(len(covariance)), covariance, n, method="eigh")
+
+
+def clean_sample(law, n, rng):
+    if law.startswith("Model"):
+        return karhunen_loeve(n, model=int(law[-1]), rng=rng).sample
+    x = gaussian(np.exp(-((LAGS / 0.3) ** 2) if "smooth" in law else -LAGS), n, rng)
+    if "t5" in law:
+        return x / np.sqrt(rng.chisquare(5, (n, 1)) / 5)
+    return np.exp(x) if "log-normal" in law else x
+
+
+def other_sample(kind, share, rng):
+    """Return 100 observations of which the first are outlying."""
+    m, x = round(100 * share), gaussian(np.exp(-LAGS), 100, rng)
+    if kind == "bump on a surface":
+        s = np.linspace(0, 1, 20)
+        waves = np.sin(np.outer(np.arange(1, 5), np.pi * s))
+        x = waves.T @ rng.normal(0, 0.5, (100, 4, 4)) @ waves + rng.normal(0, 0.1, (100, 20, 20))
+        u, v = rng.uniform(0.1, 0.9, (2, m, 1, 1))
+        x[:m] += np.exp(-((s[:, None] - u) ** 2 + (s - v) ** 2) / (2 * 0.06**2))
+        return robfda.as_sample(x, (s, s))
+    if kind == "wrong path":
+        x = 0.15 * np.stack([x, gaussian(np.exp(-LAGS), 100, rng)], axis=-1)
+        x += np.column_stack([np.cos(2 * np.pi * T), np.sin(2 * np.pi * T)])
+        x[:m, :, 1] += 0.5 * np.sin(4 * np.pi * T)
+        return robfda.as_sample(x, T)
+    if kind == "phase shift":
+        delay = rng.normal(0, 0.02, (100, 1)) + 0.15 * (np.arange(100) < m)[:, None]
+        return 0.3 * x + 3 * np.sin(2 * np.pi * (T + delay))
+    if kind == "small spike":
+        x[np.arange(m), rng.integers(2, 48, m)] += 1.5
+    else:
+        x[:m] += 0.4 * np.sin(16 * np.pi * T)
+    return x
+
+
+def generator(*key):
+    return np.random.default_rng(zlib.crc32(repr(key).encode()))
+
+
+def false_alarms(law, n):
+    rng = generator(law, n)
+    return np.mean(
+        [robfda.detect_outliers(clean_sample(law, n, rng)).is_outlier for _ in range(20_000 // n)]
+    )
+
+
+def rates(name, share):
+    rng, found = generator(name, share), []
+    for _ in range(200 if name in MODELS else 50):
+        if name in MODELS:
+            data = outlier_model(name, contamination=share, rng=rng)
+            truth = data.is_outlier
+        else:
+            data, truth = other_sample(name, share, rng), np.arange(100) < round(100 * share)
+        flags = robfda.detect_outliers(data).is_outlier
+        found.append([flags[truth].mean(), flags[~truth].mean()])
+    return np.mean(found, axis=0)
+
+
+def covers(model, seed):
+    x = karhunen_loeve(100, model=model, rng=[model, seed])
+    band = robfda.bootstrap_band(x, n_resamples=400, rng=seed, workers=1)
+    return np.all((band.lower <= 0) & (band.upper >= 0))
+
+
+def table(function, rows, columns):
+    with Pool(initializer=partial(threadpool_limits, 1)) as pool:
+        cells = pool.starmap(function, [(row, column) for row in rows for column in columns], 1)
+    return np.reshape(cells, (len(rows), -1))
+
+
+def show(title, names, shares):
+    print(title)
+    for name, row in zip(names, shares, strict=True):
+        print(f"| {name} | " + " | ".join(f"{share:.1%}" for share in row) + " |")
+
+
+def clean():
+    laws = [
+        "Model 1",
+        "Model 2",
+        "rough",
+        "smooth",
+        "log-normal, rough",
+        "log-normal, smooth",
+        "t5, rough",
+        "t5, smooth",
+    ]
+    show("Flagged at n = 25, 50, 100, 1000", laws, table(false_alarms, laws, [25, 50, 100, 1000]))
+
+
+def models():
+    found = table(rates, MODELS, [0.1, 0.3])
+    show(
+        "Found and false alarms at 10%, then at 30%",
+        [*MODELS, "mean"],
+        [*found, found.mean(axis=0)],
+    )
+
+
+def others():
+    kinds = ["bump on a surface", "wrong path", "phase shift", "small spike", "faint ripple"]
+    show("Found and false alarms at 10%, then at 30%", kinds, table(rates, kinds, [0.1, 0.3]))
+
+
+def real():
+    folder, elnino = Path(os.environ.get("ROBFDA_DATA", "")), robfda.datasets.load_elnino().sample
+    samples = {path.stem: robfda.read_sample(path) for path in sorted(folder.glob("checks/*.csv"))}
+    if (folder / "nway" / "dorrit.mat").is_file():
+        samples["Dorrit"] = robfda.datasets.fetch_dorrit().sample
+    for name, x in {**samples, "El Nino": elnino}.items():
+        outliers = robfda.detect_outliers(x).outliers
+        print(f"| {name} | {len(outliers)} of {len(x)} | {', '.join(map(str, outliers))} |")
+    try:
+        import skfda
+    except ImportError:
+        print("The boxplot is not compared: scikit-fda is not installed.")
+        return
+    theirs = skfda.exploratory.visualization.Boxplot(skfda.FDataGrid(elnino.values, elnino.grid))
+    for rule, weights in [("the trapezoid", "trapezoid"), ("Simpson's", simpson(np.eye(12)))]:
+        ours = robfda.functional_boxplot(robfda.as_sample(elnino, quadrature=weights))
+        pairs = {
+            "outliers": (ours.is_outlier, theirs.outliers),
+            "median": (ours.median, theirs.median),
+            "central region": (ours.central_region, theirs.central_envelope),
+            "whiskers": (ours.whiskers, theirs.non_outlying_envelope),
+        }
+        same = [name for name, (a, b) in pairs.items() if np.allclose(a, np.squeeze(b))]
+        print(f"El Nino boxplot by {rule} rule, equal to scikit-fda's in: {', '.join(same)}")
+
+
+def band():
+    covered = table(covers, [1, 2], range(300)).mean(axis=1, keepdims=True)
+    show("Coverage of the 95% band, n = 100", ["Model 1", "Model 2"], covered)
+
+
+def reweighting():
+    print(run_study(extra=["reweighted"], rng=2012).summary())
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (clean, models, others, real, band, reweighting)}
+    for name in sys.argv[1:] or parts:
+        print()
+        parts[name]()
