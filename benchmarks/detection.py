@@ -1,8 +1,9 @@
 """Measure detection, reweighting and the bootstrap band.
 
 python benchmarks/detection.py             # everything: about half an hour
-python benchmarks/detection.py clean real  # chosen parts: clean, models, others, real, band, reweighting
+python benchmarks/detection.py clean real  # chosen parts
 
+The parts are clean, models, others, real, band and reweighting.
 The real data are read from the folder that ROBFDA_DATA names, and skipped where they are absent.
 """
 

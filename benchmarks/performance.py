@@ -1,7 +1,9 @@
 """Time robfda beside its peers, and at scale. Needs the extra "peers".
 
 python benchmarks/performance.py                # everything but the study: about 6 minutes
-python benchmarks/performance.py peers study    # chosen parts: peers, reading, scale, interrupt, study
+python benchmarks/performance.py peers study    # chosen parts
+
+The parts are peers, reading, scale, interrupt and study.
 """
 
 import os

@@ -10,6 +10,7 @@ from robfda.depths.projection import ProjectionDepth, projection_depth
 from robfda.depths.radii import AlphaRadii, alpha_radii
 from robfda.depths.ranking import Depth
 from robfda.depths.spatial import spatial_depth
+from robfda.display.showing import show_figures
 from robfda.display.summary import Summary
 from robfda.estimators.bootstrap import BootstrapBand, bootstrap_band
 from robfda.estimators.components import PrincipalComponents
@@ -72,6 +73,7 @@ __all__ = [
     "projection_depth",
     "radii_profile",
     "read_sample",
+    "show_figures",
     "simulate",
     "spatial_depth",
     "spatial_median",
