@@ -14,7 +14,7 @@ groups = {
     "{} kept: two strokes": (~trimmed, "#0072B2"),
     "{} trimmed: one stroke": (trimmed, "#D55E00"),
 }
-figure, axes = plt.subplots(1, 3, figsize=(9, 3.2), layout="constrained")
+figure, axes = plt.subplots(1, 3, figsize=(9.6, 3.6), layout="constrained")
 for ax, (title, (members, colour)) in zip(axes, groups.items(), strict=True):
     paths = fives.values[members]
     ax.plot(*paths[::4].T, color=colour, alpha=0.06, linewidth=1)

@@ -60,7 +60,8 @@ axes = majority.plot("panels")
 # ---------------------
 # Each panel shows the mean, and the mean plus and minus two standard deviations of a component.
 # (The paper adds 5 times the unit component: ``multiple=5``.) Among two-stroke fives, the first
-# component tilts the belly and the second mostly moves the upper strokes.
+# component tilts the belly and the second changes the slant of the downstroke and the
+# width of the belly.
 axes = majority.plot("effects")
 
 # %%
@@ -70,8 +71,11 @@ minority = robfda.trimmed_pca(fives[majority.trimmed], 0, n_components=2)
 axes = minority.plot("effects")
 
 # %%
-# On the components of the majority, the two styles do not meet.
-ax = majority.plot("scores")
+# The outlier map shows why the styles separate so well: the one-stroke fives lie far from the plane
+# in which the two-stroke fives vary.
+distances = majority.orthogonal_distances
+assert distances[radii.radii > 60].min() > distances[~majority.trimmed].max()
+ax = majority.plot("outlier_map")
 
 # %%
 # Beside the paper

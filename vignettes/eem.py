@@ -37,8 +37,8 @@ ax = radii.plot("histogram")
 # %%
 # Trimmed against classical
 # -------------------------
-# We trim 5%. The means hardly differ, but the components do: the trimmed samples had lent the
-# first one extra variance.
+# We trim 5%. The mean and the components keep their shape, but their shares change: the
+# trimmed samples had lent the first component extra variance.
 trimmed = robfda.trimmed_pca(surfaces, 0.05, n_components=2)
 classical = robfda.trimmed_pca(surfaces, 0, n_components=2)
 assert trimmed.explained_ratio[0] < classical.explained_ratio[0]
@@ -69,7 +69,7 @@ ax = radii.plot("index")
 
 # %%
 # ``detect_outliers`` flags 2, 3 and 5. Sample 10 is not far enough out to reach the 1% level in a
-# sample this small.
+# sample this small. Blank cells are missing in some sample, and were dropped from all.
 found = robfda.detect_outliers(dorrit)
 assert found.outliers.tolist() == [2, 3, 5]
 axes = found.plot()

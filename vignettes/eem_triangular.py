@@ -46,7 +46,7 @@ ax = radii.plot("histogram")
 # -------------------------
 # Trimming 5% removes them all. The first classical component describes the contaminant and little
 # else; the trimmed components describe how the regular samples vary.
-trimmed = robfda.trimmed_pca(surfaces, 0.05, n_components=2)
+trimmed = robfda.trimmed_pca(surfaces, 0.05, n_components=3)
 assert PATH is not None or trimmed.trimmed[simulated.is_outlier].all()
 print(trimmed.summary())
 axes = trimmed.plot("comparison")
@@ -54,11 +54,11 @@ axes = trimmed.plot("comparison")
 # %%
 # The scores and the activity
 # ---------------------------
-# The simulated activity follows one fluorophore, and the second trimmed score picks it up.
+# The simulated activity follows one fluorophore, and the third trimmed score picks it up.
 if activity is not None:
-    axes = trimmed.plot("scores", response=activity)
+    axes = trimmed.plot("scores", response=activity, n_components=3)
 if PATH is None:
     kept = ~trimmed.trimmed
-    assert abs(np.corrcoef(trimmed.scores[kept, 1], activity[kept])[0, 1]) > 0.8
+    assert abs(np.corrcoef(trimmed.scores[kept, 2], activity[kept])[0, 1]) > 0.8
 
 robfda.show_figures("eem_triangular")

@@ -70,8 +70,8 @@ ax = robfda.bootstrap_band(years, rng=1).plot()
 # %%
 # How do ordinary years differ?
 # -----------------------------
-# ``reweight=True`` starts from the central half and takes back every year that fits it, so little
-# is lost and the variances are not shrunk.
+# ``reweight=True`` starts from the central half and takes back every year that fits it. Here
+# that leaves out only the warmest years.
 pca = robfda.trimmed_pca(years, reweight=True, n_components=2)
 print(pca)
 axes = pca.plot("effects")

@@ -10,7 +10,8 @@ trims the 20% of curves with the largest radii, and ``spatial`` is the spatial m
 # Sensitivity: what can one curve do?
 # -----------------------------------
 # We add one curve and move it ever further out. The classical mean follows it without bound. The
-# median feels a bounded pull, and the trimmed means let go of it.
+# median feels a bounded pull, and so do the trimmed means. The reweighted mean follows it while it
+# is plausible, and then lets go of it.
 import numpy as np
 
 import robfda
@@ -20,8 +21,7 @@ clean = simulate.karhunen_loeve(50, model=2, rng=3).sample
 ax = simulate.sensitivity_curve(clean).plot()
 
 # %%
-# *Exercise.* The trimmed means do not return to exactly 0. Which other curve does the new one
-# bring back into the sample?
+# *Exercise.* ``hard20`` gives the far curve no weight, yet does not return to 0. Why not?
 #
 # Breakdown: what can many do?
 # ----------------------------

@@ -7,7 +7,7 @@ import numpy as np
 
 from robfda.depths.ranking import Depth, scored
 from robfda.numerics.arguments import check_count
-from robfda.numerics.arrays import Floats, Seed, row_blocks, row_norms
+from robfda.numerics.arrays import Floats, Seed, row_blocks, unit_rows
 from robfda.numerics.ranks import merge_ties
 from robfda.numerics.scales import standardised
 from robfda.numerics.workers import Crew
@@ -75,8 +75,7 @@ def projection_depth(
     """
     sample, against = with_reference(x, reference, grid)
     points, count = against._points, check_count("n_directions", n_directions)
-    directions = np.random.default_rng(rng).standard_normal((count, points.dimension))
-    directions /= row_norms(directions)[:, None]
+    directions = unit_rows(np.random.default_rng(rng).standard_normal((count, points.dimension)))
     origin = np.median(points.values(), axis=0)
     known = points.coordinates(origin)
     new = known if sample is against else sample._points.coordinates(origin)

@@ -33,8 +33,7 @@ def draw_covariance(
                 line(border, color=GREY, linewidth=0.8)
         axis_name += ", for each component"
     elif not on_grid:
-        axis_name = f"measured cell, in order of {axis_name}"
+        axis_name = f"cell, by {axis_name}"
     thinned = f"{len(positions):,} of {n_cells:,} cells drawn" if len(positions) < n_cells else ""
     name_axes(ax, axis_name, axis_name, thinned)
-    ax.set_box_aspect(1)
     add_colorbar(ax, mesh, name)

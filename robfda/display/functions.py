@@ -38,7 +38,7 @@ def draw_together(
     title: str = "",
     background: Floats | None = None,
     signed: bool = False,
-    legend: bool = True,
+    legend: str | None = "inside",
 ) -> Drawn:
     """Overlay lines on a faint `background`; set images side by side."""
     if layout.is_image:
@@ -51,7 +51,7 @@ def draw_together(
     entries = [(draw_line(ax, layout, t.function, **t.style), t.name) for t in traces]
     frame_lines(ax, layout, title)
     if legend and len(entries) > 1:
-        add_legend(ax, entries, outside=background is not None)
+        add_legend(ax, entries, outside=legend == "outside" or background is not None)
     return ax
 
 

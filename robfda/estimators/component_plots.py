@@ -28,7 +28,7 @@ from robfda.estimators.components import (
     score_distances,
 )
 from robfda.numerics.arguments import check_choice, check_count, check_positive
-from robfda.numerics.arrays import Bools, Floats, ratio, row_norms
+from robfda.numerics.arrays import Bools, Floats, ratio, row_norms, unit_rows
 from robfda.numerics.moments import principal_axes, weighted_mean
 from robfda.numerics.scales import NORMAL_MAD, median_and_mad
 from robfda.samples.plots import trace
@@ -103,9 +103,10 @@ def _effects(fit: PrincipalComponents, count: int, ax: Any, multiple: Any) -> Dr
         return draw_images(
             layout, [t.function for t in traces], [t.name for t in traces], ax, columns=3
         )
-    axes = panel_axes(ax, count, size=(4.2, 3.8))
+    axes = panel_axes(ax, count, size=(4.6, 3.8))
     for k, panel in enumerate(axes.flat):
-        draw_together(layout, effect(k, "PC"), panel, title=_name(fit, k), legend=k == 0)
+        legend = "outside" if k == count - 1 else None
+        draw_together(layout, effect(k, "PC"), panel, title=_name(fit, k), legend=legend)
     return as_drawn(axes)
 
 
@@ -122,7 +123,12 @@ def _comparison(fit: PrincipalComponents, count: int, ax: Any) -> Drawn:
     draw_apart(layout, [trace(sample, f.mean, f"{name} mean") for name, f in fits], axes[:, 0])
     layout = replace(layout, value_name="component", as_strip=True)
     for k in range(count):
-        traces = [trace(sample, f.components[k], f"{name} {_name(f, k)}") for name, f in fits]
+        # The sign of a component is arbitrary, and a comparison is easier with the same one.
+        signs = 1, np.copysign(1, np.nansum(fit.components[k] * classical.components[k]))
+        traces = [
+            trace(sample, sign * f.components[k], f"{name} {_name(f, k)}")
+            for sign, (name, f) in zip(signs, fits, strict=True)
+        ]
         draw_apart(layout, traces, axes[:, k + 1], signed=True)
     return axes
 
@@ -160,7 +166,7 @@ def _response(fit: PrincipalComponents, count: int, ax: Any, response: Any) -> D
     for k, panel in enumerate(axes.flat):
         pair = np.array([fit.scores[~marked, k], y[~marked]])
         pair -= pair.mean(axis=1, keepdims=True)
-        first, second = ratio(pair, row_norms(pair)[:, None])
+        first, second = unit_rows(pair)
         title = f"correlation {first @ second:.2f}" + " among the kept" * bool(marked.any())
         entries = draw_points(panel, fit.scores[:, k], y, marked, _GROUPS)
         name_axes(panel, _name(fit, k), str(getattr(response, "name", None) or "response"), title)

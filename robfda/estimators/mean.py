@@ -141,7 +141,7 @@ class TrimmedMean(SampleResult):
                 ax, self.weights, "weight", self.labels, worst, marked=marked, names=names
             )
             return ax
-        estimate = trace(sample, self.mean, "trimmed mean", color=BLUE, zorder=4)
+        estimate = trace(sample, self.mean, "trimmed mean", color=BLUE)
         if kind == "trimmed":
             order = self._worst_first()
             return plot_flagged(sample, self.trimmed, order, estimate, None, ax, noun="trimmed")

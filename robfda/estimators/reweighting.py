@@ -10,7 +10,7 @@ from scipy.special import expit
 
 from robfda.estimators.weights import taper
 from robfda.numerics.arguments import check_sample_size
-from robfda.numerics.arrays import Floats, ratio, row_norms
+from robfda.numerics.arrays import Floats, ratio, unit_rows
 from robfda.numerics.moments import effective_dimension, principal_axes, weighted_mean
 from robfda.numerics.points import Points
 from robfda.numerics.quadratic_forms import relative_quantiles, tail_probabilities
@@ -75,7 +75,7 @@ def _not_in_cluster(points: Points, weights: Floats, before: Floats, mean: Float
     pull = np.zeros(points.dimension)
     for block in points.blocks():
         offsets = points[block].coordinates(mean, rejected[block])
-        pull += ratio(offsets, row_norms(offsets)[:, None]).sum(axis=0)
+        pull += unit_rows(offsets).sum(axis=0)
     count = np.linalg.norm(pull)
     along = np.concatenate([points.coordinates(mean, block) @ pull for block in points.blocks()])
     spread = np.hypot.reduce(along * np.sqrt(before / before.sum()))

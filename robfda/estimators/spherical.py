@@ -8,7 +8,7 @@ import numpy as np
 from robfda.display.summary import Summary
 from robfda.estimators.components import PrincipalComponents, check_n_components, component_fields
 from robfda.estimators.median import SpatialMedian, spatial_median
-from robfda.numerics.arrays import ratio, row_norms
+from robfda.numerics.arrays import row_norms, unit_rows
 from robfda.numerics.moments import PrincipalAxes, plain_axes
 from robfda.numerics.scales import NORMAL_MAD, median_and_mad
 from robfda.samples.convert import as_sample
@@ -82,7 +82,7 @@ def spherical_pca(
         raise TypeError("median must be the result of spatial_median, on the same grid as x.")
     centre = sample._domain.flatten(median.median)
     offsets = sample._points.coordinates(centre)
-    on_sphere = ratio(offsets, row_norms(offsets)[:, None])
+    on_sphere = unit_rows(offsets)
     directions = plain_axes(on_sphere).directions
     if count is not None and count > len(directions):
         directions = plain_axes(on_sphere, count).directions

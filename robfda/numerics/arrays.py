@@ -60,6 +60,11 @@ def ratio(top: Any, bottom: Any) -> Floats:
         return np.divide(top, bottom, out=out, where=np.asarray(bottom) != 0)
 
 
+def unit_rows(rows: Floats) -> Floats:
+    """Scale each row to norm 1. A row of zeros stays as it is."""
+    return ratio(rows, row_norms(rows)[:, None])
+
+
 def require_memory(n_bytes: float, what: str, way_out: str) -> None:
     """Refuse work that needs more memory than is free."""
     if n_bytes < 1e8:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from robfda.numerics.arrays import Bools, Floats, ratio
+from robfda.numerics.arrays import Bools, Floats, ratio, row_norms, unit_rows
 from robfda.outliers.screen import Screen
 from robfda.samples.domain import GridDomain
 from robfda.samples.sample import Sample
@@ -24,9 +24,9 @@ def standardised_departures(screen: Screen, sample: Sample, is_member: Bools) ->
 
 
 def _is_concentrated(departures: Floats) -> Bools:
-    squares = np.sort(np.square(departures), axis=1)
+    squares = np.sort(np.square(unit_rows(departures)), axis=1)
     few = int(_LOCAL_CELLS * squares.shape[1])
-    return ratio(squares[:, ::-1][:, :few].sum(axis=1), squares.sum(axis=1)) > _LOCAL_SHARE
+    return np.greater(squares[:, ::-1][:, :few].sum(axis=1), _LOCAL_SHARE)
 
 
 def _is_shift_or_rescaling(sample: Sample, mean: Floats) -> Bools:
@@ -36,18 +36,17 @@ def _is_shift_or_rescaling(sample: Sample, mean: Floats) -> Bools:
         np.arange(domain.mask.size)[domain.mask.ravel()] % count == np.arange(count)[:, None]
     )
     patterns = domain.isometry.apply(np.vstack([constants, ratio(mean, np.abs(mean).max())]))
-    offsets = sample._points.coordinates(mean)
-    offsets = ratio(offsets, np.abs(offsets).max(axis=1, keepdims=True))
+    offsets = unit_rows(sample._points.coordinates(mean))
     explained = offsets @ np.linalg.pinv(patterns, rcond=1e-10) @ patterns
-    shares = ratio(np.square(explained).sum(axis=1), np.square(offsets).sum(axis=1))
-    return shares > _MAGNITUDE_SHARE
+    return np.square(row_norms(explained)) > _MAGNITUDE_SHARE
 
 
 def outlier_kinds(screen: Screen, sample: Sample, is_member: Bools, far: Bools) -> NDArray[np.str_]:
     """Name the kind of each of these outliers. `far` says which are so by distance alone."""
     if not isinstance(sample._domain, GridDomain):
         return np.where(far, "magnitude", "shape")
-    plain, unexplained = standardised_departures(screen, sample, is_member)
-    is_local = np.where(far, _is_concentrated(plain), _is_concentrated(unexplained))
+    offsets = sample._points.values() - screen.bulk.mean
+    unexplained = standardised_departures(screen, sample, is_member)[1]
+    is_local = np.where(far, _is_concentrated(offsets), _is_concentrated(unexplained))
     is_magnitude = far & _is_shift_or_rescaling(sample, screen.bulk.mean)
     return np.select([is_magnitude, is_local], ["magnitude", "local"], "shape")

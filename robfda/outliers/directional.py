@@ -10,7 +10,7 @@ from robfda.display.scores import draw_points, label_points
 from robfda.display.summary import Summary
 from robfda.display.text import plural
 from robfda.numerics.arguments import check_choice, check_sample_size, check_share
-from robfda.numerics.arrays import Floats, ratio, row_norms
+from robfda.numerics.arrays import Floats, row_norms, unit_rows
 from robfda.numerics.mcd import distance_cutoff, minimum_determinant, squared_distances
 from robfda.numerics.scales import median_and_mad, standardised
 from robfda.outliers.flags import Flags
@@ -105,10 +105,11 @@ class MagnitudeShape(Flags):
 
 
 def _directions(d: int) -> Floats:
+    """Return directions in columns, the axes exactly among them: a MAD of 0 often lies there."""
     if d == 2:
-        angles = np.pi * (np.arange(_N_DIRECTIONS) + 0.5) / _N_DIRECTIONS
-        return np.array([np.cos(angles), np.sin(angles)])
-    return np.random.default_rng(0).standard_normal((d, _N_DIRECTIONS * d))
+        angles = np.pi * np.arange(_N_DIRECTIONS) / _N_DIRECTIONS
+        return np.array([np.cos(angles), np.sin(angles)]).round(15)
+    return np.hstack([np.eye(d), np.random.default_rng(0).standard_normal((d, _N_DIRECTIONS * d))])
 
 
 def _outlyingness(values: Floats) -> Floats:
@@ -122,7 +123,7 @@ def _outlyingness(values: Floats) -> Floats:
         if median_and_mad(projections)[1].all():
             size = np.abs(standardised(projections, projections)).max(axis=1)
             offsets = points - points[size.argmin()]
-            found[:, cell] = size[:, None] * ratio(offsets, row_norms(offsets)[:, None])
+            found[:, cell] = size[:, None] * unit_rows(offsets)
     return found
 
 

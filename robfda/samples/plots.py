@@ -133,7 +133,7 @@ def plot_flagged(
     regular = np.flatnonzero(~flagged)
     shown = regular[spread_positions(len(regular), MOST_LINES)]
     draw_lines(ax, layout, drawable(sample, shown), colors=FAINT)
-    centre = draw_line(ax, layout, typical.function, **typical.style)
+    centre = draw_line(ax, layout, typical.function, **{**typical.style, "zorder": 4})
     entries = highlight(ax, sample, rows, details, layout, noun)
     add_legend(ax, [(centre, typical.name), *entries], outside=True)
     frame_lines(ax, layout)

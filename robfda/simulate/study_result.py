@@ -157,6 +157,7 @@ class Study(Summarised):
                 ranks = self.mean_ranks[at]
                 rows = sorted((k for k in rows if ranks[k] > 0), key=lambda k: -ranks[k])
                 panel.bar_label(panel.barh(range(len(rows)), ranks[rows]), fmt="%.1f", padding=2)
+                panel.margins(x=0.1)
                 name_axes(panel, "mean rank (1 is best)", title=title)
             else:
                 self._draw_errors(panel, self.errors[at][rows], title)
@@ -170,7 +171,7 @@ class Study(Summarised):
             colour = "white" if shade[i, j] > 0.6 else "black"
             ax.text(j, i, _error_text(error), ha="center", va="center", size=8, color=colour)
         ax.set_xticks(range(len(self.scenarios)), map(_scenario_text, self.scenarios), size="small")
-        name_axes(ax, "scenario (darkest: 4 times its least error)", title=f"{title}: error")
+        name_axes(ax, "scenario (darker is worse)", title=f"{title}: error")
 
 
 def tabulate(errors: Floats, n: int, **axes: tuple[Any, ...]) -> Study:

@@ -56,7 +56,7 @@ def test_magnitude_and_shape_follow_their_definition():
 
 def test_magnitude_and_shape_of_trajectories():
     x = curves(21, 8).reshape(21, 4, 2)
-    angles = np.pi * (np.arange(180) + 0.5) / 180
+    angles = np.pi * np.arange(180) / 180
     outlyingness = np.empty_like(x)
     for j in range(4):
         along = x[:, j] @ [np.cos(angles), np.sin(angles)]
