@@ -15,10 +15,40 @@ _MONTHS = [
     *("january", "february", "march", "april", "may", "june", "july", "august"),
     *("september", "october", "november", "december"),
 ]
-_CLOCK = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?", re.IGNORECASE)
+_CLOCK = re.compile(r"(\d{1,3}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?", re.IGNORECASE)
 _TIME = r"(?:[ T,]+\d{1,2}:\d\d.*)?"
 _YEAR_FIRST = re.compile(rf"X?\d{{4}}(?:[-/]\d\d?|([-/.])\d\d?\1\d\d?{_TIME})")
-_YEAR_LAST = re.compile(rf"X?(\d\d?)([-/.])(\d\d?)\2(?:\d{{4}}|\d\d){_TIME}")
+_YEAR_LAST = re.compile(rf"X?(\d\d?)([-/.])(\d\d?)\2(\d{{4}}|\d\d){_TIME}")
+
+_YEAR, _MONTH, _DAY = r"((?:19|20)\d\d)", r"(0[1-9]|1[0-2])", r"(0[1-9]|[12]\d|3[01])"
+# R turns the dashes and colons of a header into dots.
+_DISGUISES = {
+    rf"X?{_YEAR}{_MONTH}{_DAY}": r"\1-\2-\3",
+    rf"X{_YEAR}\.{_MONTH}": r"\1-\2",
+    rf"X{_YEAR}\.{_MONTH}\.{_DAY}[.T](\d\d)\.(\d\d)((?:\.\d\d)?)": r"\1-\2-\3 \4:\5\6",
+    r"X(\d\d?)\.([0-5]\d)\.([0-5]\d)": r"\1:\2:\3",
+    r"X(\d\d?)\.([0-5]\d)": r"\1:\2",
+}
+
+
+def _steps_evenly_as_clock(texts: Sequence[str]) -> bool:
+    """Tell 0:00, 0:30, 1:00 from the decimals 0.25, 0.35, 0.45 and the date 13.01.20."""
+    steps = np.diff([hours(text) for text in texts])
+    whole, minutes = ({text.split(":")[k] for text in texts} for k in (0, 1))
+    return bool(len(whole) > 1 and "00" in minutes and len(texts) > 2 and np.ptp(steps % 24) < 1e-9)
+
+
+def spell_out_times(headers: Sequence[Any] | Axis) -> list[Any]:
+    """Rewrite dates and times that pass for numbers, such as 20200131 and R's X00.30."""
+    texts = [str(header) for header in headers]
+    numeric = [k for k, text in enumerate(texts) if re.match(r"X?\d", text)]
+    for pattern, template in _DISGUISES.items():
+        if numeric and all(re.fullmatch(pattern, texts[k]) for k in numeric):
+            times = {k: re.sub(pattern, template, texts[k]).replace(".", ":") for k in numeric}
+            is_date = "-" in template
+            if is_date or _steps_evenly_as_clock(list(times.values())):
+                return [times.get(k, header) for k, header in enumerate(headers)]
+    return list(headers)
 
 
 def _month(word: str) -> int | None:
@@ -63,11 +93,26 @@ def hours(header: Any) -> float:
     return whole + int(minute) / 60 + float(second or 0) / 3600
 
 
+def clock_hours(headers: Sequence[Any]) -> Floats:
+    """Return times of day in hours. A night from 22:00 to 02:00 runs from 22 to 26."""
+    points = np.array([hours(header) for header in headers])
+    steps = np.diff(points)
+    if np.sum(steps < 0) == 1 and 0 < steps.min() + 24 <= steps.max() + 1e-9:
+        points[steps.argmin() + 1 :] += 24
+    return points
+
+
 def _day_comes_first(texts: Sequence[str], dayfirst: bool | None) -> bool:
     matches = [match for match in map(_YEAR_LAST.fullmatch, texts) if match]
     if not matches:
         return False
-    first, second = (np.array([int(m[group]) for m in matches]) for group in (1, 3))
+    first, second, last = (np.array([int(m[group]) for m in matches]) for group in (1, 3, 4))
+    ends_like_a_day = last.max() <= 31 and len(set(last)) > 2 * len(set(first))
+    if dayfirst is None and ends_like_a_day and not np.array_equal(first, second):
+        raise ValueError(
+            f"Dates such as {matches[0][0]!r} could have the year first or last. Write the "
+            "years in full or, if they come last, pass dayfirst=True or False to read_sample."
+        )
     possible = {True: second.max() <= 12, False: first.max() <= 12}
     if dayfirst is None and all(possible.values()):
         if matches[0][2] == "." or np.array_equal(first, second):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from robfda.display.text import listing
 from robfda.numerics.arrays import Floats
+from robfda.samples.dates import time_kind
 from robfda.samples.headers import Headers, read_headers
 from robfda.samples.names import names_axis, names_identifier, names_observations
 from robfda.samples.values import Unchecked, real_array
@@ -68,6 +69,8 @@ def _from_two_level_headers(frame: pd.DataFrame, values: Floats) -> Unchecked:
     components = None if len(numeric) == 2 else tuple(map(str, levels[1 - numeric[0]]))
     cube = np.ascontiguousarray(cube.swapaxes(1, 2) if numeric == [1] else cube)
     names = tuple(frame.columns.names[k] for k in numeric)
+    if components is not None and len(components) == 1:  # As after frame.pivot without values=.
+        return Unchecked(cube[..., 0], tuple(grid), frame.index, names, components[0])
     return Unchecked(cube, tuple(grid), frame.index, names, component_names=components)
 
 
@@ -78,6 +81,8 @@ def looks_transposed(index_name: Any, index: Any, headers: Headers) -> bool:
     if names_observations(headers.prefix) or names_axis(index_name):
         return True
     index = np.asarray(index)
+    if headers.points is None and len(index) > 2 and all(map(time_kind, index[:50])):
+        return len(set(index)) == len(index)
     if headers.points is not None and not np.array_equal(
         headers.points, np.arange(len(headers.points)) + 1
     ):
@@ -85,6 +90,11 @@ def looks_transposed(index_name: Any, index: Any, headers: Headers) -> bool:
     if index.dtype.kind != "f" or len(index) < 6 or np.all(index == np.round(index)):
         return False
     return bool(np.all(np.diff(index) > 0) or np.all(np.diff(index) < 0))
+
+
+def looks_long(labels: Any, n_columns: int, headers: Headers) -> bool:
+    """Tell whether a table of a few named columns seems to have a row per measurement."""
+    return headers.points is None and n_columns <= 4 and 2 * len(set(labels)) <= len(labels)
 
 
 def _refuse_renamed_duplicates(columns: pd.Index) -> None:
@@ -105,6 +115,12 @@ def from_frame(frame: pd.DataFrame, *, has_grid: bool) -> Unchecked:
         return _from_two_level_headers(frame, values)
     names = (None if columns.name is None else str(columns.name),)
     unnamed = isinstance(columns, pd.RangeIndex) and (columns.start, columns.step) == (0, 1)
+    no_grid_on_top = unnamed or names_observations(columns.name)
+    if not has_grid and no_grid_on_top and names_axis(frame.index.name):
+        raise ValueError(
+            f"The index is named {frame.index.name!r}, like a grid, but observations belong in "
+            "rows. Pass frame.T or, if they are there already, grid=."
+        )
     if has_grid or unnamed or not values.size:
         return Unchecked(values, labels=frame.index, axis_names=names)
     _refuse_renamed_duplicates(columns)
@@ -137,7 +153,13 @@ def from_frame(frame: pd.DataFrame, *, has_grid: bool) -> Unchecked:
             f"Column {columns[k]!r} looks like an identifier, not a measurement, and was "
             f"{'used as the labels' if becomes_labels else 'left out'}."
         )
-        warn_user(f"{notes[-1]} Say so with set_index or drop, or keep it by passing grid=.")
+    if looks_long(labels, len(columns) - len(identifiers), headers):
+        raise ValueError(
+            f"The labels repeat and the headers ({listing(columns, 4)}) are no grid. {_LONG_HINT} "
+            "If each row is an observation, pass grid=."
+        )
+    for note in notes:
+        warn_user(f"{note} Say so with set_index or drop, or keep it by passing grid=.")
     if headers.points is None:
         notes.append("The headers are not grid points, so the grid is evenly spaced on [0, 1].")
     grid = None if headers.points is None else (headers.points,)

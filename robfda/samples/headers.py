@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from robfda.samples.dates import as_dates, hours, month_numbers, time_kind
+from robfda.samples.dates import as_dates, clock_hours, month_numbers, spell_out_times, time_kind
 from robfda.samples.grids import Axis
 
 _NUMBER = re.compile(
@@ -55,6 +55,11 @@ def _numbers(matches: Sequence[re.Match[str]], decimal: str | None) -> Axis:
                 "grid=, or decimal= to read_sample."
             )
         decimal = "."
+    # Beside decimal commas, 1.100 is a thousand and more; pandas and R write 1.1 for the fraction.
+    pointed = [text for text in texts if "." in text]
+    could_group = all(_THOUSANDS.fullmatch(t.partition(",")[0].replace(".", ",")) for t in pointed)
+    if decimal == "," and could_group and any(text.endswith("0") for text in pointed):
+        texts = [text.replace(".", "") for text in texts]
     grouped = all(map(_THOUSANDS.fullmatch, (text.partition(".")[0] for text in commas)))
     texts = [text.replace(",", "" if decimal == "." and grouped else ".") for text in texts]
     try:
@@ -63,6 +68,10 @@ def _numbers(matches: Sequence[re.Match[str]], decimal: str | None) -> Axis:
         raise ValueError(
             f"A header is not a number ({cause}). Correct it, or pass grid=."
         ) from cause
+    # In day-1, day-2 the dash is a hyphen.
+    hyphenated = all(match["prefix"] and match["number"][0] == "-" for match in matches)
+    if hyphenated and matches[0][0][len(matches[0]["prefix"])] == "-" and points[-1] < points[0]:
+        return np.abs(points)
     # R writes the header -5 as X.5.
     dotted = np.array([match["prefix"] == "X." for match in matches])
     return points if dotted.all() else np.where(dotted, -points, points)
@@ -72,6 +81,7 @@ def read_headers(
     headers: Sequence[Any] | Axis, *, dayfirst: bool | None = None, decimal: str | None = None
 ) -> Headers:
     """Find the grid among the headers: at least half of them must be spelled alike."""
+    headers = spell_out_times(headers)
     spellings = [spelling(header) for header in headers]
     counted = Counter(filter(None, spellings)).most_common(1)
     if not counted or 2 * counted[0][1] < len(spellings) - 1:
@@ -82,7 +92,7 @@ def read_headers(
     if common == "date":
         return Headers(as_dates(members, dayfirst), strays, "date")
     if common == "clock":
-        return Headers(np.array([hours(member) for member in members]), strays, "time (h)")
+        return Headers(clock_hours(members), strays, "time (h)")
     if common == "month":
         return Headers(month_numbers(members), strays, "month")
     matches = [match for match in map(_match, members) if match]

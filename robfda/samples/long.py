@@ -1,5 +1,6 @@
 """`from_long`: tidy tables, with a row per measurement."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from robfda.display.text import label_text, listing, point_text
 from robfda.numerics.arrays import Floats, Ints, require_memory
 from robfda.samples.convert import as_sample
+from robfda.samples.dates import spell_out_times
 from robfda.samples.grids import Axis, as_axis, as_points, positions
 from robfda.samples.sample import Sample
 from robfda.samples.values import Unchecked, real_array
@@ -33,9 +35,25 @@ def _names(frame: Any, option: str, given: Any) -> list[Any]:
 def _column_points(column: Any) -> tuple[Ints, Axis]:
     """Return the sorted, distinct points of a column, and where each row is among them."""
     codes, distinct = column.factorize()
+    if distinct.dtype.kind == "i":
+        distinct = spell_out_times(distinct)
     points = as_points(np.asarray(distinct), f"Column {column.name!r}")
     points, places = np.unique(points, return_inverse=True)
     return places[codes], points
+
+
+def _refuse_text(column: Any) -> None:
+    """Name the cell that made pandas read a column of measurements as text."""
+    import pandas as pd
+
+    if column.dtype.kind != "O":
+        return
+    unreadable = column[column.notna() & pd.to_numeric(column, errors="coerce").isna()]
+    if len(unreadable):
+        raise ValueError(
+            f"Column {column.name!r} holds {unreadable.iloc[0]!r} in row {unreadable.index[0]}, "
+            "which is not a number. Correct it, or read the file with decimal= or na_values=."
+        )
 
 
 def _common_grid(curves: list[Ints], union: Axis) -> Axis:
@@ -148,6 +166,8 @@ def from_long(
     """
     import pandas as pd
 
+    if isinstance(frame, str | os.PathLike):
+        raise TypeError("from_long takes a table, not a path. Read it first, as with pd.read_csv.")
     frame = pd.DataFrame(frame)
     frame = frame.reset_index([n for n in frame.index.names if n and n not in frame.columns])
     ids, ats, names = (
@@ -163,7 +183,9 @@ def from_long(
             raise ValueError(
                 f"Column {name!r} is missing in row {row}. Fill it in or drop the row."
             )
-    who, labels = (pd.MultiIndex.from_frame(frame[ids]) if len(ids) > 1 else frame[id]).factorize()
+    who, labels = (
+        pd.MultiIndex.from_frame(frame[ids]) if len(ids) > 1 else frame[ids[0]]
+    ).factorize()
     places, axes = zip(*(_column_points(frame[name]) for name in ats), strict=True)
     repeated = pd.DataFrame(np.column_stack([who, *places])).duplicated().to_numpy()
     if repeated.any():
@@ -172,6 +194,8 @@ def from_long(
             f"Observation {label_text(labels[who[repeated.argmax()]])} has several rows at "
             f"{listing(row[ats])}. Average them, or add the column that tells them apart to id=."
         )
+    for name in names:
+        _refuse_text(frame[name])
     plain = all(isinstance(dtype, np.dtype) for dtype in frame.dtypes[names])
     values = real_array(frame[names].to_numpy(dtype=None if plain else object))
     shape, notes = (len(labels), *map(len, axes)), []

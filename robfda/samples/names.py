@@ -6,11 +6,12 @@ from typing import Any
 _OBSERVATION = (
     r"ids?|samples?|subjects?|obs|observations?|replicates?|specimens?|patients?|stations?"
     r"|curves?|cases?|individuals?|spectrum|spectra|names?|labels?"
+    r"|boy|girl|child|participant|animal|mouse|rat"
 )
 _IDENTIFIER = rf"{_OBSERVATION}|unnamed|index|level|year|yr|class|group|batch|no|nr|number|row|run"
 _AXIS = (
     r"wave ?lengths?|wave ?numbers?|lambda|nm|cm|ppm|frequency|freq|hz|raman ?shift|argvals|grid"
-    r"|t|time|age|hours?|depth|emission|excitation"
+    r"|t|time|age|hours?|depth|emission|excitation|em|ex|wl"
 )
 
 
@@ -33,3 +34,8 @@ def names_identifier(name: Any) -> bool:
 def names_axis(name: Any) -> bool:
     """Tell whether a column of this name usually holds a grid."""
     return name is not None and _has_word(_AXIS, name)
+
+
+def is_role(name: str) -> bool:
+    """Tell whether this is just such a word, as ``Sample`` is and the label ``Sample A`` is not."""
+    return re.fullmatch(f"{_IDENTIFIER}|{_AXIS}", name.lower()) is not None

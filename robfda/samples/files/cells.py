@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -34,11 +35,19 @@ def is_number(cell: str) -> bool:
 
 def decimal_mark(cells: Iterable[str], separator: str) -> str:
     """Find the decimal mark that the numbers use, or say why it cannot be told."""
+    cells = list(cells)
     marked = [_tidy(cell) for cell in cells if "," in cell or "." in cell]
     commas = [cell for cell in marked if "," in cell and is_number(cell)]
-    if not commas:
-        return "."
     points = [cell for cell in marked if "." in cell and is_number(cell)]
+    if not commas:
+        # Counts from a European spreadsheet: 987 beside 1.020.
+        grouped = separator in (";", "\t") and points and all(map(_GROUPED["."].fullmatch, points))
+        if grouped and any(len(cell) == 3 and cell.isdecimal() for cell in cells):
+            raise ValueError(
+                f"The point in {points[0]!r} could mark decimals or thousands. Pass decimal='.' "
+                "or, for thousands, decimal=','."
+            )
+        return "."
     # A mark is surely decimal where it cannot be grouping thousands.
     sure_comma = next((cell for cell in commas if not _GROUPED[","].fullmatch(cell)), None)
     sure_point = next((cell for cell in points if not _GROUPED["."].fullmatch(cell)), None)
@@ -64,10 +73,19 @@ class NumberStyle:
     decimal: str
     missing: frozenset[str]
 
+    @cached_property
+    def _missing_numbers(self) -> set[float]:
+        """Codes such as -999, which a file may spell -999.0."""
+        return {float(text) for text in self.missing if _PLAIN.fullmatch(text)}
+
     def read(self, cell: str) -> float | None:
         """Return the cell's number, NaN if it is missing, or None if it is text."""
         if cell.lower() in self.missing:
             return np.nan
+        number = self._number(cell)
+        return np.nan if number in self._missing_numbers else number
+
+    def _number(self, cell: str) -> float | None:
         if self.decimal == "." and _PLAIN.fullmatch(cell):
             return float(cell)
         text, grouping = _tidy(cell), "," if self.decimal == "." else "."

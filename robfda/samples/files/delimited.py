@@ -4,7 +4,6 @@ import codecs
 import csv
 import io
 import re
-import shlex
 import warnings
 from dataclasses import replace
 from pathlib import Path
@@ -57,7 +56,10 @@ def _split(text: str, separator: str) -> list[Row]:
 
 
 def _words(line: str) -> list[str]:
-    return shlex.split(line.replace("'", "\\'")) if line.count('"') > 1 else line.split()
+    if line.count('"') < 2:
+        return line.split()
+    words = re.findall(r'"((?:\\"|""|[^"])*)"(?!\S)|(\S+)', line)
+    return [bare or re.sub(r'[\\"]"', '"', quoted) for quoted, bare in words]
 
 
 def _separator(text: str) -> str:
@@ -113,6 +115,8 @@ def _quick_body(path: Path, head: FileTable, separator: str, encoding: str) -> F
     numbers = np.empty((len(frame), len(head.columns)))
     numbers[:, [j for j in range(len(head.columns)) if j not in head.texts]] = frame[numeric]
     texts = {j: frame[k].tolist() for k, j in as_text.items()}
+    if head.header and head.header[0] in texts[0]:  # Files joined with their headers.
+        return None
     for j, cells in texts.items():
         read = [head.style.read(cell) for cell in cells]
         if None in read and j not in head.first_text:

@@ -68,10 +68,50 @@ def _natural_order(path: Path) -> list[Any]:
     ]
 
 
-def _read_matrices(paths: list[Path], options: ReadOptions) -> Unchecked:
-    """Stack one surface per file, with the grid in its first column and first row."""
+def _read_observation(path: Path, options: ReadOptions) -> Unchecked:
+    """Read a file with one observation: a matrix, or a curve in two columns."""
     from robfda.samples.files.wide import measurements, spelled_axis
 
+    table = _read_table(path, replace(options, header=options.header is not False))
+    is_curve = table.numbers.shape[1] == 2
+    corner = table.style.read(table.header[0]) if table.header else None
+    if options.header is None and corner is not None and not np.isnan(corner):
+        if is_curve:
+            table = _read_table(path, replace(options, header=False))
+        elif corner != 0:
+            raise ValueError(
+                f"Its first cell is the number {corner:g}, so its first row and column could be "
+                "wavelengths or data. Pass header=True, or header=False and grid=."
+            )
+    columns = list(range(table.numbers.shape[1]))
+    if table.header is None and not is_curve:
+        return Unchecked(measurements(table, columns), (None, None), notes=table.notes)
+    values = measurements(table, columns[1:])
+    first_column = as_axis(spelled_axis(table.texts[0], "Its first column", table, options))
+    if is_curve:
+        name = table.header[0] or None if table.header else None
+        return Unchecked(values[:, 0], (first_column,), axis_names=(name,), notes=table.notes)
+    first_row = as_axis(spelled_axis(table.header[1:], "Its first row", table, options))
+    names = "wavelength (first column)", "wavelength (first row)"
+    return Unchecked(values, (first_column, first_row), axis_names=names, notes=table.notes)
+
+
+def _check_same_grid(found: Unchecked, first: Unchecked, first_name: str) -> None:
+    if found.grid[0] is None or first.grid[0] is None:
+        same = found.values.shape == first.values.shape
+        grids = [f"{' x '.join(map(str, one.values.shape))} points" for one in (found, first)]
+    else:
+        same = same_axes(found.grid, first.grid)
+        grids = [grid_text(one.grid) for one in (found, first)]
+    if not same:
+        raise ValueError(
+            f"It is on {grids[0]} but {first_name} is on {grids[1]}. Bring them to one grid, or "
+            "choose the files with a pattern."
+        )
+
+
+def _read_folder(paths: list[Path], options: ReadOptions) -> Unchecked:
+    """Stack one observation per file."""
     visible = sorted(
         (p for p in paths if p.name[0] not in ".~" and p.is_file()), key=_natural_order
     )
@@ -80,28 +120,21 @@ def _read_matrices(paths: list[Path], options: ReadOptions) -> Unchecked:
         raise ValueError(f"None of the files there is a table ({', '.join(_TABLES)}).")
     others = [path.name for path in visible if path.suffix.lower() not in _TABLES]
     notes = {f"Files that are no tables were not read: {listing(others)}.": None} if others else {}
-    surfaces, grid = [], None
+    read: list[Unchecked] = []
     for path in files:
         with _naming(path):
-            table = _read_table(path, replace(options, header=True))
-            first_column = spelled_axis(table.texts[0], "Its first column", table, options)
-            first_row = spelled_axis(table.header[1:], "Its first row", table, options)
-            axes = as_axis(first_column), as_axis(first_row)
-            grid = grid or axes
-            if not same_axes(axes, grid):
-                raise ValueError(
-                    f"It is on {grid_text(axes)} but {files[0].name} is on {grid_text(grid)}. "
-                    "Bring them to one grid, or choose the files with a pattern."
-                )
-            surfaces.append(measurements(table, list(range(1, len(table.header)))))
-        notes.update(dict.fromkeys(table.notes))
-        if len(surfaces) == 1:
-            require_memory(16 * surfaces[0].size * len(files), "Reading the files", "Read fewer.")
+            read.append(_read_observation(path, options))
+            _check_same_grid(read[-1], read[0], files[0].name)
+        notes.update(dict.fromkeys(read[-1].notes))
+        if len(read) == 1:
+            require_memory(
+                16 * read[0].values.size * len(files), "Reading the files", "Read fewer."
+            )
     labels = [path.stem for path in files]
     if len(set(labels)) < len(labels):
         labels = [os.path.relpath(path, os.path.commonpath(files)) for path in files]
-    names = "wavelength (first column)", "wavelength (first row)"
-    return Unchecked(np.array(surfaces), grid, labels, names, notes=tuple(notes))
+    values = np.array([one.values for one in read])
+    return replace(read[0], values=values, labels=labels, notes=tuple(notes))
 
 
 def _as_list(items: Any) -> list[Any]:
@@ -140,7 +173,8 @@ def read_sample(
     ----------
     path : str or Path
         A wide CSV, TSV or xlsx table; a .npy, .npz or .mat file; or a folder or pattern with one
-        matrix per file, its wavelengths in the first column and row.
+        observation per file: a matrix with its wavelengths in the first column and row, or a
+        curve in two columns.
     grid : array_like, str or tuple, optional
         The grid, if the file has none; the names of its variables in a .mat or .npz file; or,
         with observations in columns, the name or position of its column.
@@ -152,7 +186,7 @@ def read_sample(
     drop : sequence of str or int
         Columns that are no measurements.
     header : bool, optional
-        Whether the table's first row is a header.
+        Whether the table's first row is a header. In a folder, False means bare matrices.
     skip : int
         Lines to pass over at the top.
     sep, decimal, encoding : str, optional
@@ -212,7 +246,7 @@ def read_sample(
         paths = list(path.iterdir() if path.is_dir() else map(Path, glob.glob(str(path))))
         if not paths:
             raise FileNotFoundError(f"There is no file at {path}, from {Path.cwd()}.")
-        found = _read_matrices(paths, options)
+        found = _read_folder(paths, options)
     with _naming(path):
         return as_sample(
             found if grid is None or grid_is_read else replace(found, axis_names=None),

@@ -14,7 +14,7 @@ from robfda.samples.dates import time_kind
 from robfda.samples.files.cells import NumberStyle, decimal_mark, is_number
 from robfda.samples.files.options import ReadOptions
 from robfda.samples.headers import spelling
-from robfda.samples.names import names_axis, names_identifier
+from robfda.samples.names import is_role, names_axis, names_identifier
 
 _MOST_TITLE_ROWS = 200
 
@@ -94,16 +94,34 @@ def _find_start(rows: list[Row], missing: frozenset[str]) -> int:
     return full[-1]
 
 
+def _numbers(rows: list[Row], style: NumberStyle) -> list[Floats]:
+    return [np.array([style.read(c) for c in row.cells[1:] if c], dtype=float) for row in rows[:50]]
+
+
+def _is_like_data(rows: list[Row], style: NumberStyle) -> bool:
+    """Tell whether the first row is uneven, in the range of the others, and no more orderly."""
+    first, *others = _numbers(rows, style)
+    if not others or len(first) < 3 or is_even(first):
+        return False
+    body = np.concatenate(others)
+    within = np.mean([np.any(body <= value) and np.any(body >= value) for value in first]) > 0.5
+    orderly = len(first) > 5 and is_monotone(first) and not any(map(is_monotone, others))
+    return bool(within and not orderly)
+
+
 def _first_row_is_header(rows: list[Row], style: NumberStyle) -> bool | None:
     """Tell a row of numbers that is the grid from one that is data; None if nothing shows."""
     (corner, *_), below = rows[0].cells, [row.cells for row in rows[1:50]]
     labelled = any(style.read(cells[0]) is None for cells in below)
-    if style.read(corner) is None and not labelled:
+    if is_role(corner) and not all(is_role(cells[0]) for cells in below):
         return True
-    if _names_corner(corner) and not any(_names_corner(cells[0]) for cells in below):
-        return True
-    if labelled and below and all(time_kind(cells[0]) for cells in below) and not time_kind(corner):
-        return True
+    if (
+        (style.read(corner) is None and not labelled)
+        or (_names_corner(corner) and not any(_names_corner(cells[0]) for cells in below))
+        or (labelled and all(time_kind(cells[0]) for cells in below) and not time_kind(corner))
+    ):
+        # The corner stands out, but so would a first label such as "blank" or "Sample A".
+        return True if not corner or is_role(corner) or not _is_like_data(rows, style) else None
     first, *others = (
         np.array([style.read(cell) for cell in cells[labelled:]], dtype=float)
         for cells in [rows[0].cells, *below]
@@ -144,6 +162,40 @@ def _split_header(
     return True, [f"Line {rows[0].line} was read as the header."] * is_number(rows[0].cells[0])
 
 
+def _uncommented(header: Row, below: Row) -> Row:
+    """Take off the ``#`` that np.savetxt puts before a header."""
+    first, *others = header.cells
+    if first == "#" and len(others) == len(below.cells):
+        return Row(header.line, others)
+    return Row(header.line, [first.removeprefix("# "), *others])
+
+
+def _describes_columns(row: Row, missing: frozenset[str]) -> bool:
+    """Tell whether a row under the header holds units or comments, or pandas' index name."""
+    corner, *cells = row.cells
+    if any(map(is_number, row.cells)):
+        return False
+    if not any(cells):
+        return is_role(corner)
+    named = not corner or is_role(corner) or re.fullmatch(r"units?|comments?|[(\[].*", corner, re.I)
+    return bool(named) and _holds_words(row.cells, missing)
+
+
+def _refuse_second_header(
+    header: Row, body: list[Row], style: NumberStyle, options: ReadOptions
+) -> None:
+    for row in body:
+        if row.cells == header.cells and style.read(row.cells[0]) is None:
+            raise ValueError(f"Line {row.line} repeats the header. Remove it.")
+    first, *others = _numbers(body, style)
+    is_grid = len(first) > 2 and is_monotone(first) and is_role(body[0].cells[0])
+    if is_grid and others and options.header is None:
+        raise ValueError(
+            f"Line {body[0].line} looks like a second header. Pass skip={body[0].line - 1} if it "
+            "is the grid, or header=True if it is data."
+        )
+
+
 def _check_lengths(body: list[Row]) -> None:
     usual = Counter(len(row.cells) for row in body).most_common(1)[0][0]
     least = min(usual, max(_extent(row.cells) for row in body))
@@ -170,15 +222,20 @@ def find_table(rows: list[Row], separator: str, options: ReadOptions) -> FileTab
     style = NumberStyle(options.decimal or decimal_mark(cells, separator), missing)
     margin = min(next(k for k, cell in enumerate(row.cells) if cell) for row in rows[start:])
     rows = [Row(row.line, row.cells[margin:]) for row in rows]
+    rows[start] = _uncommented(rows[start], rows[-1])
     has_header, said = _split_header(rows[start:], style, options)
     while start and not has_header and any(map(is_number, rows[start - 1].cells[1:])):
         start -= 1  # Without a header, a short row of numbers is data with gaps.
     if start:
         notes.append(f"{plural(start, 'line')} above the table skipped.")
     body = rows[start + has_header :]
+    while has_header and len(body) > 1 and _describes_columns(body[0], missing):
+        notes.append(f"Line {body.pop(0).line}, under the header, has no numbers and was skipped.")
     if not body:
         raise ValueError(f"It has a header, on line {rows[start].line}, but no rows of data.")
     _check_lengths(body)
+    if has_header:
+        _refuse_second_header(rows[start], body, style, options)
     header = rows[start].cells if has_header else None
     width = max(_extent(row.cells) for row in body)
     if header is not None:

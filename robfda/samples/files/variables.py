@@ -32,7 +32,8 @@ class Variables:
             return name
         if name not in self.arrays:
             raise ValueError(f"{option}= names no variable: {name!r}. It has {list(self.arrays)}.")
-        return self.arrays[name].ravel()
+        vector = self.arrays[name].ravel()
+        return np.char.decode(vector, "utf-8", "replace") if vector.dtype.kind == "S" else vector
 
 
 def _choose(variables: Variables, wanted: str | None) -> str:
@@ -91,8 +92,8 @@ def choose_values(variables: Variables, options: ReadOptions) -> Unchecked:
         if options.grid is None:
             found = _find_axes(variables, found, options)
         n = len(values)
-        named = [name for name in variables.vectors("iuU", n) if names_identifier(name)]
-        if len(texts := named or variables.vectors("U", n)) == 1:
+        named = [name for name in variables.vectors("iuUS", n) if names_identifier(name)]
+        if len(texts := named or variables.vectors("US", n)) == 1:
             found = replace(found, labels=variables.vector(texts[0], "labels"))
     if isinstance(options.labels, str):
         found = replace(found, labels=variables.vector(options.labels, "labels"))

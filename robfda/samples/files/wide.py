@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from robfda.display.text import listing
+from robfda.display.text import listing, plural
 from robfda.numerics.arrays import Floats
 from robfda.samples.files.options import ReadOptions
 from robfda.samples.files.table import FileTable, is_even, is_monotone
-from robfda.samples.frames import looks_transposed
+from robfda.samples.frames import looks_long, looks_transposed
 from robfda.samples.grids import Axis
-from robfda.samples.headers import Headers, read_headers
+from robfda.samples.headers import Headers, read_headers, spelling
 from robfda.samples.names import names_axis, names_identifier, names_observations
 from robfda.samples.values import Unchecked
 
@@ -57,7 +57,14 @@ def measurements(table: FileTable, columns: list[int]) -> Floats:
 def _headers(cells: list[str], table: FileTable, options: ReadOptions) -> Headers:
     sure = table.style.decimal == "," or np.any(table.numbers[:50] % 1 > 0)
     decimal = table.style.decimal if sure else options.decimal
-    return read_headers(cells, dayfirst=options.dayfirst, decimal=decimal)
+    try:
+        return read_headers(cells, dayfirst=options.dayfirst, decimal=decimal)
+    except ValueError:
+        if options.grid is None or isinstance(options.grid, str | int):
+            raise
+    # The user's grid replaces points that cannot be read, so only their places matter.
+    strays = [k for k, cell in enumerate(cells) if spelling(cell) is None]
+    return Headers(np.arange(len(cells) - len(strays), dtype=float), strays)
 
 
 def spelled_axis(cells: list[str], what: str, table: FileTable, options: ReadOptions) -> Axis:
@@ -66,6 +73,27 @@ def spelled_axis(cells: list[str], what: str, table: FileTable, options: ReadOpt
     if headers.points is None or headers.strays:
         raise ValueError(f"{what} must hold the grid, but has {cells[headers.strays[0]]!r}.")
     return headers.points
+
+
+def _is_row_numbers(table: FileTable, columns: list[int]) -> bool:
+    """Tell whether the first column is the unnamed count that R and pandas write by default."""
+    if table.header is None or len(columns) < 3 or table.header[columns[0]]:
+        return False
+    values = table.numbers[:, columns[0]]
+    return bool(values[0] in (0, 1) and np.all(np.diff(values) == 1))
+
+
+def _stands_apart(values: Floats, others: Floats) -> bool:
+    """Tell whether a column without a header is too orderly to pass for measurements."""
+    if len(values) < 3 or len(set(values)) < len(values):
+        return False
+    is_whole = np.all(values % 1 == 0)
+    if is_whole and (np.all(np.diff(values) == 1) or np.mean(others % 1 > 0) > 0.5):
+        return True
+    if not is_monotone(values):
+        return False
+    apart = not np.any((others >= values.min()) & (others <= values.max()))
+    return bool(apart and (is_whole or is_even(values) or len(values) > 5))
 
 
 def _label_column(table: FileTable, columns: list[int], options: ReadOptions) -> int | None:
@@ -79,9 +107,10 @@ def _label_column(table: FileTable, columns: list[int], options: ReadOptions) ->
         named = table.header is not None and 0 in _strays(table, columns, options)
         return first if named or 2 * np.isnan(values).sum() >= len(values) else None
     if table.header is None:
-        if len(values) > 2 and np.all(np.diff(values) == 1):
+        fits_grid = options.grid is not None and np.size(options.grid) == len(columns)
+        if not fits_grid and _stands_apart(values, table.numbers[:, columns[1:9]]):
             raise ValueError(
-                "The first column counts up by 1, so it could be labels or measurements. Pass "
+                "The first column is unlike the others: it could be labels or measurements. Pass "
                 "labels=True or labels=False, or observations='columns' if it is the grid."
             )
         return None
@@ -107,8 +136,11 @@ def _refuse_transposed(table: FileTable, first: int, headers: Headers) -> None:
     is_telling = len(values) > 5 or is_even(values)
     is_axis = is_monotone(values) and (names_axis(name) or (is_telling and np.any(values % 1)))
     plain = headers.points is None or numbered
-    if looks_transposed(name, values, headers) or (
-        is_axis and plain and not names_observations(name)
+    if headers.points is None:
+        is_axis = is_axis or (name is not None and is_even(values) and not names_identifier(name))
+    index = table.texts[first] if first in table.first_text else values
+    if looks_transposed(name, index, headers) or (
+        is_axis and (plain or names_axis(name)) and not names_observations(name)
     ):
         raise ValueError(
             "The columns look like observations and the rows like grid points. If so, pass "
@@ -116,13 +148,23 @@ def _refuse_transposed(table: FileTable, first: int, headers: Headers) -> None:
         )
 
 
+def _is_summary(label: Any) -> bool:
+    return str(label).lower() in ("mean", "average", "median", "sd", "std", "total", "sum")
+
+
 def _in_rows(table: FileTable, columns: list[int], options: ReadOptions) -> Unchecked:
+    if _is_row_numbers(table, columns) and not isinstance(options.labels, bool):
+        second = columns[1]
+        is_named = second in table.first_text or names_observations(_name(table, second))
+        if is_named and _label_column(table, columns[1:], options) not in (None, columns[0]):
+            columns = columns[1:]
     first, label_column = columns[0], _label_column(table, columns, options)
     columns = [k for k in columns if k != label_column]
     headers, notes = Headers(None, []), table.notes
     if table.header is not None:
         headers = _headers([table.header[k] for k in columns], table, options)
-    if options.observations is None and options.grid is None:
+    unsaid = options.observations is None and options.grid is None
+    if unsaid:
         _refuse_transposed(table, first, headers)
     values = measurements(table, columns)
     strays = [_name(table, columns[k]) for k in headers.strays]
@@ -136,6 +178,13 @@ def _in_rows(table: FileTable, columns: list[int], options: ReadOptions) -> Unch
     if headers.points is None and options.grid is None:
         notes += ("No header gives the grid, so it is evenly spaced on [0, 1].",)
     labels = None if label_column is None else file_labels(_texts(table, label_column))
+    if unsaid and table.header and labels is not None and looks_long(labels, len(columns), headers):
+        raise ValueError(
+            f"The labels repeat and the header is no grid. {_LONG_HINT} If each row is an "
+            "observation, pass observations='rows'."
+        )
+    if labels is not None and (summaries := [t for t in labels.tolist() if _is_summary(t)]):
+        notes += (f"Rows named like summaries were read as observations: {listing(summaries)}.",)
     grid = None if headers.points is None else (headers.points,)
     return Unchecked(values, grid, labels, (headers.axis_name,), notes=notes)
 
@@ -148,7 +197,8 @@ def _grid_column(table: FileTable, columns: list[int], options: ReadOptions) -> 
         return first
     if table.header is not None:
         strays = _strays(table, columns, options)
-        if not table.header[first] or names_axis(table.header[first]) or strays == [0]:
+        name = table.header[first]
+        if name in ("", "x") or names_axis(name) or strays == [0]:
             return first
         if 0 not in strays:
             return None
@@ -164,12 +214,38 @@ def _grid_column(table: FileTable, columns: list[int], options: ReadOptions) -> 
     return None
 
 
+def _grid_copies(table: FileTable, grid_column: int, columns: list[int]) -> set[int]:
+    """Return the columns in which an instrument repeats the grid before each observation."""
+    name, points = _name(table, grid_column), table.numbers[:, grid_column]
+    named = [k for k in columns if _name(table, k) == name]
+    for k in named:
+        if not np.array_equal(table.numbers[:, k], points, equal_nan=True):
+            raise ValueError(
+                f"The columns named {name!r} hold different grids. For curves on grids of their "
+                "own, make a long table and use from_long."
+            )
+    paired = columns[1::2]
+    in_pairs = len(columns) % 2 and np.all(table.numbers[:, paired] == points[:, None])
+    return {*named, *(paired if in_pairs else ())}
+
+
 def _in_columns(table: FileTable, columns: list[int], options: ReadOptions) -> Unchecked:
     header = table.header
     if header and len(columns) > 2 and not header[columns[0]] and names_axis(header[columns[1]]):
         columns = columns[1:]  # Row names, before the grid.
     grid_column, notes = _grid_column(table, columns, options), table.notes
+    if _is_row_numbers(table, columns):
+        if grid_column != columns[0]:
+            columns = columns[1:]
+        elif options.grid is None and is_even(table.numbers[:, columns[1]]):
+            raise ValueError(
+                "The first column could be the grid or row numbers. Pass grid=0 if it is the "
+                f"grid, or grid={_name(table, columns[1])!r} if the second column is."
+            )
     columns = [k for k in columns if k != grid_column]
+    if grid_column is not None and (copies := _grid_copies(table, grid_column, columns)):
+        columns = [k for k in columns if k not in copies]
+        notes += (f"Left out {plural(len(copies), 'column')} repeating the grid.",)
     grid, name = None, None
     if grid_column is not None:
         grid = (spelled_axis(_texts(table, grid_column), "The grid column", table, options),)
