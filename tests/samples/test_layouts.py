@@ -102,7 +102,8 @@ def test_dates_that_pass_for_numbers(read, headers):
 
 def test_labels(read, tmp_path):
     assert read('"X1" "X2"|"O\'Neil" 1 2|"b c" 2 1').labels.tolist() == ["O'Neil", "b c"]
-    assert "summaries" in read(HEADER + BODY + "|Mean,.3,.8,.3").notes[-1]
+    with pytest.warns(UserWarning, match="summaries.*Mean"):
+        assert "summaries" in read(HEADER + BODY + "|Mean,.3,.8,.3").notes[-1]
     np.savez(tmp_path / "x.npz", x=VALUES, names=[b"a", b"b"])
     assert robfda.read_sample(tmp_path / "x.npz").labels.tolist() == ["a", "b"]
 

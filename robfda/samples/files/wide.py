@@ -9,7 +9,7 @@ from robfda.display.text import listing, plural
 from robfda.numerics.arrays import Floats
 from robfda.samples.files.options import ReadOptions
 from robfda.samples.files.table import FileTable, is_even, is_monotone
-from robfda.samples.frames import looks_long, looks_transposed
+from robfda.samples.frames import looks_long, looks_transposed, warn_user
 from robfda.samples.grids import Axis
 from robfda.samples.headers import Headers, read_headers, spelling
 from robfda.samples.names import names_axis, names_identifier, names_observations
@@ -185,6 +185,7 @@ def _in_rows(table: FileTable, columns: list[int], options: ReadOptions) -> Unch
         )
     if labels is not None and (summaries := [t for t in labels.tolist() if _is_summary(t)]):
         notes += (f"Rows named like summaries were read as observations: {listing(summaries)}.",)
+        warn_user(f"{notes[-1]} If they are none, remove them from the file.")
     grid = None if headers.points is None else (headers.points,)
     return Unchecked(values, grid, labels, (headers.axis_name,), notes=notes)
 
