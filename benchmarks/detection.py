@@ -33,6 +33,8 @@ def gaussian(covariance, n, rng):
 def clean_sample(law, n, rng):
     if law.startswith("Model"):
         return karhunen_loeve(n, model=int(law[-1]), rng=rng).sample
+    if law == "shifted peaks":
+        return np.exp(-(((T - rng.normal(0.5, 0.01, (n, 1))) / 0.05) ** 2))
     x = gaussian(np.exp(-((LAGS / 0.3) ** 2) if "smooth" in law else -LAGS), n, rng)
     if "t5" in law:
         return x / np.sqrt(rng.chisquare(5, (n, 1)) / 5)
@@ -116,6 +118,7 @@ def clean():
         "log-normal, smooth",
         "t5, rough",
         "t5, smooth",
+        "shifted peaks",
     ]
     show("Flagged at n = 25, 50, 100, 1000", laws, table(false_alarms, laws, [25, 50, 100, 1000]))
 

@@ -121,7 +121,7 @@ def test_a_plot_uses_the_axes_it_is_given():
 
 def test_results_of_simulations():
     study = simulate.run_study(2, estimators=["classical", "soft20"], rng=0)
-    curve = simulate.breakdown_curve(sample_of("curves"), shares=[0, 0.2])
+    curve = simulate.breakdown_curve(sample_of("gram"), shares=[0, 0.2])
     for result, plots in [(study, ["errors", "ranks"]), (curve, ["linear", "log"])]:
         assert "classical" in str(pickle.loads(pickle.dumps(result)).summary())
         for plot in plots:

@@ -24,7 +24,8 @@ def integrated_depth(
     .. math:: D(X) = \operatorname{ave}_t \left[1 - |1/2 - F_{n,t}(X(t))|\right]
 
     where :math:`F_{n,t}(y)` is the share of the values at t that do not exceed y. The average
-    uses the sample's quadrature weights, and runs over components too.
+    uses the sample's quadrature weights, and runs over components too. This published rule is
+    lopsided where many values tie; `modified_band_depth` is not.
 
     Parameters
     ----------

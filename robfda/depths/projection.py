@@ -12,6 +12,7 @@ from robfda.numerics.ranks import merge_ties
 from robfda.numerics.scales import standardised
 from robfda.numerics.workers import Crew
 from robfda.samples.align import with_reference
+from robfda.samples.domain import Domain, GridDomain
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -28,6 +29,14 @@ class ProjectionDepth(Depth):
 
     def _tuning(self) -> list[tuple[str, Any]]:
         return [("Random directions", len(self.directions))]
+
+
+def _white_noise(domain: Domain, count: int, rng: np.random.Generator) -> Floats:
+    """Draw coordinates that do not depend on which way round the grid is stored."""
+    if not isinstance(domain, GridDomain):
+        return rng.standard_normal((count, domain.isometry.dimension))
+    falling = tuple(k for k, axis in enumerate(domain.axes, start=1) if axis[0] > axis[-1])
+    return domain.flatten(np.flip(rng.standard_normal((count, *domain.mask.shape)), falling))
 
 
 def projection_depth(
@@ -75,7 +84,7 @@ def projection_depth(
     """
     sample, against = with_reference(x, reference, grid)
     points, count = against._points, check_count("n_directions", n_directions)
-    directions = unit_rows(np.random.default_rng(rng).standard_normal((count, points.dimension)))
+    directions = unit_rows(_white_noise(against._domain, count, np.random.default_rng(rng)))
     origin = np.median(points.values(), axis=0)
     known = points.coordinates(origin)
     new = known if sample is against else sample._points.coordinates(origin)

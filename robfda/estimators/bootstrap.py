@@ -15,6 +15,7 @@ from robfda.estimators.estimate import estimate_of
 from robfda.estimators.mean import trimmed_mean
 from robfda.numerics.arguments import check_choice, check_count, check_sample_size, check_share
 from robfda.numerics.arrays import Floats, Seed, ratio, require_memory, row_norms, spans
+from robfda.numerics.scales import NORMAL_MAD, median_and_mad
 from robfda.numerics.workers import Crew
 from robfda.samples.convert import as_sample
 from robfda.samples.sample import Sample
@@ -36,6 +37,8 @@ class BootstrapBand(Summarised):
         The number of bootstrap samples.
     method : str
         The name of the estimator.
+    notes : tuple of str
+        Caveats, as in the summary.
     sample : Sample
         The data.
     """
@@ -48,6 +51,7 @@ class BootstrapBand(Summarised):
     level: float
     n_resamples: int
     method: str
+    notes: tuple[str, ...]
     sample: Sample
 
     def summary(self) -> Summary:
@@ -60,7 +64,7 @@ class BootstrapBand(Summarised):
             ("Mean half-width", float(np.nanmean(self.upper - self.estimate))),
             ("Resamples", self.n_resamples),
         ]
-        return Summary("Bootstrap confidence band", facts, notes=self.sample.notes)
+        return Summary("Bootstrap confidence band", facts, notes=self.notes + self.sample.notes)
 
     def plot(self, kind: str = "band", *, ax: Any = None) -> Drawn:
         """Draw the band.
@@ -154,6 +158,8 @@ def bootstrap_band(
     True
     """
     sample, level = as_sample(x, grid), check_share("level", level, allow_upper=False)
+    if level < 0.5:
+        raise ValueError(f"level is the coverage, at least 0.5. Did you mean level={1 - level:g}?")
     domain, crew = sample._on_grid("A confidence band"), Crew(workers, progress)
     check_sample_size(len(sample), 5, "The bootstrap")
     count = check_count("n_resamples", n_resamples, least=math.ceil(round(1 / (1 - level), 6)))
@@ -166,7 +172,15 @@ def bootstrap_band(
     job = _Resampling(sample, estimator, int(np.random.default_rng(rng).integers(2**63)))
     tasks = spans(count, min(20, 10**5 // len(sample) ** 2 + 1))
     errors = np.concatenate(crew.processes(job, tasks, "Bootstrap")) - estimate
-    spread = row_norms((errors - errors.mean(axis=0)).T) / math.sqrt(count - 1)
+    plain = row_norms((errors - errors.mean(axis=0)).T) / math.sqrt(count - 1)
+    robust = NORMAL_MAD * median_and_mad(errors)[1]
+    # A resample can hold more outliers than the estimator resists, and would ruin the plain scale.
+    is_ruined = (plain > 2 * robust) & (robust > 0)
+    spread = np.where(is_ruined, robust, plain)
+    note = (
+        "Some resamples gave wild estimates, so the standard error is a MAD, and the band may be "
+        "very wide. If they held too many outliers, trim more or use reweight=True."
+    )
     critical = float(np.quantile(np.abs(ratio(errors, spread)).max(axis=1), level, method="higher"))
     name = getattr(getattr(estimator, "func", estimator), "__name__", "")
     return BootstrapBand(
@@ -178,5 +192,6 @@ def bootstrap_band(
         level=level,
         n_resamples=count,
         method=name.replace("_", " ") if name.isidentifier() else "estimate",
+        notes=(note,) if is_ruined.mean() > 0.25 else (),
         sample=sample,
     )

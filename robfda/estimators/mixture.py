@@ -241,4 +241,6 @@ def gamma_mixture_beta(radii: Any, *, grid: Any = None) -> GammaMixture:
         index = radii.index if is_from(radii, "pandas", "Series") else None
         return fit_mixture(check_radii(values), as_labels(index, len(values)))
     ranking = radii if isinstance(radii, Ranking) else alpha_radii(radii, grid=grid)
-    return fit_mixture(check_radii(ranking._outlyingness()), ranking.labels)
+    if not ranking._large_is_outlying:
+        raise TypeError("The Gamma mixture is for radii or distances, not for a depth.")
+    return fit_mixture(ranking._outlyingness(), ranking.labels)

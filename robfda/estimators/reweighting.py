@@ -10,17 +10,25 @@ from scipy.special import expit
 
 from robfda.estimators.weights import taper
 from robfda.numerics.arguments import check_sample_size
-from robfda.numerics.arrays import Floats, ratio, unit_rows
+from robfda.numerics.arrays import Bools, Floats, ratio, unit_rows
 from robfda.numerics.moments import effective_dimension, principal_axes, weighted_mean
 from robfda.numerics.points import Points
 from robfda.numerics.quadratic_forms import relative_quantiles, tail_probabilities
+from robfda.numerics.ranks import TIE_TOLERANCE
 
 _CORE_TAILS = np.array([0.1, 0.01])  # Weights in the core fall from 1 to 0 between these.
 _CORE_STEPS = 30
 _RIDGE = 0.5  # As a share of the total variance.
-_SURE_RATE, _DOUBTFUL_RATE = 0.002, 0.1  # False discovery rates for weights 0 and 1.
+_SURE_RATE, _DOUBTFUL_RATE = 0.0015, 0.1  # False discovery rates for weights 0 and 1.
 _WIDE_STEPS, _MOST_WIDE_STEPS = 2, 10
+_NEARLY_ALL = 0.88
 _FAR = 1e50
+
+
+def _closest_half(distances: Floats) -> Bools:
+    """Mark the half that always keeps its weight, or skewed data could shrink to their mode."""
+    middle = (len(distances) - 1) // 2
+    return distances <= np.partition(distances, middle)[middle] * (1 + TIE_TOLERANCE)
 
 
 def _grow_core(points: Points, weights: Floats) -> Floats:
@@ -30,12 +38,15 @@ def _grow_core(points: Points, weights: Floats) -> Floats:
         distances = points.distances_to(mean)
         order = np.argsort(distances)
         cumulative = weights[order].cumsum()
-        median = distances[order[cumulative.searchsorted(cumulative[-1] / 2)]]
+        half = _closest_half(distances)
+        median = (
+            distances[order[cumulative.searchsorted(cumulative[-1] / 2)]] or distances[half].max()
+        )
         if median == 0:
-            return (distances == 0).astype(float)
+            return half.astype(float)
         low, high = relative_quantiles(effective_dimension(points, weights, mean), _CORE_TAILS)
         squares = np.square(np.minimum(distances, median * 1e3) / median)
-        weights, before = taper((squares - low) / (high - low)), weights
+        weights, before = np.maximum(taper((squares - low) / (high - low)), half), weights
         if np.abs(weights - before).max() < 0.01:
             break
     return weights
@@ -96,8 +107,9 @@ def reweighted(points: Points, start: Floats) -> Floats:
             before, mean = weights, weighted_mean(points, weights)
             weights = _fitting(points, before, mean)
             weights = weights * _not_in_cluster(points, weights, before, mean)
+            weights[_closest_half(points.distances_to(mean))] = 1
             # Further steps would creep towards a cluster; on clean data they give consistency.
             settled = np.abs(weights - before).max() < 0.01
-            if settled or (step >= _WIDE_STEPS and weights.mean() < 0.95):
+            if settled or (step >= _WIDE_STEPS and weights.mean() < _NEARLY_ALL):
                 break
     return weights

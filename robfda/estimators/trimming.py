@@ -44,6 +44,8 @@ class Trimming:
             return None, None
         if isinstance(beta, Ranking):
             raise TypeError("To trim by a depth or radii, pass them as by=, and beta as a share.")
+        if np.ndim(beta):
+            raise TypeError("The second argument is beta, the share trimmed. Pass a grid as grid=.")
         if beta is None and beta1 is None:
             return (0.5, None) if self.reweight else (0.2, 0.5)
         beta = 0.2 if beta is None else beta
@@ -64,8 +66,8 @@ class Trimming:
             return radii.radii, "radius", radii
         if alpha != 0.5 or self.subsample is not None:
             raise ValueError(
-                "by= replaces the radii, so alpha= and subsample= would do nothing. Pass them to "
-                "alpha_radii, as in by=alpha_radii(x, 0.3)."
+                "by= replaces the radii, so alpha= and subsample= would do nothing. Leave out "
+                "either by= or them."
             )
         if isinstance(by, Ranking):
             check_same_observations("by", by.labels, sample)
@@ -108,6 +110,11 @@ class Trimming:
         notes = [*(radii._caveats() if radii else ()), *(mixture.notes if mixture else ())]
         if reweight:
             weights, method = reweighted(sample._points, weights), f"{method}, then reweighted"
+            if n < 30 or weights.mean() < 0.75:
+                notes.append(
+                    "In a small or skewed sample, reweighting also leaves out regular observations "
+                    "and shrinks the variances. Look at plot('trimmed')."
+                )
         return {
             "sample": sample,
             "weights": weights,

@@ -29,8 +29,8 @@ def _as_ranks(queries: Floats, reference: Floats) -> tuple[Ints, Ints]:
         [counts_around(both, both, cells)[0] for cells in cell_blocks(both, both)]
     )
     ranks = ranks[ranks.any(axis=1) | (not ranks.any())].T
-    ranks = np.ascontiguousarray(ranks, dtype=np.int16 if len(both) < 1 << 15 else np.int32)
-    return ranks[: len(queries)], ranks[-len(reference) :]
+    narrow: Any = np.ascontiguousarray(ranks, dtype=np.int16 if len(both) < 1 << 15 else np.int32)
+    return narrow[: len(queries)], narrow[-len(reference) :]
 
 
 def _padded(ranks: Ints, multiple: int) -> Ints:

@@ -1,7 +1,7 @@
 """The minimum covariance determinant of points in a few dimensions, with its F cutoff."""
 
 import numpy as np
-from scipy.special import chdtr, chdtri, fdtri
+from scipy.special import chdtr, chdtri, fdtri, ncfdtr
 
 from robfda.numerics.arrays import Floats, spread_positions
 
@@ -49,12 +49,32 @@ def minimum_determinant(points: Floats) -> tuple[Floats, Floats]:
     return centres[0], scatters[0]
 
 
+def _consistency(d: int, kept: float) -> float:
+    """Return the factor that makes up for keeping the central share `kept` of a normal law."""
+    return float(kept / chdtr(d + 2, chdtri(d, 1 - kept)))
+
+
+def reweighted_fit(points: Floats) -> tuple[Floats, Floats]:
+    """Return the mean and consistent covariance of the points within the raw fit's 97.5% point."""
+    n, d = points.shape
+    squares = squared_distances(points, *minimum_determinant(points))
+    inside = squares <= chdtri(d, 0.025) * _consistency(d, (n + d + 1) // 2 / n)
+    centres, scatters = _moments(points[inside][None])
+    return centres[0], scatters[0] * _consistency(d, 0.975)
+
+
+def customary_factor(n: int, d: int) -> float:
+    """Return the factor by which fdaoutlier and scikit-fda widen the cutoff. They simulate it."""
+    kept = (n + d + 1) // 2 / n
+    return float(kept / (1 - ncfdtr(d, d + 2, kept, (d + 2) / d)))
+
+
 def distance_cutoff(n: int, d: int, probability: float) -> float:
-    """Return Hardin and Rocke's quantile of squared distances under the raw estimates."""
+    """Return Hardin and Rocke's quantile of squared distances under consistent raw estimates."""
     kept = (n + d + 1) // 2 / n
     q = chdtri(d, 1 - kept)
     second, fourth = chdtr(d + 2, q), chdtr(d + 4, q)
-    inflation = kept / second
+    inflation = _consistency(d, kept)
     # Croux and Haesbroeck's asymptotic variance of a diagonal entry gives the degrees of freedom.
     b1 = fourth / second
     b2 = 0.5 - (fourth + q / d * (kept - second)) / (2 * second)
@@ -62,6 +82,4 @@ def distance_cutoff(n: int, d: int, probability: float) -> float:
     top += fourth * inflation**2 * (3 * (b1 - d * b2) ** 2 + (d + 2) * b2 * (2 * b1 - d * b2))
     degrees = 2 * n * (b1 * (b1 - d * b2) * kept) ** 2 / top
     degrees = max(degrees * np.exp(0.725 - 0.00663 * d - 0.078 * np.log(n)), d)
-    return float(
-        fdtri(d, degrees - d + 1, probability) * inflation * d * degrees / (degrees - d + 1)
-    )
+    return float(fdtri(d, degrees - d + 1, probability) * d * degrees / (degrees - d + 1))

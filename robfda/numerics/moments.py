@@ -83,7 +83,7 @@ def plain_axes(rows: Floats, count: int | None = None) -> PrincipalAxes:
 def effective_dimension(points: Points, weights: Floats, mean: Floats) -> float:
     """Return the squared sum of the covariance's eigenvalues over the sum of their squares."""
     products = _scaled_products(points, weights, mean)[1]
-    return float(np.trace(products) ** 2 / np.vdot(products, products))
+    return float(np.trace(products) ** 2 / np.vdot(products, products)) if products.any() else 1.0
 
 
 def _scaled_products(

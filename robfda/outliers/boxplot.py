@@ -34,7 +34,7 @@ class FunctionalBoxplot(Flags):
     is_central : ndarray of bool
         The deepest half.
     depth : ndarray of shape (n,)
-        The depth that ordered the sample.
+        The depth that ordered the sample; radii or distances with their sign changed.
     method : str
         Its name.
     factor : float

@@ -11,11 +11,11 @@ from robfda.display.figures import BLUE, FAINT, RED, Drawn
 from robfda.display.functions import Trace, draw_together
 from robfda.display.summary import Summary
 from robfda.display.text import label_text, listing
-from robfda.numerics.arguments import check_choice, check_count, check_sample_size, check_share
+from robfda.numerics.arguments import check_choice, check_count, check_sample_size
 from robfda.numerics.arrays import Bools, Floats, Ints, Seed, row_blocks
 from robfda.numerics.workers import Crew
 from robfda.outliers.departures import outlier_kinds, standardised_departures
-from robfda.outliers.flags import Flags
+from robfda.outliers.flags import Flags, check_level
 from robfda.outliers.screen import Screen, fit_screen
 from robfda.outliers.views import VIEWS, fit_bulk
 from robfda.samples.align import align
@@ -111,7 +111,8 @@ class Detection(Flags):
         notes = list(self.notes)
         if self.is_outlier.mean() > 0.25 and self._is_member.any():
             notes.append(
-                "Over a quarter is flagged: this may be a second group. See radii_profile."
+                "Over a quarter is flagged: this may be a second group (see "
+                "radii_profile), or curves that need registering."
             )
         return self._summarise("Outlier detection", facts, notes)
 
@@ -285,7 +286,7 @@ def detect_outliers(
     >>> robfda.detect_outliers(robfda.datasets.load_elnino()).outliers.tolist()
     [1983, 1997]
     """
-    level = check_share("level", level, upper=0.5, hint="It is the rate of false alarms.")
+    level = check_level(level)
     if adjust is not None:
         check_choice("adjust", adjust, _ADJUSTMENTS)
     sample, crew = as_sample(x, grid), Crew(workers, progress)

@@ -9,11 +9,11 @@ from robfda.display.figures import Drawn, add_legend, ink, name_axes, one_axes
 from robfda.display.scores import draw_points, label_points
 from robfda.display.summary import Summary
 from robfda.display.text import plural
-from robfda.numerics.arguments import check_choice, check_sample_size, check_share
+from robfda.numerics.arguments import check_choice, check_sample_size
 from robfda.numerics.arrays import Floats, row_norms, unit_rows
-from robfda.numerics.mcd import distance_cutoff, minimum_determinant, squared_distances
+from robfda.numerics.mcd import customary_factor, distance_cutoff, reweighted_fit, squared_distances
 from robfda.numerics.scales import median_and_mad, standardised
-from robfda.outliers.flags import Flags
+from robfda.outliers.flags import Flags, check_level
 from robfda.samples.convert import as_sample
 
 _N_DIRECTIONS = 180
@@ -35,7 +35,7 @@ class MagnitudeShape(Flags):
     distances : ndarray of shape (n,)
         The Mahalanobis distance of (MO, VO) under `centre` and `scatter`.
     centre, scatter : ndarray
-        The raw minimum covariance determinant estimates.
+        The reweighted minimum covariance determinant estimates.
     cutoff, level : float
         The largest regular distance, and the tail probability it stands for.
     notes : tuple of str
@@ -136,15 +136,17 @@ def magnitude_shape(x: Any, *, level: float = 0.007, grid: Any = None) -> Magnit
 
     .. math:: MO = \operatorname{ave}_t O(t), \qquad VO = \operatorname{ave}_t \|O(t) - MO\|^2 .
 
-    Outliers are far from the minimum covariance determinant fit of (MO, VO), by Hardin and
-    Rocke's F approximation. Grid points where the MAD is 0 are left out, with a note.
+    Outliers are far from the reweighted minimum covariance determinant fit of (MO, VO), by
+    Hardin and Rocke's F approximation, with the constant that fdaoutlier and scikit-fda use.
+    Grid points where the MAD is 0 are left out, with a note.
 
     Parameters
     ----------
     x : Sample or array_like
         Anything that `as_sample` takes, on a grid.
     level : float
-        The tail probability of the cutoff; the authors' is 0.007.
+        The tail probability of the cutoff; the authors' is 0.007. It is nominal: VO is skewed,
+        so a few per cent of Gaussian curves are flagged.
     grid : array_like or tuple, optional
         See `as_sample`.
 
@@ -159,7 +161,7 @@ def magnitude_shape(x: Any, *, level: float = 0.007, grid: Any = None) -> Magnit
     >>> bool(robfda.magnitude_shape(data).is_outlier[data.is_outlier].all())
     True
     """
-    sample, level = as_sample(x, grid), check_share("level", level, allow_upper=False)
+    sample, level = as_sample(x, grid), check_level(level)
     domain, n = sample._on_grid("The magnitude-shape plot"), len(sample)
     d = max(len(domain.layout.components), 1)
     check_sample_size(n, d + 4, "The magnitude-shape plot")
@@ -176,9 +178,9 @@ def magnitude_shape(x: Any, *, level: float = 0.007, grid: Any = None) -> Magnit
     magnitude = weights @ outlyingness
     shape = np.square(outlyingness - magnitude[:, None]).sum(axis=2) @ weights
     points = np.column_stack([magnitude, shape])
-    centre, scatter = minimum_determinant(points)
+    centre, scatter = reweighted_fit(points)
     distances = np.sqrt(squared_distances(points, centre, scatter))
-    cutoff = float(np.sqrt(distance_cutoff(n, d + 1, 1 - level)))
+    cutoff = float(np.sqrt(distance_cutoff(n, d + 1, 1 - level) * customary_factor(n, d + 1)))
     left_out = domain.mask.reshape(-1, d).any(axis=1).sum() - usable.sum()
     note = f"{plural(left_out, 'grid point')} with a MAD of 0 or a missing component left out."
     return MagnitudeShape(

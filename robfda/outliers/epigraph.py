@@ -165,7 +165,9 @@ def outliergram(
         shares, values = shares[varies] / shares[varies].sum(), values.compress(varies, axis=1)
     indices = _indices(*counts_around(values, values, slice(None)), shares, len(values))
     lower, upper = np.quantile(indices[2], [0.25, 0.75])
-    cutoff, is_shifted = upper + factor * (upper - lower) + _ROUNDING, np.zeros(len(values), bool)
+    # Ties lift points above the parabola, but a curve that is on it crosses nothing.
+    cutoff = max(upper + factor * (upper - lower), 0) + _ROUNDING
+    is_shifted = np.zeros(len(values), dtype=bool)
     for sign in (1, -1) if check_flag("shift", shift) else ():
         moved = _shifted_indices(values, shares, sign)
         revealed = (moved[2] > cutoff) & (indices[2] <= cutoff)

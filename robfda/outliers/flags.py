@@ -12,11 +12,17 @@ from robfda.display.scores import draw_index_plot
 from robfda.display.summary import Summary
 from robfda.display.text import listing, share_text
 from robfda.estimators.mean import mean_function
+from robfda.numerics.arguments import check_share
 from robfda.numerics.arrays import Bools, Floats, Ints
 from robfda.samples.plots import plot_flagged, trace
 from robfda.samples.results import N_SHOWN, SampleResult
 
 _MOST_LISTED = 15
+
+
+def check_level(level: Any) -> float:
+    """Check the level of a test."""
+    return check_share("level", level, upper=0.5, hint="It is the rate of false alarms.")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -26,6 +26,8 @@ _TIGHT_CUT, _TIGHT_STEPS = 1.6, 3
 _WIDE_CUT, _HEAVY_TAIL_ALLOWANCE, _MOST_STEPS = 2.42, 0.35, 10
 _HEAVY_DISPERSIONS = np.log([2.0, 6.7])  # From where tails count as heavy, to where fully so.
 _DEGREES_PER_MEMBER = 0.3
+_STALLED_SHARE, _STALLED_GAP, _STALLED_CORRELATION = 0.85, 5, 0.9
+_EDGE, _EXTRAPOLATION_POWER = 0.8, 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,32 +99,62 @@ def _central_half(sample: Sample, crew: Crew) -> Bools:
 
 
 def _refit(sample: Sample, is_member: Bools, coverages: Floats) -> tuple[Screen, Floats]:
+    """Return the screen of these members, and everyone's squared distances."""
     bulk = fit_bulk(sample._points, is_member)
     offsets, residuals = bulk.residuals(sample._points, is_member)
     on_grid = isinstance(sample._domain, GridDomain)
     sums = cell_sums(np.square(residuals[is_member])) if on_grid else None
     squares = squared_distances(offsets, residuals, sums, is_member, bulk.size)
     laws = zip(squares, coverages, [bulk.shares, bulk.shrinkage, None], strict=False)
-    screen = Screen(bulk, sums, tuple(calibrate(q[is_member], c, w) for q, c, w in laws))
-    return screen, screen.calibrated(squares)
+    return Screen(bulk, sums, tuple(calibrate(q[is_member], c, w) for q, c, w in laws)), squares
+
+
+def _admit(screen: Screen, squares: Floats, tight: bool) -> tuple[Bools, Floats]:
+    """Return who passes the cutoffs, and the share of each view's law that does."""
+    heavy = np.interp(np.log(screen.calibrations[1].dispersion), _HEAVY_DISPERSIONS, [0, 1])
+    normal_cut = _TIGHT_CUT if tight else _WIDE_CUT + _HEAVY_TAIL_ALLOWANCE * heavy
+    # The first correction from a normal quantile to Student's.
+    cut = normal_cut * (1 + (normal_cut**2 + 1) / (4 * _DEGREES_PER_MEMBER * screen.bulk.size))
+    scores = screen.calibrated(squares)
+    # Heavy tails are lumpy by chance, so a valley in them is no sign of a cluster.
+    cuts = np.array([cut if heavy == 1 else before_cluster(z, cut) for z in scores.T])
+    excess = (scores - cuts).max(axis=1)
+    return (excess < 0) | _lower_half(excess), ndtr(np.minimum(cuts, normal_cut))
+
+
+def _grow(sample: Sample, is_member: Bools, forgiving: bool) -> tuple[Screen, Bools, Floats]:
+    """Search from a start. A `forgiving` search admits a poor shape that distance can explain."""
+    coverages: Floats = np.full(3, _START_COVERAGE)
+    for step in range(1, _MOST_STEPS + 1):
+        screen, squares = _refit(sample, is_member, coverages)
+        if forgiving:
+            reach = squares[0] / np.quantile(squares[0, is_member], _EDGE)
+            squares[1:] /= np.clip(reach, 1, 1e30) ** _EXTRAPOLATION_POWER
+        admitted, coverages = _admit(screen, squares, tight=step <= _TIGHT_STEPS)
+        if step == _MOST_STEPS or (step > _TIGHT_STEPS + 1 and np.array_equal(admitted, is_member)):
+            break
+        is_member = admitted
+    return screen, is_member, squares
+
+
+def _has_stalled(squares: Floats, is_member: Bools) -> bool:
+    """Tell whether the many left out just continue the members, along a curved surface.
+
+    Shifted peaks lie on one. A covariance extrapolates badly there, so the search stops early:
+    with no gap, and with a misfit that grows in step with distance.
+    """
+    if is_member.mean() > _STALLED_SHARE:
+        return False
+    outside = squares[:2, ~is_member]
+    no_gap = np.quantile(outside[1], 0.1) < _STALLED_GAP * squares[1, is_member].max()
+    correlation = np.asarray(np.corrcoef(outside.argsort().argsort()))[0, 1]
+    return bool(no_gap and correlation > _STALLED_CORRELATION)
 
 
 def fit_screen(sample: Sample, crew: Crew) -> tuple[Screen, Bools]:
     """Return the screen of distinct observations, and which of them it counts as regular."""
-    is_member, coverages = _central_half(sample, crew), np.full(3, _START_COVERAGE)
-    for step in range(1, _MOST_STEPS + 1):
-        screen, scores = _refit(sample, is_member, coverages)
-        heavy = np.interp(np.log(screen.calibrations[1].dispersion), _HEAVY_DISPERSIONS, [0, 1])
-        normal_cut = (
-            _TIGHT_CUT if step <= _TIGHT_STEPS else _WIDE_CUT + _HEAVY_TAIL_ALLOWANCE * heavy
-        )
-        # The first correction from a normal quantile to Student's.
-        cut = normal_cut * (1 + (normal_cut**2 + 1) / (4 * _DEGREES_PER_MEMBER * screen.bulk.size))
-        # Heavy tails are lumpy by chance, so a valley in them is no sign of a cluster.
-        cuts = np.array([cut if heavy == 1 else before_cluster(z, cut) for z in scores.T])
-        excess = (scores - cuts).max(axis=1)
-        admitted = (excess < 0) | _lower_half(excess)
-        if step == _MOST_STEPS or (step > _TIGHT_STEPS + 1 and np.array_equal(admitted, is_member)):
-            break
-        is_member, coverages = admitted, ndtr(np.minimum(cuts, normal_cut))
+    start = _central_half(sample, crew)
+    screen, is_member, squares = _grow(sample, start, forgiving=False)
+    if _has_stalled(squares, is_member):
+        screen, is_member, _ = _grow(sample, start, forgiving=True)
     return screen, is_member

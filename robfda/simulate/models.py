@@ -32,7 +32,8 @@ class Simulated(Dataset):
     mean : ndarray or None
         The mean of the regular observations' law, where known.
     components, eigenvalues : ndarray or None
-        Their eigenfunctions and eigenvalues, where known.
+        The functions and the squared scales of their expansion, where known. These are the
+        covariance's eigenvalues if the scores have variance 1, which Student scores do not.
     """
 
     is_outlier: Bools

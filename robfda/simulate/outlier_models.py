@@ -75,7 +75,7 @@ def outlier_model(
     contamination : float
         The share of outliers, which stand at random positions.
     n_points : int
-        The number of grid points on [0, 1].
+        The number of grid points on [0, 1]; at least 21 for "spike", or it could miss them all.
     rng : int or Generator, optional
         The seed.
 
@@ -92,7 +92,7 @@ def outlier_model(
     check_choice("model", model, OUTLIER_MODELS)
     n, generator = check_count("n", n), np.random.default_rng(rng)
     m = floor_share(check_share("contamination", contamination, allow_zero=True), n)
-    t = np.linspace(0, 1, check_count("n_points", n_points, least=2))
+    t = np.linspace(0, 1, check_count("n_points", n_points, least=21 if model == "spike" else 2))
     mean, curves = _draw(model, n, m, t, generator)
     order = generator.permutation(n)
     return Simulated(

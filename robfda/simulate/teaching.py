@@ -98,8 +98,10 @@ def _outlier_path(sample: Sample, direction: Any, target: str) -> tuple[Floats, 
     median = spatial_median(sample)
     if direction is None:
         count = 1 + (check_choice("target", target, TARGETS) == "pc1")
-        direction = spherical_pca(sample, n_components=count).components[-1]
-    step = np.asarray(align(direction, sample, "The values of direction").values[0], dtype=float)
+        if count > min(len(sample), sample._points.dimension):
+            raise ValueError("target='pc1' needs at least 2 observations and 2 grid points.")
+        direction = spherical_pca(sample, n_components=count, median=median).components[-1]
+    step = np.array(align(direction, sample, "The values of direction", foreign=False).values[0])
     length = check_positive("The norm of direction", sample._domain.norm(step))
     return median.median, step / length * (np.median(median.distances) or 1)
 

@@ -147,3 +147,9 @@ def test_too_small_samples_get_the_least_n():
         robfda.hdepth(levels(0))
     with pytest.raises(ValueError, match="needs values on a grid"):
         robfda.band_depth(sample_of("gram"))
+
+
+@pytest.mark.parametrize("depth", DEPTHS)
+def test_a_descending_grid_gives_the_same_depths(depth):
+    x, t = curves(), np.arange(12.0) ** 2
+    assert_allclose(depth(x[:, ::-1], grid=t[::-1]).depth, depth(x, grid=t).depth)

@@ -44,3 +44,11 @@ def test_a_common_start_has_a_band_of_no_width():
 def test_bad_arguments(options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         robfda.bootstrap_band(curves(), **options)
+
+
+def test_a_few_resamples_that_break_down_do_not_ruin_the_band():
+    x = curves(50)
+    x[:6] *= 1e12
+    band = robfda.bootstrap_band(x, n_resamples=500, rng=0)
+    assert np.all(band.upper - band.lower < 20)
+    assert "wild estimates" in band.notes[0]

@@ -30,3 +30,9 @@ def test_efficiency_and_robustness_in_the_papers_study():
     errors = run_study(100, models=1, rng=0, **options).errors[:, 0]
     assert np.all(errors[:, 1, 0] < [1.1, 1.2] * errors[:, 0, 0])
     assert np.all(errors[:, 1, 1] < 0.45)
+
+
+def test_skewed_data_do_not_shrink_to_their_mode():
+    fit = robfda.trimmed_mean(curves(100, 30, seed=2).clip(0), reweight=True)
+    assert (fit.weights == 1).sum() >= 50
+    assert "skewed" in fit.notes[0]

@@ -169,3 +169,17 @@ def test_a_subsample_judges_every_observation():
     assert found.is_outlier[data.is_outlier].all()
     assert found.is_outlier[~data.is_outlier].mean() < 0.02
     assert "DKW" in str(found.summary())
+
+
+def test_shifted_peaks_are_not_outliers():
+    def make(n, seed):
+        centres = np.random.default_rng(seed).normal(0.5, 0.01, (n, 1))
+        return np.exp(-(((np.linspace(0, 1, 100) - centres) / 0.05) ** 2))
+
+    assert flagged_share(make, 100, 1000) <= 0.05
+
+
+def test_a_cluster_hidden_under_large_variation_is_found():
+    x = 0.03 * curves(100, 50) + 3 * curves(100, 1, seed=1)
+    x[:30] += 0.6 * np.sin(np.linspace(0, 12, 50))
+    assert robfda.detect_outliers(x).is_outlier[:30].all()

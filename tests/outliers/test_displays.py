@@ -86,9 +86,11 @@ def test_the_minimum_determinant_is_found():
 
 
 def test_the_f_cutoff_has_its_level_on_normal_points():
+    consistency = 1 / (1 - np.log(2))  # For the central half in the plane.
     rates = [
         np.mean(
-            squared_distances(points, *minimum_determinant(points)) > distance_cutoff(500, 2, 0.95)
+            squared_distances(points, *minimum_determinant(points))
+            > distance_cutoff(500, 2, 0.95) * consistency
         )
         for points in np.random.default_rng(0).standard_normal((12, 500, 2))
     ]
@@ -107,7 +109,7 @@ def test_the_outliergram_follows_its_definition(seed):
     x = tied_curves(12, 6, seed) + 3 * np.arange(12)[:, None] // 2
     x[-1] += 20 + 4 * np.arange(6)
     distances = np.array([below_parabola(x, i) for i in range(12)])
-    cutoff = np.quantile(distances, [0.25, 0.75]) @ [-1.5, 2.5] + 1e-12
+    cutoff = max(np.quantile(distances, [0.25, 0.75]) @ [-1.5, 2.5], 0) + 1e-12
     assert_allclose(robfda.outliergram(x).distances, distances, atol=1e-12)
     flagged = distances > cutoff
     for i, sign in itertools.product(range(12), (1, -1)):
@@ -115,3 +117,7 @@ def test_the_outliergram_follows_its_definition(seed):
         moved = x + sign * shortfall * (np.arange(12) == i)[:, None]
         flagged[i] |= shortfall > 0 and below_parabola(moved, i) > cutoff
     assert_array_equal(robfda.outliergram(x, shift=True).is_outlier, flagged)
+
+
+def test_tied_levels_are_no_shape_outliers():
+    assert not robfda.outliergram(levels(*[0] * 45, -1, -2, -3, -4, -5)).is_outlier.any()
