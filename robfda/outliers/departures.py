@@ -15,11 +15,11 @@ _MAGNITUDE_SHARE = 0.8
 def standardised_departures(screen: Screen, sample: Sample, is_member: Bools) -> Floats:
     """Return the offsets from the mean, and what the covariance leaves unexplained, in sds."""
     bulk = screen.bulk
-    if screen.sums is None:
+    if screen.local is None:
         return np.array([np.sign(sample._points.values() - bulk.mean)] * 2)
     offsets, residuals = bulk.residuals(sample._points, is_member)
     variances = bulk.shares @ np.square(bulk.directions)
-    spreads = np.sqrt([variances + 1e-4 * variances.mean(), screen.sums / bulk.size])
+    spreads = np.sqrt([variances + 1e-4 * variances.mean(), screen.local.sums[0] / bulk.size])
     return np.array([offsets, residuals]) / spreads[:, None]
 
 

@@ -15,7 +15,7 @@ from robfda.numerics.points import Points, plain_points
 from robfda.numerics.ranks import merge_ties
 from robfda.numerics.workers import Crew
 from robfda.outliers.calibration import Calibration, before_cluster, calibrate
-from robfda.outliers.views import Bulk, cell_sums, fit_bulk, squared_distances
+from robfda.outliers.views import Bulk, LocalScale, fit_bulk, fit_local_scale, squared_distances
 from robfda.samples.domain import GridDomain
 from robfda.samples.sample import Sample
 
@@ -23,10 +23,11 @@ from robfda.samples.sample import Sample
 _LEVEL_SHARES = {3: np.array([0.8, 0.15, 0.1]), 2: np.array([0.8, 0.25])}
 _START_COVERAGE = 0.85
 _TIGHT_CUT, _TIGHT_STEPS = 1.6, 3
-_WIDE_CUT, _HEAVY_TAIL_ALLOWANCE, _MOST_STEPS = 2.42, 0.35, 10
+_WIDE_CUT, _HEAVY_TAIL_ALLOWANCE, _MOST_STEPS = 2.32, 0.45, 10
+_HEAVY_TAIL_CUT = 3.0
 _HEAVY_DISPERSIONS = np.log([2.0, 6.7])  # From where tails count as heavy, to where fully so.
 _DEGREES_PER_MEMBER = 0.3
-_STALLED_SHARE, _STALLED_GAP, _STALLED_CORRELATION = 0.85, 5, 0.9
+_STALLED_SHARE, _STALLED_GAP, _STALLED_CORRELATION = 0.85, 4, 0.9
 _EDGE, _EXTRAPOLATION_POWER = 0.8, 4
 
 
@@ -35,7 +36,7 @@ class Screen:
     """The bulk, and a calibration for each view. With none, the bulk is a single point."""
 
     bulk: Bulk
-    sums: Floats | None
+    local: LocalScale | None
     calibrations: tuple[Calibration, ...]
 
     def scores(self, points: Points, is_member: Bools) -> Floats:
@@ -46,7 +47,7 @@ class Screen:
         parts = []
         for rows in points.blocks():
             found = self.bulk.residuals(points[rows], is_member[rows])
-            squares = squared_distances(*found, self.sums, is_member[rows], self.bulk.size)
+            squares = squared_distances(*found, self.local, is_member[rows], self.bulk.size)
             parts.append(self.calibrated(squares))
         return np.concatenate(parts)
 
@@ -61,11 +62,14 @@ class Screen:
         return np.minimum(tails / _LEVEL_SHARES.get(scores.shape[1], 1), 1)
 
 
+def _excess(distances: Floats) -> Floats:
+    """Return distances above their median, in units of their spread below it."""
+    low, median = np.quantile(distances, [0.05, 0.5])
+    return np.minimum(ratio(distances - median, max(median - low, 1e-3 * median)), 1e100)
+
+
 def _excess_radii(points: Points, crew: Crew) -> Floats:
-    """Return the radii above their median, in units of their spread below it."""
-    radii = merge_ties(kth_distances(points, points, [len(points) // 2 + 1], crew)[:, 0])
-    low, median = np.quantile(radii, [0.05, 0.5])
-    return np.minimum(ratio(radii - median, max(median - low, 1e-3 * median)), 1e100)
+    return _excess(merge_ties(kth_distances(points, points, [len(points) // 2 + 1], crew)[:, 0]))
 
 
 def _differences(sample: Sample, domain: GridDomain) -> Floats:
@@ -81,7 +85,7 @@ def _lower_half(excess: Floats) -> Bools:
 
 
 def _central_half(sample: Sample, crew: Crew) -> Bools:
-    """Take the half whose radii are small for the data, their steps and their residuals."""
+    """Take the half that has small radii, of the data and their steps, and fits itself best."""
     points, domain = sample._points, sample._domain
     excess = _excess_radii(points, crew)
     if isinstance(domain, GridDomain) and (steps := _differences(sample, domain)).size:
@@ -89,32 +93,29 @@ def _central_half(sample: Sample, crew: Crew) -> Bools:
         if np.median(np.abs(steps - steps[0]).max(axis=1)) > 1e-12 * np.abs(points.centre).max():
             excess = np.maximum(excess, _excess_radii(plain_points(steps), crew))
         del steps
-    bulk = fit_bulk(points, _lower_half(excess))
-    count = min(int(bulk.shares.cumsum().searchsorted(0.9)) + 1, bulk.size // 4)
-    if bulk.shares[count:].sum() > 1e-9:
-        residuals, leading = points.coordinates(bulk.mean), bulk.directions[:count]
-        residuals -= residuals @ leading.T @ leading
-        excess = np.maximum(excess, _excess_radii(plain_points(residuals), crew))
-    return _lower_half(excess)
+    squares = _refit(sample, _lower_half(excess), np.ones(3))[1]
+    return _lower_half(np.max([excess, *map(_excess, np.sqrt(squares[1:]))], axis=0))
 
 
 def _refit(sample: Sample, is_member: Bools, coverages: Floats) -> tuple[Screen, Floats]:
     """Return the screen of these members, and everyone's squared distances."""
     bulk = fit_bulk(sample._points, is_member)
     offsets, residuals = bulk.residuals(sample._points, is_member)
-    on_grid = isinstance(sample._domain, GridDomain)
-    sums = cell_sums(np.square(residuals[is_member])) if on_grid else None
-    squares = squared_distances(offsets, residuals, sums, is_member, bulk.size)
+    domain, local = sample._domain, None
+    if isinstance(domain, GridDomain):
+        local = fit_local_scale(domain, residuals[is_member])
+    squares = squared_distances(offsets, residuals, local, is_member, bulk.size)
     laws = zip(squares, coverages, [bulk.shares, bulk.shrinkage, None], strict=False)
-    return Screen(bulk, sums, tuple(calibrate(q[is_member], c, w) for q, c, w in laws)), squares
+    return Screen(bulk, local, tuple(calibrate(q[is_member], c, w) for q, c, w in laws)), squares
 
 
 def _admit(screen: Screen, squares: Floats, tight: bool) -> tuple[Bools, Floats]:
     """Return who passes the cutoffs, and the share of each view's law that does."""
     heavy = np.interp(np.log(screen.calibrations[1].dispersion), _HEAVY_DISPERSIONS, [0, 1])
     normal_cut = _TIGHT_CUT if tight else _WIDE_CUT + _HEAVY_TAIL_ALLOWANCE * heavy
-    # The first correction from a normal quantile to Student's.
-    cut = normal_cut * (1 + (normal_cut**2 + 1) / (4 * _DEGREES_PER_MEMBER * screen.bulk.size))
+    # The first correction from a normal quantile to Student's, with a quarter degree per member.
+    cut = normal_cut * (1 + (normal_cut**2 + 1) / screen.bulk.size)
+    cut = cut if tight else max(cut, _HEAVY_TAIL_CUT * heavy)
     scores = screen.calibrated(squares)
     # Heavy tails are lumpy by chance, so a valley in them is no sign of a cluster.
     cuts = np.array([cut if heavy == 1 else before_cluster(z, cut) for z in scores.T])
@@ -146,7 +147,8 @@ def _has_stalled(squares: Floats, is_member: Bools) -> bool:
     if is_member.mean() > _STALLED_SHARE:
         return False
     outside = squares[:2, ~is_member]
-    no_gap = np.quantile(outside[1], 0.1) < _STALLED_GAP * squares[1, is_member].max()
+    nearer = np.sort(outside[1])[: 3 * outside.shape[1] // 4]
+    no_gap = np.all(nearer < _STALLED_GAP * np.append(squares[1, is_member].max(), nearer[:-1]))
     correlation = np.asarray(np.corrcoef(outside.argsort().argsort()))[0, 1]
     return bool(no_gap and correlation > _STALLED_CORRELATION)
 

@@ -7,6 +7,7 @@ import numpy as np
 from robfda.numerics.arrays import Bools, Floats
 from robfda.numerics.moments import principal_axes, weighted_mean
 from robfda.numerics.points import Points
+from robfda.samples.domain import GridDomain
 
 VIEWS = ("magnitude", "shape", "local")
 RIDGE = 1e-3  # As a share of the total variance. Weaker directions all count as this weak.
@@ -54,19 +55,44 @@ def fit_bulk(points: Points, is_member: Bools) -> Bulk:
     return Bulk(mean, axes.total_spread, axes.directions, shares, int(is_member.sum()))
 
 
-def cell_sums(squares: Floats) -> Floats:
-    """Return each cell's sum of the members' squares, kept clear of 0."""
-    sums: Floats = squares.sum(axis=0)
-    return sums + _CELL_FLOOR * sums.mean()
+def _local_squares(domain: GridDomain, residuals: Floats) -> list[Floats]:
+    """Square the residuals of each cell, and their sums over each cell and its neighbours."""
+    pooled = domain.unflatten(residuals, outside=0)
+    for axis in range(1, len(domain.axes) + 1):
+        own = np.moveaxis(pooled, axis, 0)
+        sums = own.copy(order="K")
+        sums[1:] += own[:-1]
+        sums[:-1] += own[1:]
+        pooled = np.moveaxis(sums, 0, axis)
+    return [np.square(residuals), np.square(domain.flatten(pooled))]
+
+
+@dataclass(frozen=True, eq=False)
+class LocalScale:
+    """The members' sums of squared residuals: a row for cells, and one for neighbourhoods."""
+
+    domain: GridDomain
+    sums: Floats
+
+    def largest_share(self, residuals: Floats) -> Floats:
+        """Return each observation's largest square, as a share of the sum there."""
+        pairs = zip(_local_squares(self.domain, residuals), self.sums, strict=True)
+        return np.max([(squares / sums).max(axis=1) for squares, sums in pairs], axis=0)
+
+
+def fit_local_scale(domain: GridDomain, residuals: Floats) -> LocalScale:
+    """Sum the members' squares, and keep the sums clear of 0."""
+    sums = np.array([squares.sum(axis=0) for squares in _local_squares(domain, residuals)])
+    return LocalScale(domain, sums + _CELL_FLOOR * sums.mean(axis=1, keepdims=True) + 1e-100)
 
 
 def squared_distances(
-    offsets: Floats, residuals: Floats, sums: Floats | None, is_member: Bools, size: int
+    offsets: Floats, residuals: Floats, local: LocalScale | None, is_member: Bools, size: int
 ) -> Floats:
-    """Return a row per view. Without `sums`, as off a grid, there is no local one."""
+    """Return a row per view. Off a grid there is no local one."""
     views = [np.einsum("ij,ij->i", offsets, offsets), np.einsum("ij,ij->i", offsets, residuals)]
-    if sums is not None:
-        largest = (np.square(residuals) / sums).max(axis=1)
+    if local is not None:
+        largest = local.largest_share(residuals)
         # A member is in the sums itself, and through its pull on the others' residuals.
         own = is_member * largest * (1 + 1 / size)
         views.append(largest / np.maximum(1 - own, 1e-3))

@@ -33,18 +33,19 @@ class Domain:
         """Return functions as the arrays that `layout` describes."""
         return functions
 
-    def unflatten(self, measured: Floats) -> Floats:
-        """Return measured values in the user's shape, NaN outside the domain."""
+    def unflatten(self, measured: Floats, outside: float = np.nan) -> Floats:
+        """Return measured values in the user's shape, by default with NaN outside the domain."""
         shape = measured.shape[:-1] + self.mask.shape
         if self.isometry.cells is None:
             return measured.reshape(shape)
-        functions = np.full(shape, np.nan)
+        functions = np.full(shape, outside, dtype=float)
         functions[..., self.mask] = measured
         return functions
 
     def flatten(self, functions: Floats) -> Floats:
         """Return the measured values of functions in the user's shape."""
-        return functions[..., self.mask]
+        flat = functions.reshape(*functions.shape[: functions.ndim - self.mask.ndim], -1)
+        return flat if self.isometry.cells is None else flat.take(self.isometry.cells, axis=-1)
 
     def norm(self, function: Floats) -> float:
         """Return the norm of a function in the user's shape."""

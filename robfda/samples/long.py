@@ -8,7 +8,6 @@ import numpy as np
 from robfda.display.text import label_text, listing, point_text
 from robfda.numerics.arrays import Floats, Ints, require_memory
 from robfda.samples.convert import as_sample
-from robfda.samples.dates import spell_out_times
 from robfda.samples.grids import Axis, as_axis, as_points, positions
 from robfda.samples.sample import Sample
 from robfda.samples.values import Unchecked, real_array
@@ -34,6 +33,8 @@ def _names(frame: Any, option: str, given: Any) -> list[Any]:
 
 def _column_points(column: Any) -> tuple[Ints, Axis]:
     """Return the sorted, distinct points of a column, and where each row is among them."""
+    from robfda.samples.dates import spell_out_times
+
     codes, distinct = column.factorize()
     if distinct.dtype.kind == "i":
         distinct = spell_out_times(distinct)
