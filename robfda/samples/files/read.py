@@ -2,139 +2,15 @@
 
 import glob
 import os
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from robfda.display.text import listing
-from robfda.numerics.arrays import require_memory
 from robfda.samples.convert import as_sample
-from robfda.samples.domain import grid_text
 from robfda.samples.files.options import ReadOptions
-from robfda.samples.grids import as_axis, same_axes
 from robfda.samples.sample import Sample
-from robfda.samples.values import Unchecked
-
-_TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm")
-_REFUSED = {
-    (".pkl", ".pickle", ".joblib"): "Pickles can run code and are never read. Save it as .npz.",
-    (".xls", ".ods"): "Save the sheet as .xlsx or .csv.",
-    (".gz", ".zip", ".bz2", ".xz"): "Unpack it first.",
-    (".rds", ".rda", ".rdata"): "Save it from R with write.csv.",
-    (".json", ".parquet", ".h5", ".nc"): "Read it with pandas or xarray, and use as_sample.",
-}
-
-
-@contextmanager
-def _naming(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"Cannot read {path.name}. {error}") from error.__cause__
-
-
-def _read_table(path: Path, options: ReadOptions) -> Any:
-    from robfda.samples.files.delimited import read_delimited
-    from robfda.samples.files.sheets import read_sheet
-
-    for suffixes, way_out in _REFUSED.items():
-        if path.suffix.lower() in suffixes:
-            raise ValueError(f"read_sample takes no {path.suffix} files. {way_out}")
-    is_workbook = path.suffix.lower() in (".xlsx", ".xlsm")
-    return read_sheet(path, options) if is_workbook else read_delimited(path, options)
-
-
-def _read_file(path: Path, options: ReadOptions) -> tuple[Unchecked, bool]:
-    """Also tell whether ``grid=`` named something in the file."""
-    from robfda.samples.files.binary import read_matlab, read_numpy
-    from robfda.samples.files.variables import choose_values, names_variables
-    from robfda.samples.files.wide import wide_values
-
-    readers = {".npy": read_numpy, ".npz": read_numpy, ".mat": read_matlab}
-    if reader := readers.get(path.suffix.lower()):
-        return choose_values(reader(path, options), options), names_variables(options.grid)
-    named = options.observations == "columns" and isinstance(options.grid, str | int)
-    return wide_values(_read_table(path, options), options), named
-
-
-def _natural_order(path: Path) -> list[Any]:
-    return [
-        int(part) if part.isdecimal() else part for part in re.split(r"(\d+)", str(path).lower())
-    ]
-
-
-def _read_observation(path: Path, options: ReadOptions) -> Unchecked:
-    """Read a file with one observation: a matrix, or a curve in two columns."""
-    from robfda.samples.files.wide import measurements, spelled_axis
-
-    table = _read_table(path, replace(options, header=options.header is not False))
-    is_curve = table.numbers.shape[1] == 2
-    corner = table.style.read(table.header[0]) if table.header else None
-    if options.header is None and corner is not None and not np.isnan(corner):
-        if is_curve:
-            table = _read_table(path, replace(options, header=False))
-        elif corner != 0:
-            raise ValueError(
-                f"Its first cell is the number {corner:g}, so its first row and column could be "
-                "wavelengths or data. Pass header=True, or header=False and grid=."
-            )
-    columns = list(range(table.numbers.shape[1]))
-    if table.header is None and not is_curve:
-        return Unchecked(measurements(table, columns), (None, None), notes=table.notes)
-    values = measurements(table, columns[1:])
-    first_column = as_axis(spelled_axis(table.texts[0], "Its first column", table, options))
-    if is_curve:
-        name = table.header[0] or None if table.header else None
-        return Unchecked(values[:, 0], (first_column,), axis_names=(name,), notes=table.notes)
-    first_row = as_axis(spelled_axis(table.header[1:], "Its first row", table, options))
-    names = "wavelength (first column)", "wavelength (first row)"
-    return Unchecked(values, (first_column, first_row), axis_names=names, notes=table.notes)
-
-
-def _check_same_grid(found: Unchecked, first: Unchecked, first_name: str) -> None:
-    if found.grid[0] is None or first.grid[0] is None:
-        same = found.values.shape == first.values.shape
-        grids = [f"{' x '.join(map(str, one.values.shape))} points" for one in (found, first)]
-    else:
-        same = same_axes(found.grid, first.grid)
-        grids = [grid_text(one.grid) for one in (found, first)]
-    if not same:
-        raise ValueError(
-            f"It is on {grids[0]} but {first_name} is on {grids[1]}. Bring them to one grid, or "
-            "choose the files with a pattern."
-        )
-
-
-def _read_folder(paths: list[Path], options: ReadOptions) -> Unchecked:
-    """Stack one observation per file."""
-    visible = sorted(
-        (p for p in paths if p.name[0] not in ".~" and p.is_file()), key=_natural_order
-    )
-    files = [path for path in visible if path.suffix.lower() in _TABLES]
-    if not files:
-        raise ValueError(f"None of the files there is a table ({', '.join(_TABLES)}).")
-    others = [path.name for path in visible if path.suffix.lower() not in _TABLES]
-    notes = {f"Files that are no tables were not read: {listing(others)}.": None} if others else {}
-    read: list[Unchecked] = []
-    for path in files:
-        with _naming(path):
-            read.append(_read_observation(path, options))
-            _check_same_grid(read[-1], read[0], files[0].name)
-        notes.update(dict.fromkeys(read[-1].notes))
-        if len(read) == 1:
-            require_memory(
-                16 * read[0].values.size * len(files), "Reading the files", "Read fewer."
-            )
-    labels = [path.stem for path in files]
-    if len(set(labels)) < len(labels):
-        labels = [os.path.relpath(path, os.path.commonpath(files)) for path in files]
-    values = np.array([one.values for one in read])
-    return replace(read[0], values=values, labels=labels, notes=tuple(notes))
 
 
 def _as_list(items: Any) -> list[Any]:
@@ -221,6 +97,9 @@ def read_sample(
     >>> x.grid.tolist(), x.values.tolist()
     ([400.0, 410.0], [[0.5, 0.75]])
     """
+    from robfda.samples.files.folders import read_folder
+    from robfda.samples.files.formats import naming, read_file
+
     options = ReadOptions(
         grid=grid,
         observations=observations,
@@ -240,14 +119,14 @@ def read_sample(
     )
     path, grid_is_read = Path(path).expanduser(), False
     if path.is_file():
-        with _naming(path):
-            found, grid_is_read = _read_file(path, options)
+        with naming(path):
+            found, grid_is_read = read_file(path, options)
     else:
         paths = list(path.iterdir() if path.is_dir() else map(Path, glob.glob(str(path))))
         if not paths:
             raise FileNotFoundError(f"There is no file at {path}, from {Path.cwd()}.")
-        found = _read_folder(paths, options)
-    with _naming(path):
+        found = read_folder(paths, options)
+    with naming(path):
         return as_sample(
             found if grid is None or grid_is_read else replace(found, axis_names=None),
             None if grid_is_read else grid,
