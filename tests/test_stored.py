@@ -7,6 +7,7 @@ import gzip
 import pickle
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
@@ -43,6 +44,7 @@ def test_stored_results_open_whole(path):
             continue
         assert result.summary().facts
         assert np.size(result.plot())
+        plt.close("all")
         if isinstance(result, robfda.Detection):
             assert result.predict(result.sample[-1]).is_outlier.all()
         if isinstance(result, robfda.PrincipalComponents):

@@ -9,7 +9,7 @@ from robfda.depths.ranking import Depth, scored
 from robfda.numerics.arguments import check_count
 from robfda.numerics.arrays import Floats, Seed, row_blocks, unit_rows
 from robfda.numerics.ranks import merge_ties
-from robfda.numerics.scales import standardised
+from robfda.numerics.scales import median_and_mad
 from robfda.numerics.workers import Crew
 from robfda.samples.align import with_reference
 from robfda.samples.domain import Domain, GridDomain
@@ -92,7 +92,10 @@ def projection_depth(
     def job(block: slice) -> Floats:
         projections = known @ directions[block].T
         queries = projections if new is known else new @ directions[block].T
-        return np.abs(standardised(queries, projections, 1.0)).max(axis=1)
+        median, mad = median_and_mad(projections)
+        offsets = np.abs(queries - median)
+        with np.errstate(divide="ignore", over="ignore", under="ignore"):
+            return np.max(np.divide(offsets, mad, out=offsets, where=offsets > 0), axis=1)
 
     worst = np.zeros(len(sample))
     Crew(workers, progress).threads(

@@ -10,9 +10,9 @@ from robfda.display.scores import draw_points, label_points
 from robfda.display.summary import Summary
 from robfda.display.text import plural
 from robfda.numerics.arguments import check_choice, check_sample_size
-from robfda.numerics.arrays import Floats, row_norms, unit_rows
+from robfda.numerics.arrays import Floats, ratio, row_blocks, row_norms, unit_rows
 from robfda.numerics.mcd import customary_factor, distance_cutoff, reweighted_fit, squared_distances
-from robfda.numerics.scales import median_and_mad, standardised
+from robfda.numerics.scales import NORMAL_MAD, median_and_mad
 from robfda.outliers.flags import Flags, check_level
 from robfda.samples.convert import as_sample
 
@@ -106,6 +106,8 @@ class MagnitudeShape(Flags):
 
 def _directions(d: int) -> Floats:
     """Return directions in columns, the axes exactly among them: a MAD of 0 often lies there."""
+    if d == 1:
+        return np.ones((1, 1))
     if d == 2:
         angles = np.pi * np.arange(_N_DIRECTIONS) / _N_DIRECTIONS
         return np.array([np.cos(angles), np.sin(angles)]).round(15)
@@ -114,16 +116,19 @@ def _directions(d: int) -> Floats:
 
 def _outlyingness(values: Floats) -> Floats:
     """Return the directional outlyingness of (n, cell, component); NaN at cells with no scale."""
-    if values.shape[2] == 1:
-        has_scale = median_and_mad(values[..., 0])[1] > 0
-        return np.where(has_scale, standardised(values[..., 0], values[..., 0]), np.nan)[..., None]
-    directions, found = _directions(values.shape[2]), np.full(values.shape, np.nan)
-    for cell, points in enumerate(values.transpose(1, 0, 2)):
-        projections = (points - np.median(points, axis=0)) @ directions
-        if median_and_mad(projections)[1].all():
-            size = np.abs(standardised(projections, projections)).max(axis=1)
-            offsets = points - points[size.argmin()]
-            found[:, cell] = size[:, None] * unit_rows(offsets)
+    n, n_cells, d = values.shape
+    directions, found = _directions(d), np.empty(values.shape)
+    for cells in row_blocks(n_cells, n * directions.shape[1], 1 << 18):
+        points = values[:, cells] - np.median(values[:, cells], axis=0)
+        projections = (points @ directions).reshape(n, -1)
+        median, mad = median_and_mad(projections)
+        sizes = np.abs(ratio(projections - median, NORMAL_MAD * mad))
+        sizes = np.minimum(sizes.reshape(n, -1, directions.shape[1]).max(axis=2), _FAR)
+        if d > 1:
+            points -= points[sizes.argmin(axis=0), np.arange(sizes.shape[1])]
+        has_scale = mad.reshape(-1, directions.shape[1]).all(axis=1)
+        headings = unit_rows(points.reshape(-1, d)).reshape(points.shape)
+        found[:, cells] = np.where(has_scale, sizes, np.nan)[..., None] * headings
     return found
 
 
@@ -174,7 +179,7 @@ def magnitude_shape(x: Any, *, level: float = 0.007, grid: Any = None) -> Magnit
             "outlyingness is not defined. Use detect_outliers or alpha_radii."
         )
     weights = domain.weights.reshape(-1, d)[whole][usable].sum(axis=1)
-    weights, outlyingness = weights / weights.sum(), np.clip(outlyingness[:, usable], -_FAR, _FAR)
+    weights, outlyingness = weights / weights.sum(), outlyingness[:, usable]
     magnitude = weights @ outlyingness
     shape = np.square(outlyingness - magnitude[:, None]).sum(axis=2) @ weights
     points = np.column_stack([magnitude, shape])
