@@ -129,7 +129,8 @@ def bootstrap_band(
     r"""Compute a band that covers an estimator's target at all grid points at once.
 
     The band is :math:`\hat\mu(t) \pm c\, s(t)`, with s the bootstrap standard error and c the
-    `level` quantile of :math:`\max_t |\hat\mu^*(t) - \hat\mu(t)| / s(t)`. For skewed data, the
+    `level` quantile of :math:`\max_t |\hat\mu^*(t) - \hat\mu(t)| / s(t)`, widened as for
+    Student's law with n / 2 degrees of freedom because s is estimated. For skewed data, the
     target of a trimmed mean is not the mean.
 
     Parameters
@@ -182,6 +183,8 @@ def bootstrap_band(
         "very wide. If they held too many outliers, trim more or use reweight=True."
     )
     critical = float(np.quantile(np.abs(ratio(errors, spread)).max(axis=1), level, method="higher"))
+    # The spread is itself an estimate: step from a normal quantile towards Student's.
+    critical *= 1 + (min(critical, 4) ** 2 + 1) / (2 * len(sample))
     name = getattr(getattr(estimator, "func", estimator), "__name__", "")
     return BootstrapBand(
         estimate=domain.unflatten(estimate),
