@@ -51,7 +51,9 @@ def measurements(table: FileTable, columns: list[int]) -> Floats:
             f"gap, pass na_values=[{cell!r}]; if the column is no measurement, labels={name!r} or "
             f"drop=[{name!r}]; if the line is no data, remove it. {LONG_HINT}"
         )
-    return table.numbers.take(columns, axis=1)
+    adjacent = bool(columns) and columns == list(range(columns[0], columns[-1] + 1))
+    chosen: Any = slice(columns[0], columns[-1] + 1) if adjacent else columns
+    return np.array(table.numbers[:, chosen], order="C")
 
 
 def table_headers(cells: list[str], table: FileTable, options: ReadOptions) -> Headers:

@@ -16,8 +16,8 @@ from robfda.samples.files.cells import MISSING, is_number
 from robfda.samples.files.options import ReadOptions
 from robfda.samples.files.table import FileTable, Row, find_table
 
-_HEAD_BYTES = 1 << 18
-_HEAD_LINES = 12
+_HEAD_BYTES = 1 << 16
+_HEAD_LINES = 8
 TOO_LARGE = "Convert it in parts to a .npy file, and read that with mmap=True."
 _MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
@@ -100,10 +100,11 @@ def _quick_body(path: Path, head: FileTable, separator: str, encoding: str) -> F
             )
         except pd.errors.ParserError:
             return None
-    blank = frame.drop(columns=list(as_text)).isna()
-    frame = frame[~(blank.all(axis=1) & (frame[list(as_text)] == "").all(axis=1))]
+    unnamed = (frame[list(as_text)] == "").all(axis=1)
+    if unnamed.any():
+        frame = frame[~(unnamed & frame.drop(columns=list(as_text)).isna().all(axis=1))]
     numeric = [k for k in head.columns if k not in as_text]
-    unused = [k for k in frame.columns if k not in set(head.columns[-1:]) and k > head.columns[-1]]
+    unused = [k for k in frame.columns if k > head.columns[-1]]
     unused += sorted(set(range(head.columns[-1])) - set(head.columns))
     if not numeric or head.columns[-1] >= frame.shape[1] or frame[unused].notna().any(axis=None):
         return None
@@ -112,8 +113,10 @@ def _quick_body(path: Path, head: FileTable, separator: str, encoding: str) -> F
         t.kind not in "if" for t in frame.dtypes[numeric]
     ):
         return None
-    numbers = np.empty((len(frame), len(head.columns)))
-    numbers[:, [j for j in range(len(head.columns)) if j not in head.texts]] = frame[numeric]
+    numbers = np.empty((len(frame), len(head.columns)), order="F")
+    for j, k in enumerate(head.columns):
+        if k not in as_text:
+            numbers[:, j] = frame[k].to_numpy()
     texts = {j: frame[k].tolist() for k, j in as_text.items()}
     if head.header and head.header[0] in texts[0]:  # Files joined with their headers.
         return None
