@@ -130,7 +130,7 @@ def bootstrap_band(
 
     The band is :math:`\hat\mu(t) \pm c\, s(t)`, with s the bootstrap standard error and c the
     `level` quantile of :math:`\max_t |\hat\mu^*(t) - \hat\mu(t)| / s(t)`, widened as for
-    Student's law with n / 2 degrees of freedom because s is estimated. For skewed data, the
+    Student's law with n / 4 degrees of freedom because s is estimated. For skewed data, the
     target of a trimmed mean is not the mean.
 
     Parameters
@@ -184,7 +184,7 @@ def bootstrap_band(
     )
     critical = float(np.quantile(np.abs(ratio(errors, spread)).max(axis=1), level, method="higher"))
     # The spread is itself an estimate: step from a normal quantile towards Student's.
-    critical *= 1 + (min(critical, 4) ** 2 + 1) / (2 * len(sample))
+    critical *= 1 + (min(critical, 4) ** 2 + 1) / len(sample)
     name = getattr(getattr(estimator, "func", estimator), "__name__", "")
     return BootstrapBand(
         estimate=domain.unflatten(estimate),

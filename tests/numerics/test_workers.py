@@ -21,6 +21,15 @@ def state():
     return set(threading.enumerate()), children, [lib["num_threads"] for lib in threadpool_info()]
 
 
+@pytest.fixture
+def _interruptible():
+    """A shell starts background jobs with Ctrl-C ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("_interruptible")
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 @pytest.mark.parametrize("way", ["threads", "processes"])
 def test_an_interrupt_leaves_nothing_behind(way, tmp_path):
