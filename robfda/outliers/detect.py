@@ -257,8 +257,9 @@ def detect_outliers(
         \|X - \mu\|^2, \qquad \langle X - \mu, e \rangle, \qquad \max_t e(t)^2 / s(t)^2,
         \qquad e = (C + \rho I)^{-1} (X - \mu).
 
-    Each distance gets a p-value from a Box-Cox normal law fitted to the regular ones, and the
-    three share the level between them. It assumes independent observations, over half of them
+    The last is also taken of sums over neighbouring points. Each distance gets a p-value from a
+    Box-Cox normal law fitted to the regular ones, and they share the level between them.
+     It assumes independent observations, over half of them
     from one group. The p-values are approximate. This is robfda's extension, not the paper's.
 
     Parameters

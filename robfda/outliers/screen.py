@@ -15,12 +15,19 @@ from robfda.numerics.points import Points, plain_points
 from robfda.numerics.ranks import merge_ties
 from robfda.numerics.workers import Crew
 from robfda.outliers.calibration import Calibration, before_cluster, calibrate
-from robfda.outliers.views import Bulk, LocalScale, fit_bulk, fit_local_scale, squared_distances
+from robfda.outliers.views import (
+    VIEWS,
+    Bulk,
+    LocalScale,
+    fit_bulk,
+    fit_local_scale,
+    squared_distances,
+)
 from robfda.samples.domain import GridDomain
 from robfda.samples.sample import Sample
 
 # The views overlap, so their shares of the level may add up to a little over 1.
-_LEVEL_SHARES = {3: np.array([0.8, 0.15, 0.1]), 2: np.array([0.8, 0.25])}
+_LEVEL_SHARES = {4: np.array([0.8, 0.14, 0.08, 0.05]), 2: np.array([0.8, 0.25])}
 _START_COVERAGE = 0.85
 _TIGHT_CUT, _TIGHT_STEPS = 1.6, 3
 _WIDE_CUT, _HEAVY_TAIL_ALLOWANCE, _MOST_STEPS = 2.32, 0.45, 10
@@ -93,7 +100,7 @@ def _central_half(sample: Sample, crew: Crew) -> Bools:
         if np.median(np.abs(steps - steps[0]).max(axis=1)) > 1e-12 * np.abs(points.centre).max():
             excess = np.maximum(excess, _excess_radii(plain_points(steps), crew))
         del steps
-    squares = _refit(sample, _lower_half(excess), np.ones(3))[1]
+    squares = _refit(sample, _lower_half(excess), np.ones(len(VIEWS)))[1]
     return _lower_half(np.max([excess, *map(_excess, np.sqrt(squares[1:]))], axis=0))
 
 
@@ -105,7 +112,7 @@ def _refit(sample: Sample, is_member: Bools, coverages: Floats) -> tuple[Screen,
     if isinstance(domain, GridDomain):
         local = fit_local_scale(domain, residuals[is_member])
     squares = squared_distances(offsets, residuals, local, is_member, bulk.size)
-    laws = zip(squares, coverages, [bulk.shares, bulk.shrinkage, None], strict=False)
+    laws = zip(squares, coverages, [bulk.shares, bulk.shrinkage, None, None], strict=False)
     return Screen(bulk, local, tuple(calibrate(q[is_member], c, w) for q, c, w in laws)), squares
 
 
@@ -125,7 +132,7 @@ def _admit(screen: Screen, squares: Floats, tight: bool) -> tuple[Bools, Floats]
 
 def _grow(sample: Sample, is_member: Bools, forgiving: bool) -> tuple[Screen, Bools, Floats]:
     """Search from a start. A `forgiving` search admits a poor shape that distance can explain."""
-    coverages: Floats = np.full(3, _START_COVERAGE)
+    coverages: Floats = np.full(len(VIEWS), _START_COVERAGE)
     for step in range(1, _MOST_STEPS + 1):
         screen, squares = _refit(sample, is_member, coverages)
         if forgiving:

@@ -1,4 +1,4 @@
-"""Three squared distances from the regular observations: magnitude, shape and local."""
+"""Squared distances from the regular observations: magnitude, shape and local."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from robfda.numerics.moments import principal_axes, weighted_mean
 from robfda.numerics.points import Points
 from robfda.samples.domain import GridDomain
 
-VIEWS = ("magnitude", "shape", "local")
+VIEWS = ("magnitude", "shape", "cell", "neighbourhood")
 RIDGE = 1e-3  # As a share of the total variance. Weaker directions all count as this weak.
 _CELL_FLOOR = 0.1  # Added to each cell's residual variance, as a share of their mean.
 _FAR = 1e60
@@ -75,9 +75,9 @@ class LocalScale:
     sums: Floats
 
     def largest_share(self, residuals: Floats) -> Floats:
-        """Return each observation's largest square, as a share of the sum there."""
+        """Return each observation's largest square as a share of the sum there, in two rows."""
         pairs = zip(_local_squares(self.domain, residuals), self.sums, strict=True)
-        return np.max([(squares / sums).max(axis=1) for squares, sums in pairs], axis=0)
+        return np.array([(squares / sums).max(axis=1) for squares, sums in pairs])
 
 
 def fit_local_scale(domain: GridDomain, residuals: Floats) -> LocalScale:
@@ -89,11 +89,11 @@ def fit_local_scale(domain: GridDomain, residuals: Floats) -> LocalScale:
 def squared_distances(
     offsets: Floats, residuals: Floats, local: LocalScale | None, is_member: Bools, size: int
 ) -> Floats:
-    """Return a row per view. Off a grid there is no local one."""
+    """Return a row per view. Off a grid the two local ones are missing."""
     views = [np.einsum("ij,ij->i", offsets, offsets), np.einsum("ij,ij->i", offsets, residuals)]
     if local is not None:
         largest = local.largest_share(residuals)
         # A member is in the sums itself, and through its pull on the others' residuals.
         own = is_member * largest * (1 + 1 / size)
-        views.append(largest / np.maximum(1 - own, 1e-3))
+        views.extend(largest / np.maximum(1 - own, 1e-3))
     return np.array(views)

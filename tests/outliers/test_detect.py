@@ -19,7 +19,9 @@ def flagged_share(make, n, total=2500):
 @pytest.mark.parametrize("model", [1, 2])
 def test_false_alarms_on_gaussian_data(n, model):
     assert (
-        0.003 <= flagged_share(lambda n, s: karhunen_loeve(n, model=model, rng=s), n, 4000) <= 0.015
+        0.003
+        <= flagged_share(lambda n, s: karhunen_loeve(n, model=model, rng=s), n, 10_000)
+        <= 0.015
     )
 
 
