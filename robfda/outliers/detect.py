@@ -258,9 +258,9 @@ def detect_outliers(
         \qquad e = (C + \rho I)^{-1} (X - \mu).
 
     The last is also taken of sums over neighbouring points. Each distance gets a p-value from a
-    Box-Cox normal law fitted to the regular ones, and they share the level between them.
-     It assumes independent observations, over half of them
-    from one group. The p-values are approximate. This is robfda's extension, not the paper's.
+    Box-Cox normal law fitted to the regular ones, and they share the level between them. It
+    assumes independent observations, over half of them from one group. The p-values are
+    approximate. This is robfda's extension, not the paper's.
 
     Parameters
     ----------
