@@ -2,17 +2,14 @@
 
 from robfda import datasets, simulate
 from robfda.depths.band import BandDepth, band_depth, modified_band_depth
+from robfda.depths.depth import Depth
 from robfda.depths.extremal import extremal_depth
 from robfda.depths.integrated import integrated_depth
 from robfda.depths.modal import HDepth, hdepth
 from robfda.depths.profile import RadiiProfile, radii_profile
 from robfda.depths.projection import ProjectionDepth, projection_depth
 from robfda.depths.radii import AlphaRadii, alpha_radii
-from robfda.depths.ranking import Depth
 from robfda.depths.spatial import spatial_depth
-from robfda.display.showing import show_figures
-from robfda.display.summary import Summary
-from robfda.estimators.bootstrap import BootstrapBand, bootstrap_band
 from robfda.estimators.components import PrincipalComponents
 from robfda.estimators.covariance import TrimmedCov, trimmed_cov
 from robfda.estimators.mean import TrimmedMean, trimmed_mean
@@ -20,14 +17,18 @@ from robfda.estimators.median import SpatialMedian, spatial_median
 from robfda.estimators.mixture import GammaMixture, gamma_mixture_beta
 from robfda.estimators.pca import TrimmedPCA, trimmed_pca
 from robfda.estimators.spherical import SphericalPCA, spherical_pca
+from robfda.inference.bootstrap import BootstrapBand, bootstrap_band
+from robfda.io.convert import as_sample
+from robfda.io.inner_products import from_basis, from_gram
+from robfda.io.long import from_long
+from robfda.io.read import read_sample
+from robfda.migrations import install_aliases as _install_aliases
 from robfda.outliers.boxplot import FunctionalBoxplot, functional_boxplot
-from robfda.outliers.detect import Detection, detect_outliers
-from robfda.outliers.directional import MagnitudeShape, magnitude_shape
-from robfda.outliers.epigraph import Outliergram, outliergram
-from robfda.samples.convert import as_sample
-from robfda.samples.files.read import read_sample
-from robfda.samples.inner_products import from_basis, from_gram
-from robfda.samples.long import from_long
+from robfda.outliers.detection.detect import Detection, detect_outliers
+from robfda.outliers.magnitude_shape import MagnitudeShape, magnitude_shape
+from robfda.outliers.outliergram import Outliergram, outliergram
+from robfda.plots.showing import show_figures
+from robfda.report.summary import Summary
 from robfda.samples.sample import Sample
 
 __version__ = "0.1.0"
@@ -82,3 +83,5 @@ __all__ = [
     "trimmed_mean",
     "trimmed_pca",
 ]
+
+_install_aliases(globals() | vars(simulate) | vars(datasets))

@@ -1,5 +1,9 @@
+"""The shape of the package: what it imports, what it documents, and what it keeps private."""
+
 import ast
+import graphlib
 import inspect
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -8,41 +12,102 @@ import pytest
 
 import robfda
 
+ROOT = Path(robfda.__file__).parent
+# Each file or folder imports only from those before it.
 LAYERS = [
-    "numerics",
-    "display",
-    "samples",
-    "depths",
-    "estimators",
-    "outliers",
-    "simulate",
-    "datasets",
+    *("arguments", "docstrings", "notes", "migrations", "storage"),
+    *("parallel", "numerics", "report", "plots", "samples", "io", "depths", "estimators"),
+    *("outliers", "inference", "simulate", "datasets", "__init__"),
 ]
+TREES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text("utf-8"))
+    for path in ROOT.rglob("*.py")
+}
 PUBLIC = [
     getattr(module, name)
     for module in (robfda, robfda.simulate, robfda.datasets)
     for name in module.__all__
 ]
+FUNCTIONS = [thing for thing in PUBLIC if inspect.isfunction(thing)]
+METHODS = {
+    method
+    for cls in filter(inspect.isclass, PUBLIC)
+    for name, method in inspect.getmembers(cls, inspect.isfunction)
+    if not name.startswith("_")
+}
+
+
+def imported_by(module):
+    """The files of the package that a file imports, also inside functions."""
+    names = set()
+    for node in ast.walk(TREES[module]):
+        if isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{module} has a relative import"
+            names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+        elif isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+    own = {name.removeprefix("robfda.") for name in names if name.startswith("robfda.")}
+    return own & set(TREES)
 
 
 def test_importing_is_light():
-    heavy = {"matplotlib.pyplot", "pandas", "statsmodels", "scipy.stats"}
+    heavy = {"matplotlib", "pandas", "statsmodels", "scipy.stats", "loky", "narwhals"}
     code = f"import sys, robfda; print(sorted({heavy} & set(sys.modules)))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 
 def test_folders_import_only_from_those_before_them():
-    for rank, layer in enumerate(LAYERS):
-        for path in (Path(robfda.__file__).parent / layer).rglob("*.py"):
-            for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-                if isinstance(node, ast.ImportFrom) and node.module.startswith("robfda."):
-                    assert node.module.split(".")[1] in LAYERS[: rank + 1], path
+    def rank(module):
+        return LAYERS.index(module.partition(".")[0])
+
+    upwards = [(a, b) for a in TREES for b in imported_by(a) if rank(b) > rank(a)]
+    assert upwards == []
 
 
-@pytest.mark.parametrize(
-    "function", [*filter(inspect.isfunction, PUBLIC)], ids=lambda f: f.__name__
-)
+def test_no_files_import_each_other_in_a_circle():
+    graph = {module: imported_by(module) for module in TREES}
+    order = list(graphlib.TopologicalSorter(graph).static_order())  # A circle raises an error.
+    assert order.index("samples.sample") < order.index("estimators.mean")
+
+
+def test_only_plots_import_matplotlib():
+    users = {module for module, tree in TREES.items() if "matplotlib" in ast.unparse(tree)}
+    assert {module.partition(".")[0] for module in users} == {"plots"}
+
+
+def test_few_places_reach_into_another_objects_private_parts():
+    reaches = [
+        f"{module}: {ast.unparse(node)}"
+        for module, tree in TREES.items()
+        for node in ast.walk(tree)
+        if isinstance(node, ast.Attribute)
+        and re.fullmatch(r"_[a-z]\w*", node.attr)
+        and ast.unparse(node.value) not in ("self", "cls", "super()")
+    ]
+    assert len(reaches) <= 25, reaches
+
+
+def test_no_public_class_inherits_from_another_by_two_paths():
+    for cls in filter(inspect.isclass, PUBLIC):
+        ancestors = [a for base in cls.__bases__ for a in base.__mro__ if a is not object]
+        assert len(ancestors) == len(set(ancestors)), cls
+
+
+def test_public_parameters_have_real_types():
+    vague = [
+        f"{function.__qualname__}({name})"
+        for function in [*FUNCTIONS, *METHODS]
+        for name, parameter in inspect.signature(function).parameters.items()
+        if name != "self"
+        and str(parameter.annotation) in ("Any", "typing.Any", str(parameter.empty))
+    ]
+    assert vague == []
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda f: f.__name__)
 def test_public_functions_are_documented_with_an_example(function):
     assert ">>>" in function.__doc__
-    described = function.__doc__.partition("Parameters")[2]
-    assert [name for name in inspect.signature(function).parameters if name not in described] == []
+    assert "%(" not in function.__doc__
+    headings = re.findall(r"^ *(\w+(?:, \w+)*) : ", function.__doc__, re.MULTILINE)
+    described = {name for heading in headings for name in heading.split(", ")}
+    assert set(inspect.signature(function).parameters) <= described

@@ -4,8 +4,8 @@ from importlib import resources
 
 import numpy as np
 
-from robfda.numerics.arguments import check_count
-from robfda.samples.convert import as_sample
+from robfda.arguments import check_count
+from robfda.io.convert import as_sample
 from robfda.samples.dataset import Dataset
 
 
@@ -30,14 +30,18 @@ def load_digits(digit: int | None = 5) -> Dataset:
     """
     with resources.files(__package__).joinpath("pendigits.npz").open("rb") as file:
         stored = dict(np.load(file))
-    paths, digits = stored["paths"], stored["digits"].astype(int)
+    paths = stored["paths"]
+    digits = stored["digits"].astype(int)
+    name = "Handwritten digits"
     if digit is not None:
         chosen = digits == check_count("digit", digit, least=0, most=9)
-        paths, digits = paths[chosen], digits[chosen]
+        paths = paths[chosen]
+        digits = digits[chosen]
+        name += f": {digit}"
     return Dataset(
         sample=as_sample(paths, np.linspace(0, 1, 8), value_name="position"),
         target=digits,
-        name="Handwritten digits" + ("" if digit is None else f": {digit}"),
+        name=name,
         description=(
             "Pen positions on a tablet, resampled to 8 points and scaled to [0, 100]. E. Alpaydin "
             "and F. Alimoglu, Pen-Based Recognition of Handwritten Digits, UCI Machine Learning "

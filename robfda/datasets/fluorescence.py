@@ -1,22 +1,20 @@
 """Excitation-emission matrices (EEMs) from the N-way Toolbox."""
 
 import os
-from typing import Any
 
 from robfda.datasets.download import locate
+from robfda.docstrings import with_shared_help
+from robfda.io.read import read_sample
 from robfda.samples.dataset import Dataset
-from robfda.samples.files.read import read_sample
 
-_NAMES: dict[str, Any] = {
-    "axis_names": ("emission (nm)", "excitation (nm)"),
-    "value_name": "intensity",
-}
+_AXIS_NAMES = ("emission (nm)", "excitation (nm)")
 _TOOLBOX = (
     "From the N-way Toolbox (C. A. Andersson and R. Bro, Chemom. Intell. Lab. Syst. 52:1-4, "
     "2000). Licence BSD 2-clause."
 )
 
 
+@with_shared_help
 def fetch_sugar(*, cache: str | os.PathLike[str] | None = None, download: bool = True) -> Dataset:
     """Load 268 fluorescence surfaces of sugar, downloading them (0.8 MB) the first time.
 
@@ -24,10 +22,7 @@ def fetch_sugar(*, cache: str | os.PathLike[str] | None = None, download: bool =
 
     Parameters
     ----------
-    cache : str or Path, optional
-        Where downloads are kept; by default the user's cache folder.
-    download : bool
-        If False, a missing file is an error.
+    %(cache)s
 
     Returns
     -------
@@ -46,7 +41,7 @@ def fetch_sugar(*, cache: str | os.PathLike[str] | None = None, download: bool =
 
     path = locate("sugar.mat", cache, download)
     return Dataset(
-        sample=read_sample(path, ("EmAx", "ExAx"), **_NAMES),
+        sample=read_sample(path, ("EmAx", "ExAx"), axis_names=_AXIS_NAMES, value_name="intensity"),
         target=loadmat(path)["color"].ravel().astype(float),
         name="Sugar fluorescence",
         description=(
@@ -56,6 +51,7 @@ def fetch_sugar(*, cache: str | os.PathLike[str] | None = None, download: bool =
     )
 
 
+@with_shared_help
 def fetch_dorrit(*, cache: str | os.PathLike[str] | None = None, download: bool = True) -> Dataset:
     """Load 27 fluorescence surfaces of four-component mixtures, downloading them (2.9 MB) once.
 
@@ -65,8 +61,7 @@ def fetch_dorrit(*, cache: str | os.PathLike[str] | None = None, download: bool 
 
     Parameters
     ----------
-    cache, download
-        See `fetch_sugar`.
+    %(cache)s
 
     Returns
     -------
@@ -88,7 +83,13 @@ def fetch_dorrit(*, cache: str | os.PathLike[str] | None = None, download: bool 
     labels = range(1, len(target) + 1)
     return Dataset(
         sample=read_sample(
-            path, variable="EEM", include="grid", labels=labels, missing="drop_points", **_NAMES
+            path,
+            variable="EEM",
+            include="grid",
+            labels=labels,
+            missing="drop_points",
+            axis_names=_AXIS_NAMES,
+            value_name="intensity",
         ),
         target=target,
         name="Dorrit fluorescence",

@@ -1,18 +1,22 @@
 """Band depth and modified band depth."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from robfda.depths.ranking import Depth, grid_values, scored
-from robfda.numerics.arguments import check_count, check_sample_size
+from robfda.arguments import check_count, check_sample_size
+from robfda.depths.comparison import GridValues, compare
+from robfda.depths.depth import Depth
+from robfda.docstrings import with_shared_help
+from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Seed
 from robfda.numerics.bands import BandCount, random_band_shares
-from robfda.numerics.pointwise import integrate_counts
+from robfda.numerics.pointwise import Counts, integrate_counts
 from robfda.numerics.ranks import merge_ties
-from robfda.numerics.workers import Crew
-from robfda.samples.align import with_reference
+from robfda.parallel.runner import Parallel
+from robfda.report.summary import Fact
+from robfda.samples.dataset import SampleLike
+from robfda.samples.results import Columns
 
 _MOST_SECONDS = 240
 
@@ -35,28 +39,59 @@ class BandDepth(Depth):
     n_bands: int | None = None
     standard_error: Floats | None = None
 
-    def _columns(self) -> dict[str, Any]:
-        random = {} if self.n_bands is None else {"standard_error": self.standard_error}
-        return {"depth": self.depth, **random}
+    def _columns(self) -> Columns:
+        if self.standard_error is None:
+            return {"depth": self.depth}
+        return {"depth": self.depth, "standard_error": self.standard_error}
 
-    def _tuning(self) -> list[tuple[str, Any]]:
+    def _tuning(self) -> list[Fact]:
         bands = "all" if self.n_bands is None else f"{self.n_bands} at random, of each size"
         return [("J", self.J), ("Bands", bands)]
 
 
-def _check_band_size(J: Any, n: int) -> int:
+def _check_band_size(J: int, n: int) -> int:
     size = check_count("J", J, least=2)
     check_sample_size(n, size, f"A band of J={size} curves")
     return size
 
 
+def _count_all_bands(values: GridValues, J: int, parallel: Parallel) -> Floats:
+    count = BandCount(values.queries, values.reference, J)
+    seconds = count.seconds()
+    if seconds > _MOST_SECONDS:
+        smaller = "J=2, or " if J > 2 else ""
+        raise ValueError(
+            f"Counting all bands of up to J={J} among {len(values.reference)} curves would take "
+            f"about {seconds / 60:,.0f} minutes. Pass {smaller}n_bands=10000 for random bands "
+            "with a standard error, or use modified_band_depth."
+        )
+    return count.shares(parallel)
+
+
+def _count_random_bands(
+    values: GridValues, J: int, n_bands: int, rng: np.random.Generator, parallel: Parallel
+) -> tuple[Floats, Floats]:
+    """Return the estimated depths and their standard errors."""
+    shares = np.array(
+        [
+            random_band_shares(values.queries, values.reference, size, n_bands, rng, parallel)
+            for size in range(2, J + 1)
+        ]
+    )
+    # Laplace's rule of succession, so that a curve in no band does not claim an error of 0.
+    smoothed = (shares * n_bands + 1) / (n_bands + 2)
+    variances = (smoothed * (1 - smoothed)).sum(axis=0) / n_bands
+    return shares.sum(axis=0), np.sqrt(variances)
+
+
+@with_shared_help
 def band_depth(
-    x: Any,
+    x: SampleLike,
     J: int = 3,
     *,
-    reference: Any = None,
+    reference: SampleLike | None = None,
     n_bands: int | None = None,
-    grid: Any = None,
+    grid: GridLike | None = None,
     rng: Seed = None,
     workers: int | None = None,
     progress: bool | None = None,
@@ -69,20 +104,20 @@ def band_depth(
         \min_{i \in S} X_i \le X \le \max_{i \in S} X_i \text{ everywhere}\}
 
     Subsets that hold the curve itself count. On surfaces and vector-valued data the band is
-    taken per cell and component. A count that would take over four minutes is refused.
+    taken per cell and channel. A count that would take over four minutes is refused.
 
     Parameters
     ----------
-    x : Sample or array_like
-        Anything that `as_sample` takes, on a grid.
+    %(x_on_grid)s
     J : int
         The most curves in a band.
-    reference : Sample or array_like, optional
-        Form the bands from these observations.
+    %(reference)s
     n_bands : int, optional
         Estimate the depth from this many random bands of each size, with a standard error.
-    grid, rng, workers, progress
-        See `alpha_radii`.
+    %(grid)s
+    %(rng)s
+    %(threads)s
+    %(progress)s
 
     Returns
     -------
@@ -94,68 +129,71 @@ def band_depth(
     >>> robfda.band_depth([[0, 0], [-1, 1], [1, -1], [2, 2]], J=2).depth.round(3).tolist()
     [0.667, 0.5, 0.5, 0.5]
     """
-    crew = Crew(workers, progress)
-    sample, against = with_reference(x, reference, grid)
-    queries, curves = grid_values(sample, against, "Band depth")
-    J, standard_error = _check_band_size(J, len(curves)), None
+    parallel = Parallel(workers, progress)
+    comparison = compare(x, reference, grid)
+    values = comparison.grid_values("Band depth")
+    J = _check_band_size(J, len(values.reference))
     if n_bands is None:
-        count = BandCount(queries, curves, J)
-        if (seconds := count.seconds()) > _MOST_SECONDS:
-            raise ValueError(
-                f"Counting all bands of up to J={J} among {len(curves)} curves would take about "
-                f"{seconds / 60:,.0f} minutes. Pass {'J=2, or ' * (J > 2)}n_bands=10000 for random "
-                "bands with a standard error, or use modified_band_depth."
-            )
-        depth = count.shares(crew)
+        depth = _count_all_bands(values, J, parallel)
+        standard_error = None
     else:
-        n_bands, generator = check_count("n_bands", n_bands), np.random.default_rng(rng)
-        sizes = range(2, J + 1)
-        shares = np.array(
-            [random_band_shares(queries, curves, k, n_bands, generator, crew) for k in sizes]
-        )
-        depth = shares.sum(axis=0)
-        # Laplace's rule, so that a curve which no band caught does not claim an error of 0.
-        shares = (shares * n_bands + 1) / (n_bands + 2)
-        standard_error = np.sqrt((shares * (1 - shares)).sum(axis=0) / n_bands)
+        n_bands = check_count("n_bands", n_bands)
+        generator = np.random.default_rng(rng)
+        depth, standard_error = _count_random_bands(values, J, n_bands, generator, parallel)
     return BandDepth(
         depth=merge_ties(depth),
         method="band depth",
         J=J,
         n_bands=n_bands,
         standard_error=standard_error,
-        **scored(sample, against),
+        sample=comparison.sample,
+        n_reference=comparison.n_reference,
     )
 
 
+def _one_sided_shares(n: int, J: int) -> Floats:
+    """Return, for m from 0 to n, the sum over k = 2, ..., J of ``comb(m, k) / comb(n, k)``."""
+    m = np.arange(n + 1)
+    share = m / n
+    total = np.zeros(n + 1)
+    for k in range(1, J):
+        share = share * np.maximum(m - k, 0) / (n - k)
+        total += share
+    return total
+
+
+@with_shared_help
 def modified_band_depth(
-    x: Any,
+    x: SampleLike,
     J: int = 2,
     *,
-    reference: Any = None,
-    grid: Any = None,
+    reference: SampleLike | None = None,
+    grid: GridLike | None = None,
     workers: int | None = None,
     progress: bool | None = None,
 ) -> BandDepth:
     r"""Compute the modified band depth: the share of the domain that a curve spends in a band.
 
-    With a(t) curves strictly above and b(t) strictly below, which is exact with ties,
+    If a(t) curves lie strictly above X at t and b(t) strictly below,
 
     .. math::
 
         D(X) = \sum_{k=2}^J \operatorname{ave}_t
         \left[1 - \left\{\binom{a(t)}{k} + \binom{b(t)}{k}\right\} \Big/ \binom{n}{k}\right].
 
-    The average uses the sample's quadrature weights; ``quadrature="unit"`` counts grid points
-    equally, as most other packages do. It takes O(n log n) time per grid point.
+    This is exact with ties. The average uses the sample's quadrature weights;
+    ``quadrature="unit"`` counts grid points equally, as most other packages do. It takes
+    O(n log n) time per grid point.
 
     Parameters
     ----------
-    x : Sample or array_like
-        Anything that `as_sample` takes, on a grid.
+    %(x_on_grid)s
     J : int
         The most curves in a band.
-    reference, grid, workers, progress
-        See `alpha_radii`.
+    %(reference)s
+    %(grid)s
+    %(threads)s
+    %(progress)s
 
     Returns
     -------
@@ -167,21 +205,23 @@ def modified_band_depth(
     >>> robfda.modified_band_depth([[0, 0], [0, 0], [0, 0], [1, 1]]).depth.tolist()
     [1.0, 1.0, 1.0, 0.5]
     """
-    sample, against = with_reference(x, reference, grid)
-    queries, curves = grid_values(sample, against, "Modified band depth")
-    n, J = len(curves), _check_band_size(J, len(curves))
-    counts = np.arange(n + 1)
-    one_sided, missing = counts / n, np.zeros(n + 1)
-    for k in range(1, J):
-        one_sided = one_sided * np.maximum(counts - k, 0) / (n - k)
-        missing += one_sided
+    parallel = Parallel(workers, progress)
+    comparison = compare(x, reference, grid)
+    values = comparison.grid_values("Modified band depth")
+    n = len(values.reference)
+    J = _check_band_size(J, n)
+    one_sided = _one_sided_shares(n, J)
+
+    def pointwise_depth(counts: Counts) -> Floats:
+        return (J - 1) - one_sided[counts.below] - one_sided[counts.above]
+
     depth = integrate_counts(
-        queries,
-        curves,
-        against._on_grid("Modified band depth").shares,
-        lambda below, above: (J - 1) - missing[below] - missing[above],
-        Crew(workers, progress),
+        values.queries, values.reference, values.shares, pointwise_depth, parallel
     )
     return BandDepth(
-        depth=merge_ties(depth), method="modified band depth", J=J, **scored(sample, against)
+        depth=merge_ties(depth),
+        method="modified band depth",
+        J=J,
+        sample=comparison.sample,
+        n_reference=comparison.n_reference,
     )

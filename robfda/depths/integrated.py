@@ -1,21 +1,24 @@
 """Fraiman and Muniz's integrated depth."""
 
-from typing import Any
-
 import numpy as np
 
-from robfda.depths.ranking import Depth, grid_values, scored
-from robfda.numerics.pointwise import integrate_counts
+from robfda.depths.comparison import compare
+from robfda.depths.depth import Depth
+from robfda.docstrings import with_shared_help
+from robfda.io.axes import GridLike
+from robfda.numerics.arrays import Floats
+from robfda.numerics.pointwise import Counts, integrate_counts
 from robfda.numerics.ranks import merge_ties
-from robfda.numerics.workers import Crew
-from robfda.samples.align import with_reference
+from robfda.parallel.runner import Parallel
+from robfda.samples.dataset import SampleLike
 
 
+@with_shared_help
 def integrated_depth(
-    x: Any,
+    x: SampleLike,
     *,
-    reference: Any = None,
-    grid: Any = None,
+    reference: SampleLike | None = None,
+    grid: GridLike | None = None,
     workers: int | None = None,
     progress: bool | None = None,
 ) -> Depth:
@@ -24,15 +27,16 @@ def integrated_depth(
     .. math:: D(X) = \operatorname{ave}_t \left[1 - |1/2 - F_{n,t}(X(t))|\right]
 
     where :math:`F_{n,t}(y)` is the share of the values at t that do not exceed y. The average
-    uses the sample's quadrature weights, and runs over components too. This published rule is
-    lopsided where many values tie; `modified_band_depth` is not.
+    uses the sample's quadrature weights, and runs over the channels too. Where many values tie,
+    this published rule is not symmetric in high and low values; `modified_band_depth` is.
 
     Parameters
     ----------
-    x : Sample or array_like
-        Anything that `as_sample` takes, on a grid.
-    reference, grid, workers, progress
-        See `alpha_radii`.
+    %(x_on_grid)s
+    %(reference)s
+    %(grid)s
+    %(threads)s
+    %(progress)s
 
     Returns
     -------
@@ -44,11 +48,19 @@ def integrated_depth(
     >>> robfda.integrated_depth([[0, 0], [1, 1], [2, 2], [3, 3]]).depth.tolist()
     [0.75, 1.0, 0.75, 0.5]
     """
-    sample, against = with_reference(x, reference, grid)
+    parallel = Parallel(workers, progress)
+    comparison = compare(x, reference, grid)
+    values = comparison.grid_values("Integrated depth")
+
+    def pointwise_depth(counts: Counts) -> Floats:
+        return 1 - np.abs(counts.above / len(values.reference) - 0.5)
+
     depth = integrate_counts(
-        *grid_values(sample, against, "Integrated depth"),
-        against._on_grid("Integrated depth").shares,
-        lambda _, above: 1 - np.abs(above / len(against) - 0.5),
-        Crew(workers, progress),
+        values.queries, values.reference, values.shares, pointwise_depth, parallel
     )
-    return Depth(depth=merge_ties(depth), method="integrated depth", **scored(sample, against))
+    return Depth(
+        depth=merge_ties(depth),
+        method="integrated depth",
+        sample=comparison.sample,
+        n_reference=comparison.n_reference,
+    )

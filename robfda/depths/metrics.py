@@ -1,28 +1,35 @@
 """The distance to the k-th neighbour under each ``metric=``."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from robfda.numerics.arguments import check_choice
-from robfda.numerics.arrays import Floats, row_blocks
+from robfda.arguments import check_choice
+from robfda.numerics.arrays import BLOCK_CELLS, Floats, row_blocks
 from robfda.numerics.neighbours import kth_distances, kth_distances_by
-from robfda.numerics.workers import Crew
-from robfda.samples.inner_products import finite_matrix
+from robfda.parallel.runner import Parallel
 from robfda.samples.sample import Sample
+from robfda.samples.values import finite_matrix
 
-Metric = str | Callable[[Floats, Floats], float]
+MetricName: TypeAlias = Literal["l2", "l1", "sup", "precomputed"]
+Metric: TypeAlias = MetricName | Callable[[Floats, Floats], float]
+# From some observations to their distances from the reference.
+DistanceBlock: TypeAlias = Callable[[Sample], Floats]
+
+# A task is kept this small, so that it ends soon after Ctrl-C.
+_CALLS_PER_TASK = 1 << 12
+_DIFFERENCES_PER_TASK = 1 << 27
 
 
 def metric_name(metric: Metric) -> str:
     """Check a metric and return its name."""
     if callable(metric):
         return str(getattr(metric, "__name__", "callable"))
-    return check_choice("metric", metric, ["l2", "l1", "sup", "precomputed"])
+    return check_choice("metric", metric, get_args(MetricName))
 
 
-def distance_matrix(data: Any) -> Floats:
+def distance_matrix(data: object) -> Floats:
     """Check precomputed distances."""
     what = "With metric='precomputed', x"
     distances = finite_matrix(what, data, square=True)
@@ -38,8 +45,8 @@ def distance_matrix(data: Any) -> Floats:
     return distances
 
 
-def _by_callable(metric: Callable[..., Any], against: Sample) -> Callable[[Sample], Floats]:
-    others = np.asarray(against.values, dtype=float)
+def _by_callable(metric: Callable[[Floats, Floats], float], reference: Sample) -> DistanceBlock:
+    others = np.asarray(reference.values, dtype=float)
 
     def distances(block: Sample) -> Floats:
         rows = np.asarray(block.values, dtype=float)
@@ -49,37 +56,43 @@ def _by_callable(metric: Callable[..., Any], against: Sample) -> Callable[[Sampl
         unusable = np.argwhere(~(np.isfinite(matrix) & (matrix >= 0)))
         if len(unusable):
             i, j = unusable[0]
-            hint = "" if against.mask.all() else " Cells outside the domain are NaN: use np.nansum."
-            raise ValueError(
+            message = (
                 f"The metric gave {matrix[i, j]:g} for observations {block.labels[i]} and "
-                f"{against.labels[j]}; a distance must be finite and not negative.{hint}"
+                f"{reference.labels[j]}; a distance must be finite and not negative."
             )
+            if not reference.mask.all():
+                message += " Cells outside the domain are NaN: use np.nansum."
+            raise ValueError(message)
         return matrix
 
     return distances
 
 
-def _by_cells(metric: str, against: Sample) -> Callable[[Sample], Floats]:
+def _by_cells(metric: str, reference: Sample) -> DistanceBlock:
     from scipy.spatial.distance import cdist
 
-    domain = against._on_grid(f"metric={metric!r}")
-    values, weights = against._points.values(), domain.weights[domain.mask]
+    domain = reference.require_grid(f"metric={metric!r}")
+    others = reference.points.values()
     if metric == "sup":
-        return lambda block: cdist(block._points.values(), values, "chebyshev")
-    return lambda block: cdist(block._points.values(), values, "cityblock", w=weights)
+        return lambda block: cdist(block.points.values(), others, "chebyshev")
+    weights = domain.weights[domain.mask]
+    return lambda block: cdist(block.points.values(), others, "cityblock", w=weights)
 
 
 def kth_neighbour(
-    sample: Sample, against: Sample, metric: Metric, ks: Sequence[int], crew: Crew
+    sample: Sample, reference: Sample, metric: Metric, ks: Sequence[int], parallel: Parallel
 ) -> Floats:
-    """Return each observation's distance to its k-th neighbour in `against`, a column per k."""
+    """Return each observation's distance to its k-th neighbour in `reference`, a column per k."""
     if metric == "l2":
-        return kth_distances(sample._points, against._points, ks, crew)
+        return kth_distances(sample.points, reference.points, ks, parallel)
     if callable(metric):
-        distances, cells = _by_callable(metric, against), 1 << 12
-        # Threads would only queue for the interpreter, and the function may not be thread-safe.
-        crew = crew if crew.workers is not None else Crew(1, crew.progress)
+        distances = _by_callable(metric, reference)
+        pairs_per_task = _CALLS_PER_TASK
+        if parallel.workers is None:
+            # Threads would only queue for the interpreter, and the function may not allow them.
+            parallel = Parallel(1, parallel.progress)
     else:
-        distances, cells = _by_cells(metric, against), min(1 << 20, (1 << 27) // against.mask.size)
-    blocks = [sample[rows] for rows in row_blocks(len(sample), len(against), cells)]
-    return kth_distances_by(distances, blocks, ks, crew)
+        distances = _by_cells(metric, reference)
+        pairs_per_task = min(BLOCK_CELLS, _DIFFERENCES_PER_TASK // reference.mask.size)
+    blocks = [sample[rows] for rows in row_blocks(len(sample), len(reference), pairs_per_task)]
+    return kth_distances_by(distances, blocks, ks, parallel)

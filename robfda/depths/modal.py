@@ -2,14 +2,19 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
-from robfda.depths.ranking import Depth, scored
-from robfda.numerics.arguments import check_positive, check_sample_size, check_share
-from robfda.numerics.pairs import distance_quantile, gaussian_sums
+from robfda.arguments import check_positive, check_sample_size, check_share
+from robfda.depths.comparison import compare
+from robfda.depths.depth import Depth
+from robfda.docstrings import with_shared_help
+from robfda.io.axes import GridLike
+from robfda.numerics.distance_quantile import distance_quantile
+from robfda.numerics.pair_sums import gaussian_sums
+from robfda.numerics.points import Points
 from robfda.numerics.ranks import merge_ties
-from robfda.numerics.workers import Crew
-from robfda.samples.align import with_reference
+from robfda.parallel.runner import Parallel
+from robfda.report.summary import Fact
+from robfda.samples.dataset import SampleLike
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -27,17 +32,33 @@ class HDepth(Depth):
     h: float
     bandwidth_rule: str
 
-    def _tuning(self) -> list[tuple[str, Any]]:
+    def _title(self) -> str:
+        return self.method
+
+    def _tuning(self) -> list[Fact]:
         return [("h", self.h), ("Bandwidth rule", self.bandwidth_rule)]
 
 
+def _choose_bandwidth(points: Points, quantile: float, parallel: Parallel) -> tuple[float, str]:
+    """Return a positive bandwidth, and the rule that gave it."""
+    check_sample_size(len(points), 2, "Choosing the bandwidth h")
+    h = distance_quantile(points, quantile, parallel, positive=False)
+    if h > 0:
+        return h, f"{quantile:g} quantile of the distances"
+    h = distance_quantile(points, quantile, parallel, positive=True)
+    if h > 0:
+        return h, f"{quantile:g} quantile of the positive distances"
+    return 1.0, "arbitrary, since all observations are equal"
+
+
+@with_shared_help
 def hdepth(
-    x: Any,
+    x: SampleLike,
     h: float | None = None,
     *,
     quantile: float = 0.2,
-    reference: Any = None,
-    grid: Any = None,
+    reference: SampleLike | None = None,
+    grid: GridLike | None = None,
     workers: int | None = None,
     progress: bool | None = None,
 ) -> HDepth:
@@ -49,15 +70,16 @@ def hdepth(
 
     Parameters
     ----------
-    x : Sample or array_like
-        Anything that `as_sample` takes.
+    %(x)s
     h : float, optional
-        The bandwidth. By default the exact `quantile` of the n (n - 1) / 2 distances within the
-        reference, or of the positive ones if that is 0.
+        The bandwidth. By default it is chosen by `quantile`.
     quantile : float
-        See `h`.
-    reference, grid, workers, progress
-        See `alpha_radii`.
+        The default bandwidth is this quantile of the n (n - 1) / 2 distances within the
+        reference, or of the positive ones if that is 0.
+    %(reference)s
+    %(grid)s
+    %(threads)s
+    %(progress)s
 
     Returns
     -------
@@ -69,24 +91,21 @@ def hdepth(
     >>> robfda.hdepth([[0], [1], [10]], h=1).depth.round(3).tolist()
     [0.214, 0.214, 0.133]
     """
-    crew, quantile = Crew(workers, progress), check_share("quantile", quantile)
-    sample, against = with_reference(x, reference, grid)
-    points, rule = against._points, "given"
+    parallel = Parallel(workers, progress)
+    quantile = check_share("quantile", quantile)
+    comparison = compare(x, reference, grid)
+    points = comparison.reference.points
+    rule = "given"
     if h is None:
-        check_sample_size(len(against), 2, "Choosing the bandwidth h")
-        h = distance_quantile(points, quantile, crew, positive=False)
-        rule = f"{quantile:g} quantile of the distances"
-        if h == 0:
-            h = distance_quantile(points, quantile, crew, positive=True)
-            rule = f"{quantile:g} quantile of the positive distances"
-        if h == 0:
-            h, rule = 1.0, "arbitrary, since all observations are equal"
+        h, rule = _choose_bandwidth(points, quantile, parallel)
     h = check_positive("h", h)
-    depth = gaussian_sums(sample._points, points, h, crew) / len(against) / math.sqrt(math.tau) / h
+    kernel_sums = gaussian_sums(comparison.sample.points, points, h, parallel)
+    depth = kernel_sums / len(points) / math.sqrt(2 * math.pi) / h
     return HDepth(
         depth=merge_ties(depth),
         method="h-depth",
         h=h,
         bandwidth_rule=rule,
-        **scored(sample, against),
+        sample=comparison.sample,
+        n_reference=comparison.n_reference,
     )

@@ -1,20 +1,28 @@
 """Radii for several alphas at once."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from robfda.arguments import check_choice
 from robfda.depths.metrics import Metric
 from robfda.depths.radii import check_alpha, measure_radii
-from robfda.display.figures import Drawn, as_drawn, name_axes, one_axes, panel_axes
-from robfda.display.scores import draw_boxplots, draw_histogram
-from robfda.display.summary import Summary, Table
-from robfda.numerics.arguments import check_choice
+from robfda.docstrings import with_shared_help
+from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Seed
-from robfda.numerics.workers import Crew
-from robfda.samples.results import PerObservation
+from robfda.parallel.runner import Parallel, Workers
+from robfda.plots.distributions import plot_boxplots, plot_histograms
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.report.summary import Summary
+from robfda.report.table import Table
+from robfda.report.text import label_text
+from robfda.samples.dataset import SampleLike
+from robfda.samples.labels import Labels
+from robfda.samples.results import Columns, PerObservation
+
+ProfilePlot: TypeAlias = Literal["boxplot", "histogram"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -38,59 +46,60 @@ class RadiiProfile(PerObservation):
     alphas: Floats
     radii: Floats
     metric: str
-    labels: NDArray[Any]
+    labels: Labels
     notes: tuple[str, ...]
 
-    def _columns(self) -> dict[Any, Any]:
+    def _columns(self) -> Columns:
         return dict(zip(self.alphas.tolist(), self.radii.T, strict=True))
+
+    def _alpha_texts(self) -> list[str]:
+        return [f"{alpha:g}" for alpha in self.alphas]
 
     def summary(self) -> Summary:
         """Return the spread of the radii, and the most outlying observation, for each alpha."""
         rows = [
-            [f"{alpha:g}", *np.quantile(radii, [0, 0.5, 1]), self._label(radii.argmax())]
-            for alpha, radii in self._columns().items()
+            [alpha, *np.quantile(radii, [0, 0.5, 1]), label_text(self.labels[radii.argmax()])]
+            for alpha, radii in zip(self._alpha_texts(), self.radii.T, strict=True)
         ]
         table = Table("Radii", ["alpha", "least", "median", "largest", "most outlying"], rows)
-        alphas = ", ".join(row[0] for row in rows)
-        facts = [("Observations", len(self.radii)), ("alphas", alphas), ("Metric", self.metric)]
+        facts = [
+            ("Observations", len(self.radii)),
+            ("alphas", ", ".join(self._alpha_texts())),
+            ("Metric", self.metric),
+        ]
         return Summary("Profile of alpha-radii", facts, [table], self.notes)
 
-    def plot(self, kind: str = "boxplot", *, ax: Any = None) -> Drawn:
+    @with_shared_help
+    def plot(self, kind: ProfilePlot = "boxplot", *, ax: AxesLike = None) -> Drawn:
         """Draw the radii for each alpha side by side.
 
         Parameters
         ----------
         kind : {"boxplot", "histogram"}
             Boxplots on one Axes, or a histogram in each panel.
-        ax : Axes or array of Axes, optional
-            Where to draw.
+        %(ax)s
 
         Returns
         -------
         Axes or array of Axes
         """
-        if check_choice("kind", kind, ["boxplot", "histogram"]) == "boxplot":
-            ax = one_axes(ax)
-            draw_boxplots(ax, self.radii, [f"{alpha:g}" for alpha in self.alphas])
-            name_axes(ax, "alpha", "radius")
-            return ax
-        axes = panel_axes(ax, len(self.alphas), size=(3.0, 2.5))
-        for panel, alpha, radii in zip(axes.flat, self.alphas, self.radii.T, strict=True):
-            draw_histogram(panel, radii, "radius")
-            name_axes(panel, title=f"alpha = {alpha:g}")
-        return as_drawn(axes)
+        if check_choice("kind", kind, get_args(ProfilePlot)) == "boxplot":
+            return plot_boxplots(self.radii, "radius", self._alpha_texts(), ax, tick_name="alpha")
+        titles = [f"alpha = {alpha}" for alpha in self._alpha_texts()]
+        return plot_histograms(self.radii, "radius", titles, ax)
 
 
+@with_shared_help
 def radii_profile(
-    x: Any,
+    x: SampleLike,
     alphas: ArrayLike = (0.1, 0.2, 0.3, 0.4, 0.5),
     *,
     metric: Metric = "l2",
-    reference: Any = None,
+    reference: SampleLike | None = None,
     subsample: int | None = None,
-    grid: Any = None,
+    grid: GridLike | None = None,
     rng: Seed = None,
-    workers: Any = None,
+    workers: Workers = None,
     progress: bool | None = None,
 ) -> RadiiProfile:
     r"""Compute the radii :math:`r_i(\alpha)` for several alphas, to see clusters come apart.
@@ -100,12 +109,16 @@ def radii_profile(
 
     Parameters
     ----------
-    x : Sample or array_like
-        Anything that `as_sample` takes.
+    %(x)s
     alphas : array_like
-        Shares in (0, 1].
-    metric, reference, subsample, grid, rng, workers, progress
-        See `alpha_radii`.
+        The shares of the sample inside each ball, in (0, 1].
+    %(metric)s
+    %(reference)s
+    %(subsample)s
+    %(grid)s
+    %(rng)s
+    %(threads_or_cluster)s
+    %(progress)s
 
     Returns
     -------
@@ -121,13 +134,14 @@ def radii_profile(
     shares = [check_alpha(alpha) for alpha in np.ravel(alphas)]
     if not shares or len(set(shares)) < len(shares):
         raise ValueError("alphas must hold at least one share, and none twice.")
-    each = measure_radii(
-        x, shares, metric, reference, subsample, grid, rng, Crew(workers, progress)
-    )
+    parallel = Parallel(workers, progress)
+    results = measure_radii(x, shares, metric, reference, subsample, grid, rng, parallel)
+    # The smallest alpha has every caveat that any has.
+    smallest = min(results, key=lambda result: result.alpha)
     return RadiiProfile(
         alphas=np.array(shares),
-        radii=np.column_stack([one.radii for one in each]),
-        metric=each[0].metric,
-        labels=each[0].labels,
-        notes=tuple(each[int(np.argmin(shares))].summary().notes),
+        radii=np.column_stack([result.radii for result in results]),
+        metric=smallest.metric,
+        labels=smallest.labels,
+        notes=tuple(smallest.summary().notes),
     )

@@ -1,17 +1,20 @@
 """Projection depth."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from robfda.depths.ranking import Depth, scored
-from robfda.numerics.arguments import check_count
+from robfda.arguments import check_count
+from robfda.depths.comparison import compare
+from robfda.depths.depth import Depth
+from robfda.docstrings import with_shared_help
+from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Seed, row_blocks, unit_rows
 from robfda.numerics.ranks import merge_ties
 from robfda.numerics.scales import median_and_mad
-from robfda.numerics.workers import Crew
-from robfda.samples.align import with_reference
+from robfda.parallel.runner import Parallel
+from robfda.report.summary import Fact
+from robfda.samples.dataset import SampleLike
 from robfda.samples.domain import Domain, GridDomain
 
 
@@ -27,7 +30,7 @@ class ProjectionDepth(Depth):
 
     directions: Floats
 
-    def _tuning(self) -> list[tuple[str, Any]]:
+    def _tuning(self) -> list[Fact]:
         return [("Random directions", len(self.directions))]
 
 
@@ -39,12 +42,37 @@ def _white_noise(domain: Domain, count: int, rng: np.random.Generator) -> Floats
     return domain.flatten(np.flip(rng.standard_normal((count, *domain.mask.shape)), falling))
 
 
+def _largest_outlyingness(
+    queries: Floats, reference: Floats, directions: Floats, parallel: Parallel
+) -> Floats:
+    """Return each query's largest distance from the median, in MADs, over the directions."""
+
+    def job(block: slice) -> Floats:
+        projections = reference @ directions[block].T
+        median, mad = median_and_mad(projections)
+        if queries is not reference:
+            projections = queries @ directions[block].T
+        deviations = np.abs(projections - median)
+        with np.errstate(divide="ignore", over="ignore", under="ignore"):
+            return np.max(np.divide(deviations, mad, out=deviations, where=deviations > 0), axis=1)
+
+    largest = np.zeros(len(queries))
+    parallel.threads(
+        job,
+        row_blocks(len(directions), max(len(queries), len(reference))),
+        "Projection depth",
+        collect=lambda part: np.maximum(largest, part, out=largest),
+    )
+    return largest
+
+
+@with_shared_help
 def projection_depth(
-    x: Any,
+    x: SampleLike,
     *,
     n_directions: int = 500,
-    reference: Any = None,
-    grid: Any = None,
+    reference: SampleLike | None = None,
+    grid: GridLike | None = None,
     rng: Seed = 0,
     workers: int | None = None,
     progress: bool | None = None,
@@ -63,14 +91,15 @@ def projection_depth(
 
     Parameters
     ----------
-    x : Sample or array_like
-        Anything that `as_sample` takes.
+    %(x)s
     n_directions : int
         The number of directions.
+    %(reference)s
+    %(grid)s
     rng : int or Generator
-        Their seed; fixed by default, so that a call can be repeated.
-    reference, grid, workers, progress
-        See `alpha_radii`.
+        The seed of the directions; fixed by default, so that a call can be repeated.
+    %(threads)s
+    %(progress)s
 
     Returns
     -------
@@ -82,31 +111,20 @@ def projection_depth(
     >>> robfda.projection_depth([[0, 0], [1, 1], [5, 5]]).depth.round(3).tolist()
     [0.5, 1.0, 0.2]
     """
-    sample, against = with_reference(x, reference, grid)
-    points, count = against._points, check_count("n_directions", n_directions)
-    directions = unit_rows(_white_noise(against._domain, count, np.random.default_rng(rng)))
+    parallel = Parallel(workers, progress)
+    count = check_count("n_directions", n_directions)
+    comparison = compare(x, reference, grid)
+    domain = comparison.reference.domain
+    points = comparison.reference.points
     origin = np.median(points.values(), axis=0)
     known = points.coordinates(origin)
-    new = known if sample is against else sample._points.coordinates(origin)
-
-    def job(block: slice) -> Floats:
-        projections = known @ directions[block].T
-        queries = projections if new is known else new @ directions[block].T
-        median, mad = median_and_mad(projections)
-        offsets = np.abs(queries - median)
-        with np.errstate(divide="ignore", over="ignore", under="ignore"):
-            return np.max(np.divide(offsets, mad, out=offsets, where=offsets > 0), axis=1)
-
-    worst = np.zeros(len(sample))
-    Crew(workers, progress).threads(
-        job,
-        row_blocks(count, max(len(new), len(known))),
-        "Projection depth",
-        collect=lambda part: np.maximum(worst, part, out=worst),
-    )
+    queries = known if reference is None else comparison.sample.points.coordinates(origin)
+    directions = unit_rows(_white_noise(domain, count, np.random.default_rng(rng)))
+    outlyingness = _largest_outlyingness(queries, known, directions, parallel)
     return ProjectionDepth(
-        depth=merge_ties(1 / (1 + worst)),
+        depth=merge_ties(1 / (1 + outlyingness)),
         method="projection depth",
-        directions=against._domain.unflatten(points.isometry.invert(directions)),
-        **scored(sample, against),
+        directions=domain.unflatten(domain.isometry.invert(directions)),
+        sample=comparison.sample,
+        n_reference=comparison.n_reference,
     )

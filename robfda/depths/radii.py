@@ -3,27 +3,30 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from robfda.arguments import check_count, check_share
+from robfda.depths.comparison import compare
 from robfda.depths.metrics import Metric, distance_matrix, kth_neighbour, metric_name
-from robfda.depths.ranking import Ranking
-from robfda.display.figures import Drawn
-from robfda.display.summary import Summary
-from robfda.numerics.arguments import check_count, check_share
+from robfda.depths.ranking import Ranking, RankingPlot
+from robfda.docstrings import with_shared_help
+from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Ints, Seed
 from robfda.numerics.neighbours import select_columns
 from robfda.numerics.ranks import ceil_share, count_at_most, merge_ties
-from robfda.numerics.workers import Crew
-from robfda.samples.align import with_reference
-from robfda.samples.inner_products import row_labels
+from robfda.parallel.runner import Parallel, Workers
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.report.summary import Fact, Summary
+from robfda.report.text import label_text
+from robfda.samples.dataset import SampleLike
+from robfda.samples.labels import Labels, row_labels
+from robfda.samples.results import Columns, PerObservation
 from robfda.samples.sample import Sample
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class AlphaRadii(Ranking):
+class AlphaRadii(PerObservation):
     """The result of `alpha_radii`.
 
     Attributes
@@ -56,52 +59,58 @@ class AlphaRadii(Ranking):
     n_reference: int | None
     subsample: int | None
     alpha_error: float
-    labels: NDArray[Any]
+    labels: Labels
     sample: Sample | None
 
-    def _columns(self) -> dict[str, Any]:
-        return {"radius": self.radii, "rank": self.ranks}
+    def _ranking(self) -> Ranking:
+        return Ranking("radius", self.radii, self.labels, self.sample)
 
-    def _caveats(self) -> list[str]:
-        notes = []
-        if self.subsample is not None:
-            notes.append(
-                f"Radii were measured against {self.subsample} random observations. By the DKW "
-                "inequality, each is with probability 95% the exact radius for an alpha within "
-                f"{self.alpha_error:.3g} of {self.alpha:g}."
-            )
-        if self.n_reference is None and ceil_share(self.alpha, len(self.radii)) == 1:
-            notes.append("Each ball holds its centre alone, so all radii are 0. Raise alpha.")
-        return notes
+    def _columns(self) -> Columns:
+        return {"radius": self.radii, "rank": self.ranks}
 
     def summary(self) -> Summary:
         """Return the tuning, the spread of the radii and the most outlying observations."""
-        facts: list[tuple[str, Any]] = [("alpha", f"{self.alpha:g}"), ("Metric", self.metric)]
+        facts: list[Fact] = [("alpha", f"{self.alpha:g}"), ("Metric", self.metric)]
         if self.n_reference is not None:
             facts.append(("Reference", f"{self.n_reference} observations"))
         if self.subsample is not None:
             facts.append(("Subsample", f"{self.subsample}, alpha within {self.alpha_error:.3g}"))
-        facts.append(("Largest radius", self._label(int(self.radii.argmax()))))
-        return self._summarise("Alpha-radii", facts)
+        facts.append(("Largest radius", label_text(self.labels[self.radii.argmax()])))
+        return self._ranking().summary("Alpha-radii", facts, self._columns(), radii_caveats(self))
 
-    def plot(self, kind: str = "histogram", *, ax: Any = None) -> Drawn:
+    @with_shared_help
+    def plot(self, kind: RankingPlot = "histogram", *, ax: AxesLike = None) -> Drawn:
         """Draw the radii.
 
         Parameters
         ----------
         kind : {"histogram", "boxplot", "index", "sample"}
-            "index" names the largest radii; "sample" colours the observations by radius.
-        ax : Axes or array of Axes, optional
-            Where to draw.
+            The distribution of the radii; each radius against its position in the sample, with
+            the largest named; or the sample coloured by radius.
+        %(ax)s
 
         Returns
         -------
         Axes or array of Axes
         """
-        return self._plot_ranking(kind, ax)
+        return self._ranking().plot(kind, ax)
 
 
-def check_alpha(alpha: Any) -> float:
+def radii_caveats(radii: AlphaRadii) -> list[str]:
+    """Return what a reader of these radii, or of a trimming by them, should know."""
+    notes = []
+    if radii.subsample is not None:
+        notes.append(
+            f"Radii were measured against {radii.subsample} random observations. By the DKW "
+            "inequality, each is with probability 95% the exact radius for an alpha within "
+            f"{radii.alpha_error:.3g} of {radii.alpha:g}."
+        )
+    if radii.n_reference is None and ceil_share(radii.alpha, len(radii.radii)) == 1:
+        notes.append("Each ball holds its centre alone, so all radii are 0. Raise alpha.")
+    return notes
+
+
+def check_alpha(alpha: object) -> float:
     """Check the share that a ball holds."""
     hint = "alpha is the share of the sample inside each ball, usually 0.5; beta is trimmed."
     return check_share("alpha", alpha, hint=hint)
@@ -115,41 +124,51 @@ def subsample_rows(n: int, subsample: int | None, rng: Seed) -> Ints | None:
 
 
 def dkw_bound(m: int) -> float:
-    """Return the error that the distribution function of `m` draws exceeds with chance 5%."""
+    """Return the error that the distribution function of `m` draws exceeds with chance 5%.
+
+    This is the inequality of Dvoretzky, Kiefer and Wolfowitz.
+    """
     return math.sqrt(math.log(2 / 0.05) / (2 * m))
 
 
 def measure_radii(
-    x: Any,
+    x: SampleLike,
     alphas: Sequence[float],
     metric: Metric,
-    reference: Any,
+    reference: SampleLike | None,
     subsample: int | None,
-    grid: Any,
+    grid: GridLike | None,
     rng: Seed,
-    crew: Crew,
+    parallel: Parallel,
 ) -> list[AlphaRadii]:
     """Return the radii for each alpha, from one pass over the distances."""
-    name, sample, n_reference = metric_name(metric), None, None
+    name = metric_name(metric)
     if metric == "precomputed":
         if reference is not None or grid is not None:
             raise ValueError("Precomputed distances take neither reference= nor grid=.")
         distances = distance_matrix(x)
+        sample = None
+        n_reference = None
         labels = row_labels(x, None, len(distances))
         rows = subsample_rows(len(distances), subsample, rng)
-        distances = distances if rows is None else distances[:, rows]
-        radii = select_columns(distances, [ceil_share(a, distances.shape[1]) for a in alphas])
+        if rows is not None:
+            distances = distances[:, rows]
+        ks = [ceil_share(alpha, distances.shape[1]) for alpha in alphas]
+        columns = select_columns(distances, ks)
     else:
-        sample, against = with_reference(x, reference, grid)
-        labels, n_reference = sample.labels, None if reference is None else len(against)
-        rows = subsample_rows(len(against), subsample, rng)
-        against = against if rows is None else against[rows]
-        ks = [ceil_share(alpha, len(against)) for alpha in alphas]
-        radii = kth_neighbour(sample, against, metric, ks, crew)
+        comparison = compare(x, reference, grid)
+        sample = comparison.sample
+        n_reference = comparison.n_reference
+        labels = sample.labels
+        rows = subsample_rows(len(comparison.reference), subsample, rng)
+        neighbours = comparison.reference if rows is None else comparison.reference[rows]
+        ks = [ceil_share(alpha, len(neighbours)) for alpha in alphas]
+        columns = kth_neighbour(sample, neighbours, metric, ks, parallel)
+
     return [
         AlphaRadii(
-            radii=column,
-            ranks=count_at_most(column) / len(column),
+            radii=radii,
+            ranks=count_at_most(radii) / len(radii),
             alpha=alpha,
             metric=name,
             n_reference=n_reference,
@@ -158,20 +177,21 @@ def measure_radii(
             labels=labels,
             sample=sample,
         )
-        for alpha, column in zip(alphas, map(merge_ties, radii.T), strict=True)
+        for alpha, radii in zip(alphas, map(merge_ties, columns.T), strict=True)
     ]
 
 
+@with_shared_help
 def alpha_radii(
-    x: Any,
+    x: SampleLike,
     alpha: float = 0.5,
     *,
     metric: Metric = "l2",
-    reference: Any = None,
+    reference: SampleLike | None = None,
     subsample: int | None = None,
-    grid: Any = None,
+    grid: GridLike | None = None,
     rng: Seed = None,
-    workers: Any = None,
+    workers: Workers = None,
     progress: bool | None = None,
 ) -> AlphaRadii:
     r"""Measure how outlying each observation is by the smallest ball that holds a share alpha.
@@ -181,27 +201,17 @@ def alpha_radii(
 
     Parameters
     ----------
-    x : Sample or array_like
-        Anything that `as_sample` takes.
+    %(x)s
     alpha : float
         The share of the sample inside each ball. It is not the share kept or trimmed, as in
-        several R packages. A cluster of outliers larger than this share masks itself.
-    metric : {"l2", "l1", "sup", "precomputed"} or callable
-        With "precomputed", `x` is a square matrix of distances. A callable takes two
-        observations as arrays and returns their distance.
-    reference : Sample or array_like, optional
-        Measure `x` against these observations and not against itself.
-    subsample : int, optional
-        Measure against this many random observations, in O(n m) time. The result states the
-        error in alpha.
-    grid : array_like or tuple, optional
-        See `as_sample`.
-    rng : int or Generator, optional
-        The seed of the subsample.
-    workers : int or dask.distributed.Client, optional
-        The number of threads, by default one per core, or a cluster.
-    progress : bool, optional
-        Whether to show a bar. By default one appears after two seconds.
+        several R packages. A cluster of outliers larger than this share gets small radii.
+    %(metric)s
+    %(reference)s
+    %(subsample)s
+    %(grid)s
+    %(rng)s
+    %(threads_or_cluster)s
+    %(progress)s
 
     Returns
     -------
@@ -214,5 +224,7 @@ def alpha_radii(
     >>> robfda.alpha_radii(levels).radii.round(6).tolist()
     [1.0, 1.0, 1.0, 8.0]
     """
-    crew, alphas = Crew(workers, progress), [check_alpha(alpha)]
-    return measure_radii(x, alphas, metric, reference, subsample, grid, rng, crew)[0]
+    parallel = Parallel(workers, progress)
+    alphas = [check_alpha(alpha)]
+    (radii,) = measure_radii(x, alphas, metric, reference, subsample, grid, rng, parallel)
+    return radii

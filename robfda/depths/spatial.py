@@ -1,21 +1,23 @@
 """Spatial depth."""
 
-from typing import Any
-
 import numpy as np
 
-from robfda.depths.ranking import Depth, scored
-from robfda.numerics.pairs import direction_sums
+from robfda.depths.comparison import compare
+from robfda.depths.depth import Depth
+from robfda.docstrings import with_shared_help
+from robfda.io.axes import GridLike
+from robfda.numerics.pair_sums import direction_sums
 from robfda.numerics.ranks import merge_ties
-from robfda.numerics.workers import Crew
-from robfda.samples.align import with_reference
+from robfda.parallel.runner import Parallel
+from robfda.samples.dataset import SampleLike
 
 
+@with_shared_help
 def spatial_depth(
-    x: Any,
+    x: SampleLike,
     *,
-    reference: Any = None,
-    grid: Any = None,
+    reference: SampleLike | None = None,
+    grid: GridLike | None = None,
     workers: int | None = None,
     progress: bool | None = None,
 ) -> Depth:
@@ -27,10 +29,11 @@ def spatial_depth(
 
     Parameters
     ----------
-    x : Sample or array_like
-        Anything that `as_sample` takes.
-    reference, grid, workers, progress
-        See `alpha_radii`.
+    %(x)s
+    %(reference)s
+    %(grid)s
+    %(threads)s
+    %(progress)s
 
     Returns
     -------
@@ -42,7 +45,13 @@ def spatial_depth(
     >>> robfda.spatial_depth([[0, 0], [1, 1], [5, 5]]).depth.round(3).tolist()
     [0.333, 1.0, 0.333]
     """
-    sample, against = with_reference(x, reference, grid)
-    sums = direction_sums(sample._points, against._points, Crew(workers, progress))
-    depth = merge_ties(np.maximum(1 - sums / len(against), 0))
-    return Depth(depth=depth, method="spatial depth", **scored(sample, against))
+    parallel = Parallel(workers, progress)
+    comparison = compare(x, reference, grid)
+    norms = direction_sums(comparison.sample.points, comparison.reference.points, parallel)
+    depth = np.maximum(1 - norms / len(comparison.reference), 0)
+    return Depth(
+        depth=merge_ties(depth),
+        method="spatial depth",
+        sample=comparison.sample,
+        n_reference=comparison.n_reference,
+    )

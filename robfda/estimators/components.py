@@ -1,31 +1,35 @@
 """What trimmed and spherical principal components share."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import ClassVar, Literal, TypeAlias, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from robfda.display.figures import Drawn
-from robfda.display.summary import Table
-from robfda.numerics.arguments import check_count
-from robfda.numerics.arrays import Floats, ratio, row_blocks, row_norms, squared
-from robfda.numerics.moments import PrincipalAxes, project
-from robfda.samples.align import align
-from robfda.samples.inner_products import finite_matrix
-from robfda.samples.results import SampleResult
+from robfda.arguments import check_choice, check_count, check_positive
+from robfda.docstrings import with_shared_help
+from robfda.estimators.outlier_map import outlier_map, score_distances
+from robfda.estimators.trimming_report import TRIMMING_LEGEND
+from robfda.io.new_data import as_new_observations
+from robfda.numerics.arrays import Bools, Floats, largest, ratio, row_norms, squared, unit_rows
+from robfda.numerics.moments import PrincipalAxes, principal_axes, project, weighted_mean
+from robfda.plots import components as plots
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.points import Marks
+from robfda.report.summary import Fact
+from robfda.report.table import Table
+from robfda.samples.dataset import SampleLike
+from robfda.samples.results import N_SHOWN, Columns, SampleResult
 from robfda.samples.sample import Sample
-from robfda.samples.values import real_array
+from robfda.samples.values import finite_matrix, real_array
 
-COMPONENT_PLOTS = ("components", "effects", "comparison", "scree", "scores", "outlier_map")
-_MOST_LISTED = 10
+ComponentPlot: TypeAlias = Literal[
+    "components", "effects", "comparison", "scree", "scores", "outlier_map"
+]
 
-
-def score_distances(scores: Floats, spreads: Floats) -> Floats:
-    """Return the Mahalanobis distances of scores, over the components that have variance."""
-    blocks = row_blocks(*scores.shape)
-    with np.errstate(invalid="ignore"):
-        distances = np.concatenate([row_norms(ratio(scores[rows], spreads)) for rows in blocks])
-    return np.fmin(distances, np.inf)  # A score beyond float64 gives NaN on the way.
+MOST_LISTED = 10
+# By default, the outlier map takes the components that explain this share of the variance.
+_MAP_SHARE = 0.9
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -62,44 +66,57 @@ class PrincipalComponents(SampleResult):
     score_distances: Floats
     orthogonal_distances: Floats
 
-    def _columns(self) -> dict[str, Any]:
+    _adjective: ClassVar[str] = "classical"
+
+    def _is_trimmed(self) -> Bools:
+        return np.zeros(len(self.sample), dtype=bool)
+
+    def _distance_columns(self) -> Columns:
         return {
             "score_distance": self.score_distances,
             "orthogonal_distance": self.orthogonal_distances,
-            **{f"PC{k}": scores for k, scores in enumerate(self.scores.T, start=1)},
         }
+
+    def _columns(self) -> Columns:
+        scores = {f"PC{k}": column for k, column in enumerate(self.scores.T, start=1)}
+        return {**self._distance_columns(), **scores}
 
     def _variance_table(self) -> Table:
         shares = self.explained_ratio
         rows = [
             [f"PC{k + 1}", self.eigenvalues[k], f"{shares[k]:.2%}", f"{shares[: k + 1].sum():.2%}"]
-            for k in range(min(len(shares), _MOST_LISTED))
+            for k in range(min(len(shares), MOST_LISTED))
         ]
-        title = "Components" + (len(shares) > len(rows)) * f" (first {len(rows)} of {len(shares)})"
+        title = "Components"
+        if len(rows) < len(shares):
+            title += f" (first {len(rows)} of {len(shares)})"
         return Table(title, ["", "eigenvalue", "share", "cumulative"], rows)
 
-    def _variance_facts(self) -> list[tuple[str, Any]]:
-        shares = ", ".join(f"{share:.1%}" for share in self.explained_ratio[:3])
-        more = ", ..." * (len(self.components) > 3)
-        return [("Components", len(self.components)), ("Explained", shares + more)]
+    def _variance_facts(self) -> list[Fact]:
+        shares = [f"{share:.1%}" for share in self.explained_ratio[:3]]
+        if len(self.components) > 3:
+            shares.append("...")
+        return [("Components", len(self.components)), ("Explained", ", ".join(shares))]
 
-    def transform(self, new: Any) -> Floats:
+    def transform(self, new: SampleLike) -> Floats:
         r"""Return the scores :math:`\langle X - \hat\mu, \hat\phi_k \rangle` of new observations.
 
         Parameters
         ----------
         new : Sample or array_like
-            Observations on the same grid, or one without its leading axis.
+            Observations on the same grid, or one without its leading axis. Named axes, channels
+            and columns are matched by name.
 
         Returns
         -------
         ndarray of shape (m, k)
         """
-        domain = self.sample._domain
-        directions = domain.isometry.apply(domain.flatten(self.components))
-        return project(align(new, self.sample)._points, domain.flatten(self.mean), directions)[0]
+        domain = self.sample.domain
+        points = as_new_observations(new, self.sample).points
+        scores, _ = project(points, domain.flatten(self.mean), domain.coordinates(self.components))
+        return scores
 
-    def inverse_transform(self, scores: Any) -> Floats:
+    def inverse_transform(self, scores: ArrayLike) -> Floats:
         r"""Return the functions :math:`\hat\mu + \sum_k s_k \hat\phi_k` with given scores.
 
         Parameters
@@ -114,75 +131,146 @@ class PrincipalComponents(SampleResult):
         """
         given = real_array(scores)
         rows = finite_matrix("scores", np.atleast_2d(given), square=False)
-        if rows.shape[1] > len(self.components):
+        n_scores = rows.shape[1]
+        if n_scores > len(self.components):
             raise ValueError(
-                f"There are {rows.shape[1]} scores per observation but only "
+                f"There are {n_scores} scores per observation but only "
                 f"{len(self.components)} components."
             )
-        functions: Floats = self.mean + np.tensordot(rows, self.components[: rows.shape[1]], 1)
+        functions: Floats = self.mean + np.tensordot(rows, self.components[:n_scores], 1)
         return functions if given.ndim == 2 else functions[0]
 
+    @with_shared_help
     def plot(
         self,
-        kind: str = "components",
+        kind: ComponentPlot = "components",
         *,
-        ax: Any = None,
+        ax: AxesLike = None,
         n_components: int | None = None,
         multiple: float | None = None,
-        response: Any = None,
+        response: ArrayLike | None = None,
     ) -> Drawn:
         """Draw the components.
 
         Parameters
         ----------
-        kind : str
-            "components"; "effects", the mean plus and minus a multiple of each; "comparison",
-            the mean and components above the classical ones; "scree"; "scores"; or
-            "outlier_map", the orthogonal against the score distances. A `TrimmedPCA` also has the
-            plots of `TrimmedMean`.
-        ax : Axes or array of Axes, optional
-            Where to draw.
-        n_components : int, optional
-            How many components to use. The outlier map takes by default enough for 90% of the
-            variance.
-        multiple : float, optional
-            For "effects": the multiple of each unit component. The default is two of its
-            standard deviations.
-        response : array_like of shape (n,), optional
-            For "scores": plot this against each score, and give the correlation among the
-            observations that were kept.
+        %(component_plot)s
 
         Returns
         -------
         Axes or array of Axes
         """
-        from robfda.estimators.component_plots import plot_components
+        return self._plot_components(kind, ax, n_components, multiple, response)
 
-        return plot_components(self, kind, ax, n_components, multiple, response)
+    def _plot_components(
+        self,
+        kind: str,
+        ax: AxesLike,
+        n_components: int | None,
+        multiple: float | None,
+        response: ArrayLike | None,
+    ) -> Drawn:
+        check_choice("kind", kind, get_args(ComponentPlot))
+        if multiple is not None and kind != "effects":
+            raise ValueError(f"multiple= belongs to kind='effects', not to kind={kind!r}.")
+        if response is not None and kind != "scores":
+            raise ValueError(f"response= belongs to kind='scores', not to kind={kind!r}.")
+        count = self._count_to_draw(kind, n_components)
+        layout = self.sample.layout
+        fit = _expansion(self, self._adjective, count)
+        if kind == "components":
+            return plots.plot_components(layout, fit, ax)
+        if kind == "effects":
+            if multiple is None:
+                return plots.plot_effects(layout, fit, 2 * self.standard_deviations, "2 sd of", ax)
+            multiples = np.full(count, check_positive("multiple", multiple))
+            amount = f"{multiple:g} \N{MULTIPLICATION SIGN}"
+            return plots.plot_effects(layout, fit, multiples, amount, ax)
+        if kind == "comparison":
+            return plots.plot_comparison(layout, fit, _classical_expansion(self.sample, count), ax)
+        if kind == "scree":
+            return plots.plot_scree(fit.shares, ax)
+
+        furthest = largest(row_norms(self.scores[:, :count]), N_SHOWN)
+        marks = Marks(self.labels, furthest, self._is_trimmed(), TRIMMING_LEGEND)
+        if kind == "outlier_map":
+            distances = outlier_map(
+                self.scores, self.standard_deviations, self.orthogonal_distances, count
+            )
+            return plots.plot_outlier_map(distances, marks, ax)
+        if response is None:
+            return plots.plot_scores(self.scores, fit.names, marks, ax)
+        values = real_array(response)
+        if values.shape != (len(self.sample),) or not np.isfinite(values).all():
+            raise ValueError(
+                f"response must hold one finite number for each of {len(self.sample)} rows."
+            )
+        name = str(getattr(response, "name", None) or "response")
+        titles = [self._correlation_text(self.scores[:, k], values) for k in range(count)]
+        return plots.plot_response(self.scores, fit.names, values, name, titles, marks, ax)
+
+    def _count_to_draw(self, kind: str, n_components: int | None) -> int:
+        available = len(self.components)
+        if n_components is not None:
+            return check_count("n_components", n_components, most=available)
+        if kind == "outlier_map":
+            wanted = int(np.searchsorted(self.explained_ratio.cumsum(), _MAP_SHARE)) + 1
+        else:
+            wanted = {"components": 3, "scree": 10}.get(kind, 2)
+        return min(wanted, available)
+
+    def _correlation_text(self, scores: Floats, response: Floats) -> str:
+        is_kept = ~self._is_trimmed()
+        pair = np.array([scores[is_kept], response[is_kept]])
+        first, second = unit_rows(pair - pair.mean(axis=1, keepdims=True))
+        text = f"correlation {first @ second:.2f}"
+        return text if is_kept.all() else f"{text} among the kept"
+
+
+def _expansion(fit: PrincipalComponents, method: str, count: int) -> plots.Expansion:
+    return plots.Expansion(method, fit.mean, fit.components[:count], fit.explained_ratio[:count])
+
+
+def _classical_expansion(sample: Sample, count: int) -> plots.Expansion:
+    return _expansion(weighted_components(sample, np.ones(len(sample)), count), "classical", count)
 
 
 def check_n_components(n_components: int | None, sample: Sample) -> int | None:
     """Check how many components are asked for."""
-    most = min(len(sample), sample._points.dimension)
-    return None if n_components is None else check_count("n_components", n_components, most=most)
+    if n_components is None:
+        return None
+    return check_count("n_components", n_components, most=min(len(sample), sample.points.dimension))
 
 
-def component_fields(sample: Sample, centre: Floats, axes: PrincipalAxes) -> dict[str, Any]:
-    """Return the fields of `PrincipalComponents`, given the centre as measured values."""
-    domain = sample._domain
-    functions = domain.isometry.invert(axes.directions)
+def _signs_of_peaks(functions: Floats) -> Floats:
+    """Return, as a column, the sign of each row's entry of largest magnitude."""
     sizes = np.abs(functions)
     # Of entries equally large but for rounding, the first decides.
-    peaks = (sizes >= sizes.max(axis=1, keepdims=True) * (1 - 1e-9)).argmax(axis=1)
-    signs = np.where(functions[np.arange(len(functions)), peaks] < 0, -1.0, 1.0)[:, None]
-    scores, residuals = project(sample._points, centre, signs * axes.directions)
-    return {
-        "mean": domain.unflatten(centre),
-        "components": domain.unflatten(signs * functions),
-        "eigenvalues": squared(axes.spreads),
-        "standard_deviations": axes.spreads,
-        "explained_ratio": squared(ratio(axes.spreads, axes.total_spread)),
-        "scores": scores,
-        "score_distances": score_distances(scores, axes.spreads),
-        "orthogonal_distances": residuals,
-    }
+    is_peak = sizes >= sizes.max(axis=1, keepdims=True) * (1 - 1e-9)
+    peaks = np.take_along_axis(functions, is_peak.argmax(axis=1)[:, None], axis=1)
+    return np.where(peaks < 0, -1.0, 1.0)
+
+
+def components_along(sample: Sample, centre: Floats, axes: PrincipalAxes) -> PrincipalComponents:
+    """Return principal axes as functions, with the scores. `centre` holds measured values."""
+    domain = sample.domain
+    functions = domain.isometry.invert(axes.directions)
+    signs = _signs_of_peaks(functions)
+    scores, residual_norms = project(sample.points, centre, signs * axes.directions)
+    return PrincipalComponents(
+        sample=sample,
+        mean=domain.unflatten(centre),
+        components=domain.unflatten(signs * functions),
+        eigenvalues=squared(axes.sds),
+        standard_deviations=axes.sds,
+        explained_ratio=squared(ratio(axes.sds, axes.total_sd)),
+        scores=scores,
+        score_distances=score_distances(scores, axes.sds),
+        orthogonal_distances=residual_norms,
+    )
+
+
+def weighted_components(sample: Sample, weights: Floats, count: int | None) -> PrincipalComponents:
+    """Return the leading components of the weighted covariance, or all that have variance."""
+    mean = weighted_mean(sample.points, weights)
+    return components_along(sample, mean, principal_axes(sample.points, weights, mean, count))

@@ -1,45 +1,48 @@
 """The trimmed covariance."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from robfda.display.covariances import MOST_CELLS, draw_covariance
-from robfda.display.figures import BLUE, Drawn, ink, one_axes
-from robfda.display.functions import Trace, draw_together
-from robfda.display.summary import Summary
-from robfda.estimators.mean import MEAN_PLOTS, TrimmedMean, mean_function
-from robfda.estimators.trimming import Trimming
-from robfda.numerics.arguments import check_choice
-from robfda.numerics.arrays import Floats, Seed, ratio, require_memory, spread_positions, squared
+from robfda.arguments import check_choice
+from robfda.docstrings import with_shared_help
+from robfda.estimators.mean import TrimmedMean
+from robfda.estimators.trimming import Beta, ScoresLike, TrimmingOptions
+from robfda.estimators.trimming_report import MeanPlot
+from robfda.io.axes import GridLike
+from robfda.io.convert import as_sample
+from robfda.io.new_data import as_functions
+from robfda.numerics.arrays import Floats, Ints, Seed, ratio, squared
+from robfda.numerics.memory import require_memory
 from robfda.numerics.moments import weighted_deviations
-from robfda.numerics.workers import Crew
-from robfda.samples.align import align
-from robfda.samples.convert import as_sample
+from robfda.parallel.runner import Parallel, Workers
+from robfda.plots.covariances import choose_cells, plot_covariance
+from robfda.plots.estimates import plot_variances
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.report.summary import Summary
+from robfda.samples.dataset import Dataset, SampleLike
 from robfda.samples.sample import Sample
 
-
-def shrinkage_notes(fit: TrimmedMean, variances: Floats, spreads: Floats) -> list[str]:
-    """Return the caveats on a trimmed estimate's variances."""
-    notes = []
-    if fit.weights.min() < 1 and "reweighted" not in fit.method:
-        notes.append("Trimming shrinks variances; reweight=True estimates them consistently.")
-    if np.isinf(variances).any() or (spreads.any() and not variances.any()):
-        notes.append("The variances are beyond the range of float64. Rescale the data.")
-    return notes
+CovariancePlot: TypeAlias = Literal["covariance", "correlation", "variance", MeanPlot]
 
 
 def _deviations(sample: Sample, weights: Floats, mean: Floats) -> Iterator[Floats]:
-    return weighted_deviations(sample._points, weights, sample._domain.flatten(mean))
+    """Yield blocks of a matrix D of measured values such that ``D.T @ D`` is the covariance."""
+    return weighted_deviations(sample.points, weights, sample.domain.flatten(mean))
 
 
-def _drawn_variance(sample: Sample, weights: Floats, mean: Floats) -> Floats:
-    """Return the variance as the layout shows it: for a known basis, that of the curves."""
-    domain, blocks = sample._domain, _deviations(sample, weights, mean)
-    return np.sum([squared(domain.drawable(domain.unflatten(d))).sum(axis=0) for d in blocks], 0)
+def _deviations_on_grid(sample: Sample, weights: Floats, mean: Floats) -> Iterator[Floats]:
+    """Yield those blocks as they are drawn: for a known basis, as curves."""
+    for block in _deviations(sample, weights, mean):
+        yield sample.layout.evaluate(sample.domain.unflatten(block))
+
+
+def _sum_of_squares(blocks: Iterator[Floats]) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.sum([squared(block).sum(axis=0) for block in blocks], axis=0)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -57,16 +60,16 @@ class TrimmedCov(TrimmedMean):
     @cached_property
     def cov(self) -> Floats:
         """The covariance function, in the shape of an observation twice. Built when first read."""
-        domain, p = self.sample._domain, self.mean.size
+        p = self.mean.size
         require_memory(24 * p**2, "The covariance array", "Use apply(f), or trimmed_pca.")
         cov = np.zeros((p, p))
         with np.errstate(over="ignore", under="ignore", invalid="ignore"):
             for block in _deviations(self.sample, self.weights, self.mean):
-                rows = domain.unflatten(block).reshape(len(block), p)
+                rows = self.sample.domain.unflatten(block).reshape(len(block), p)
                 cov += rows.T @ rows
-        return cov.reshape(self.mean.shape * 2)
+        return cov.reshape(self.mean.shape + self.mean.shape)
 
-    def apply(self, f: Any) -> Floats:
+    def apply(self, f: SampleLike) -> Floats:
         r"""Apply the covariance operator, :math:`\int C(s, t) f(t)\, dt`, without building it.
 
         Parameters
@@ -77,27 +80,35 @@ class TrimmedCov(TrimmedMean):
         Returns
         -------
         ndarray
-            Of the same shape as `f`.
+            One function or several, as in `f`, each in the shape of an observation.
         """
-        domain = self.sample._domain
-        given = align(f, self.sample, "The values of f", foreign=False)
-        functions = domain.isometry.apply(given._points.values())
+        domain = self.sample.domain
+        given = as_functions(f, self.sample, "The values of f")
+        functions = domain.isometry.apply(given.points.values())
+        images = np.zeros((len(given), np.count_nonzero(domain.mask)))
         with np.errstate(over="ignore", under="ignore"):
-            blocks = _deviations(self.sample, self.weights, self.mean)
-            parts = [(functions @ domain.isometry.apply(d).T) @ d for d in blocks]
-        images = domain.unflatten(np.sum(parts, axis=0))
-        return images[0] if np.ndim(f) == self.mean.ndim else images
+            for block in _deviations(self.sample, self.weights, self.mean):
+                inner_products = functions @ domain.isometry.apply(block).T
+                images += inner_products @ block
+        is_one_function = not isinstance(f, Dataset) and np.ndim(f) == self.mean.ndim
+        return domain.unflatten(images[0] if is_one_function else images)
 
     def summary(self) -> Summary:
         """Return the trimming, the total variance and the most outlying observations."""
-        domain = self.sample._domain
         blocks = _deviations(self.sample, self.weights, self.mean)
-        spreads = np.array([np.hypot.reduce(domain.isometry.apply(d), axis=None) for d in blocks])
-        total = squared(np.hypot.reduce(spreads, keepdims=True))
-        facts: list[tuple[str, Any]] = [("Total variance", total[0])]
-        return self._summarise("covariance", facts, [], shrinkage_notes(self, total, spreads))
+        coordinates = map(self.sample.domain.isometry.apply, blocks)
+        block_norms = [np.hypot.reduce(block, axis=None) for block in coordinates]
+        total_sd = np.hypot.reduce(block_norms, keepdims=True)
+        total_variance = squared(total_sd)
+        report = self._report()
+        return report.summary(
+            "covariance",
+            facts=[("Total variance", total_variance[0])],
+            notes=report.variance_notes(total_variance, total_sd),
+        )
 
-    def plot(self, kind: str = "covariance", *, ax: Any = None) -> Drawn:
+    @with_shared_help
+    def plot(self, kind: CovariancePlot = "covariance", *, ax: AxesLike = None) -> Drawn:
         """Draw the covariance.
 
         Parameters
@@ -105,61 +116,51 @@ class TrimmedCov(TrimmedMean):
         kind : {"covariance", "correlation", "variance", "mean", "panels", "trimmed", "weights"}
             A heat map, with the cells of a surface in one row; the variance function beside the
             classical one; or a plot of `TrimmedMean`.
-        ax : Axes or array of Axes, optional
-            Where to draw.
+        %(ax)s
 
         Returns
         -------
         Axes or array of Axes
         """
-        check_choice("kind", kind, ["covariance", "correlation", "variance", *MEAN_PLOTS])
-        if kind in MEAN_PLOTS:
-            return super().plot(kind, ax=ax)
-        return self._plot_variance(ax) if kind == "variance" else self._plot_matrix(kind, ax)
+        sample = self.sample
+        if check_choice("kind", kind, get_args(CovariancePlot)) in get_args(MeanPlot):
+            return self._report().plot(kind, ax)
+        if kind == "variance":
+            ones = np.ones(len(sample))
+            classical = _sum_of_squares(_deviations_on_grid(sample, ones, sample.weighted_mean()))
+            trimmed = None
+            if self.weights.min() < 1:
+                trimmed = _sum_of_squares(_deviations_on_grid(sample, self.weights, self.mean))
+            return plot_variances(sample.layout, classical, trimmed, ax)
+        cells = choose_cells(sample.layout, self.mean)
+        matrix = self._between_cells(cells.indices, as_correlation=kind == "correlation")
+        return plot_covariance(sample.layout, matrix, cells, kind, ax)
 
-    def _plot_variance(self, ax: Any) -> Drawn:
-        sample, ones = self.sample, np.ones(len(self.sample))
-        classical = _drawn_variance(sample, ones, mean_function(sample, ones))
-        traces = [Trace(classical, "classical", {"color": ink(), "linestyle": "--"})]
-        if self.weights.min() < 1:
-            trimmed = _drawn_variance(sample, self.weights, self.mean)
-            traces.append(Trace(trimmed, "trimmed", {"color": BLUE}))
-        layout = replace(sample._domain.layout, value_name="variance", as_strip=True)
-        return draw_together(layout, traces, ax)
-
-    def _plot_matrix(self, kind: str, ax: Any) -> Drawn:
-        domain = self.sample._domain
-        shown = domain.drawable(self.mean)
-        cells: Any = np.arange(shown.size).reshape(shown.shape)
-        # Components side by side, as in the other plots.
-        cells = (np.moveaxis(cells, -1, 0) if domain.layout.components else cells).ravel()
-        cells = cells[~np.isnan(shown.ravel()[cells])]
-        positions = spread_positions(len(cells), MOST_CELLS)
-        matrix: Floats = np.zeros((len(positions),) * 2)
+    def _between_cells(self, cells: Ints, *, as_correlation: bool) -> Floats:
+        covariance = np.zeros((len(cells), len(cells)))
         with np.errstate(all="ignore"):
-            for block in _deviations(self.sample, self.weights, self.mean):
-                rows = domain.drawable(domain.unflatten(block)).reshape(len(block), -1)
-                matrix += rows[:, cells[positions]].T @ rows[:, cells[positions]]
-            if kind == "correlation":
-                spreads = np.sqrt(np.diag(matrix))
-                matrix = ratio(matrix, np.outer(spreads, spreads))
-        ax = one_axes(ax, (5.6, 4.5))
-        draw_covariance(ax, domain.layout, matrix, positions, len(cells), kind)
-        return ax
+            for block in _deviations_on_grid(self.sample, self.weights, self.mean):
+                rows = block.reshape(len(block), -1)[:, cells]
+                covariance += rows.T @ rows
+            if not as_correlation:
+                return covariance
+            sds = np.sqrt(np.diag(covariance))
+            return ratio(covariance, np.outer(sds, sds))
 
 
+@with_shared_help
 def trimmed_cov(
-    x: Any,
-    beta: float | str | None = None,
+    x: SampleLike,
+    beta: Beta = None,
     *,
     beta1: float | None = None,
     alpha: float = 0.5,
-    by: Any = None,
+    by: ScoresLike | None = None,
     reweight: bool = False,
     subsample: int | None = None,
-    grid: Any = None,
+    grid: GridLike | None = None,
     rng: Seed = None,
-    workers: Any = None,
+    workers: Workers = None,
     progress: bool | None = None,
 ) -> TrimmedCov:
     r"""Estimate the covariance without the observations of largest alpha-radius.
@@ -168,16 +169,18 @@ def trimmed_cov(
 
         \hat C(s, t) = \frac{\sum_i w_i \{X_i(s) - \hat\mu(s)\} \{X_i(t) - \hat\mu(t)\}}{\sum_i w_i}
 
-    Trimming shrinks the covariance, even on clean data; ``reweight=True`` undoes that.
+    The weights and the mean are those of `trimmed_mean`. Trimming shrinks the covariance, even on
+    clean data. With ``reweight=True`` it shrinks less, and hardly at all for Gaussian data.
 
     Parameters
     ----------
-    x : Sample or array_like
-        Anything that `as_sample` takes.
-    beta, beta1, alpha, by, reweight
-        See `trimmed_mean`.
-    subsample, grid, rng, workers, progress
-        See `alpha_radii`.
+    %(x)s
+    %(trimming)s
+    %(subsample)s
+    %(grid)s
+    %(rng)s
+    %(threads_or_cluster)s
+    %(progress)s
 
     Returns
     -------
@@ -191,10 +194,11 @@ def trimmed_cov(
     [[2.5, 2.5], [2.5, 2.5]]
     """
     sample = as_sample(x, grid)
-    trimming = Trimming(beta, beta1, alpha, by, reweight, subsample, rng, Crew(workers, progress))
-    fields = trimming.weigh(sample)
-    mean = mean_function(sample, fields["weights"])
-    blocks = _deviations(sample, fields["weights"], mean)
-    with np.errstate(over="ignore"):
-        variance = np.sum([squared(block).sum(axis=0) for block in blocks], axis=0)
-    return TrimmedCov(mean=mean, variance=sample._domain.unflatten(variance), **fields)
+    parallel = Parallel(workers, progress)
+    options = TrimmingOptions(beta, beta1, alpha, by, reweight, subsample, rng, parallel)
+    trimming = options.weigh(sample)
+    mean = sample.weighted_mean(trimming.weights)
+    variance = _sum_of_squares(_deviations(sample, trimming.weights, mean))
+    return TrimmedCov(
+        sample=sample, mean=mean, variance=sample.domain.unflatten(variance), **vars(trimming)
+    )

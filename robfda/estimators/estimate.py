@@ -1,6 +1,7 @@
 """Take the estimate out of whatever an estimator returns."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -10,8 +11,13 @@ from robfda.estimators.median import SpatialMedian
 from robfda.numerics.arrays import Floats
 from robfda.samples.sample import Sample
 
+# What is estimated: the centre, or the first principal component.
+Target: TypeAlias = Literal["location", "pc1"]
+# It returns a mean, median or PCA result, or an array in the shape of an observation.
+Estimator: TypeAlias = Callable[[Sample], object]
 
-def estimate_of(result: Any, sample: Sample, target: str = "location") -> Floats:
+
+def estimate_of(result: object, sample: Sample, target: str = "location") -> Floats:
     """Return the location or the first component, from a result or a plain array."""
     if isinstance(result, PrincipalComponents):
         return result.mean if target == "location" else result.components[0]

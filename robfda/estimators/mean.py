@@ -1,36 +1,24 @@
 """The trimmed mean."""
 
+from abc import ABCMeta
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
-
-from robfda.display.figures import BLUE, RED, Drawn, ink, one_axes
-from robfda.display.functions import draw_apart, draw_together
-from robfda.display.scores import draw_index_plot
-from robfda.display.summary import Summary, Table
-from robfda.display.text import share_text
-from robfda.estimators.mixture import GammaMixture
-from robfda.estimators.trimming import Trimming
-from robfda.numerics.arguments import check_choice
-from robfda.numerics.arrays import Bools, Floats, Ints, Seed
-from robfda.numerics.moments import weighted_mean
-from robfda.numerics.workers import Crew
-from robfda.samples.convert import as_sample
-from robfda.samples.plots import backdrop, plot_flagged, trace
-from robfda.samples.results import N_SHOWN, SampleResult
-from robfda.samples.sample import Sample
-
-MEAN_PLOTS = ("mean", "panels", "trimmed", "weights")
+from robfda.docstrings import with_shared_help
+from robfda.estimators.trimming import Beta, ScoresLike, Trimming, TrimmingOptions
+from robfda.estimators.trimming_report import MeanPlot, TrimmingReport
+from robfda.io.axes import GridLike
+from robfda.io.convert import as_sample
+from robfda.numerics.arrays import Floats, Seed
+from robfda.parallel.runner import Parallel, Workers
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.report.summary import Summary
+from robfda.samples.dataset import SampleLike
+from robfda.samples.results import Columns, SampleResult
 
 
-def mean_function(sample: Sample, weights: Floats) -> Floats:
-    """Return the weighted mean in the shape of an observation."""
-    return sample._domain.unflatten(weighted_mean(sample._points, weights))
-
-
+# The metaclass lets TrimmedPCA count as a TrimmedMean without inheriting from it.
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class TrimmedMean(SampleResult):
+class TrimmedMean(SampleResult, Trimming, metaclass=ABCMeta):
     """The result of `trimmed_mean`.
 
     Attributes
@@ -43,6 +31,8 @@ class TrimmedMean(SampleResult):
         True where the weight is 0.
     method : str
         The kind of trimming.
+    reweighted : bool
+        Whether the trimming was followed by reweighting.
     beta, beta1, alpha : float or None
         The tuning; None where it does not apply. With ``reweight=True``, that of the start.
     alpha_error : float
@@ -63,61 +53,19 @@ class TrimmedMean(SampleResult):
     """
 
     mean: Floats
-    weights: Floats
-    trimmed: Bools
-    method: str
-    beta: float
-    beta1: float | None
-    alpha: float | None
-    alpha_error: float
-    breakdown_point: float | None
-    outlyingness: Floats | None
-    by: str | None
-    mixture: GammaMixture | None
-    notes: tuple[str, ...]
 
-    def _columns(self) -> dict[str, Any]:
-        name = "radius" if self.by == "radius" else "outlyingness"
-        scores = {} if self.outlyingness is None else {name: self.outlyingness}
-        return {**scores, "weight": self.weights, "trimmed": self.trimmed}
+    def _report(self) -> TrimmingReport:
+        return TrimmingReport(self, self.sample, self.mean)
 
-    def _worst_first(self) -> Ints:
-        scores = self.outlyingness
-        if scores is None:
-            scores = self.sample._points.distances_to(self.sample._domain.flatten(self.mean))
-        return np.lexsort((-scores, self.weights))
-
-    def _summarise(
-        self, subject: str, facts: list[tuple[str, Any]], tables: list[Table], notes: list[str]
-    ) -> Summary:
-        n, classical = len(self.weights), self.outlyingness is None and self.weights.min() == 1
-        tuning = {"beta": self.beta, "beta1": self.beta1, "alpha": self.alpha}
-        text = ", ".join(f"{name} = {v:.4g}" for name, v in tuning.items() if v is not None)
-        breakdown = "not known" if self.breakdown_point is None else self.breakdown_point
-        facts = [
-            ("Sample", self.sample._describe()),
-            ("Trimming", self.method if classical else f"{self.method}; {text}"),
-            ("Kept", share_text(n - int(self.trimmed.sum()), n)),
-            *facts,
-            ("Breakdown point", breakdown),
-            ("Sum of weights", float(self.weights.sum())),
-        ]
-        if not classical:
-            facts.append(("Ranked by", self.by or "distance"))
-            tables = [
-                *tables,
-                self._table(self._worst_first()[:N_SHOWN], *TrimmedMean._columns(self)),
-            ]
-        if self.mixture is not None:
-            facts.append(("beta chosen by", "Gamma mixture"))
-        title = f"{'Classical' if classical else 'Trimmed'} {subject}"
-        return Summary(title, facts, tables, [*self.notes, *notes, *self.sample.notes])
+    def _columns(self) -> Columns:
+        return self._report().columns()
 
     def summary(self) -> Summary:
         """Return the trimming, how many observations it kept, and the most outlying ones."""
-        return self._summarise("mean", [], [], [])
+        return self._report().summary("mean")
 
-    def plot(self, kind: str = "mean", *, ax: Any = None) -> Drawn:
+    @with_shared_help
+    def plot(self, kind: MeanPlot = "mean", *, ax: AxesLike = None) -> Drawn:
         """Draw the estimate.
 
         Parameters
@@ -125,51 +73,29 @@ class TrimmedMean(SampleResult):
         kind : {"mean", "panels", "trimmed", "weights"}
             "mean" sets the estimate beside the classical mean and the mean of the trimmed
             observations; "panels" gives each its own panel. "trimmed" marks the trimmed
-            observations in the sample, and "weights" is an index plot.
-        ax : Axes or array of Axes, optional
-            Where to draw.
+            observations in the sample, and "weights" draws each weight against its position.
+        %(ax)s
 
         Returns
         -------
         Axes or array of Axes
         """
-        sample, layout = self.sample, self.sample._domain.layout
-        if check_choice("kind", kind, MEAN_PLOTS) == "weights":
-            ax, worst, marked = one_axes(ax), self._worst_first()[:N_SHOWN], self.trimmed
-            worst, names = worst[marked[worst]], ("kept", "trimmed")
-            draw_index_plot(
-                ax, self.weights, "weight", self.labels, worst, marked=marked, names=names
-            )
-            return ax
-        estimate = trace(sample, self.mean, "trimmed mean", color=BLUE)
-        if kind == "trimmed":
-            order = self._worst_first()
-            return plot_flagged(sample, self.trimmed, order, estimate, None, ax, noun="trimmed")
-        classical = mean_function(sample, np.ones(len(sample)))
-        traces = [trace(sample, classical, "classical mean", color=ink(), linestyle="--")]
-        if self.weights.min() < 1:
-            traces.append(estimate)
-        if self.trimmed.any():
-            rest = mean_function(sample, self.trimmed.astype(float))
-            name = f"mean of the {self.trimmed.sum()} trimmed"
-            traces.append(trace(sample, rest, name, color=RED, linestyle="-."))
-        if kind == "panels":
-            return draw_apart(layout, traces, ax)
-        return draw_together(layout, traces, ax, background=backdrop(sample))
+        return self._report().plot(kind, ax)
 
 
+@with_shared_help
 def trimmed_mean(
-    x: Any,
-    beta: float | str | None = None,
+    x: SampleLike,
+    beta: Beta = None,
     *,
     beta1: float | None = None,
     alpha: float = 0.5,
-    by: Any = None,
+    by: ScoresLike | None = None,
     reweight: bool = False,
     subsample: int | None = None,
-    grid: Any = None,
+    grid: GridLike | None = None,
     rng: Seed = None,
-    workers: Any = None,
+    workers: Workers = None,
     progress: bool | None = None,
 ) -> TrimmedMean:
     r"""Estimate the mean without the observations of largest alpha-radius.
@@ -183,26 +109,13 @@ def trimmed_mean(
 
     Parameters
     ----------
-    x : Sample or array_like
-        Anything that `as_sample` takes.
-    beta : float or "auto", optional
-        The share trimmed, from 0 (classical) to 0.5. Alone, it means hard trimming; "auto" takes
-        it from `gamma_mixture_beta`. The default is the paper's recommendation: soft trimming
-        with ``beta=0.2, beta1=0.5``.
-    beta1 : float, optional
-        The share with a weight below 1. It makes the trimming soft.
-    alpha : float
-        The share of the sample inside each ball; see `alpha_radii`. It is not the share kept or
-        trimmed, as in several R packages.
-    by : Depth, AlphaRadii, SpatialMedian or array_like, optional
-        Trim by this score in place of the radii; an array is large for outlying observations.
-        Hard trimming then drops the :math:`\lfloor \beta n \rfloor` most outlying, and
-        observations tied at the cut share what weight remains.
-    reweight : bool
-        Start from the trimming, by default the central half, and take back every observation
-        that fits it. This keeps the breakdown point and regains most of the efficiency.
-    subsample, grid, rng, workers, progress
-        See `alpha_radii`.
+    %(x)s
+    %(trimming)s
+    %(subsample)s
+    %(grid)s
+    %(rng)s
+    %(threads_or_cluster)s
+    %(progress)s
 
     Returns
     -------
@@ -222,6 +135,7 @@ def trimmed_mean(
     ([2.0, 2.0], [1.0, 1.0, 1.0, 1.0, 0.0, 0.0])
     """
     sample = as_sample(x, grid)
-    trimming = Trimming(beta, beta1, alpha, by, reweight, subsample, rng, Crew(workers, progress))
-    fields = trimming.weigh(sample)
-    return TrimmedMean(mean=mean_function(sample, fields["weights"]), **fields)
+    parallel = Parallel(workers, progress)
+    options = TrimmingOptions(beta, beta1, alpha, by, reweight, subsample, rng, parallel)
+    trimming = options.weigh(sample)
+    return TrimmedMean(sample=sample, mean=sample.weighted_mean(trimming.weights), **vars(trimming))

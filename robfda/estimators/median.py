@@ -1,27 +1,28 @@
 """The spatial median."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal, TypeAlias, get_args
 
-import numpy as np
-
-from robfda.depths.ranking import RANKING_PLOTS, Ranking
-from robfda.display.figures import BLUE, Drawn, ink
-from robfda.display.functions import draw_together
-from robfda.display.summary import Summary
-from robfda.estimators.mean import mean_function
-from robfda.numerics.arguments import check_choice, check_count, check_positive
+from robfda.arguments import check_choice, check_count, check_positive
+from robfda.depths.ranking import Ranking, RankingPlot
+from robfda.docstrings import with_shared_help
+from robfda.io.axes import GridLike
+from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Floats
 from robfda.numerics.ranks import merge_ties
 from robfda.numerics.weiszfeld import least_distance_point
-from robfda.samples.convert import as_sample
-from robfda.samples.plots import backdrop, trace
-from robfda.samples.results import SampleResult
+from robfda.plots.estimates import plot_centres
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.report.summary import Summary
+from robfda.samples.dataset import SampleLike
+from robfda.samples.results import Columns, SampleResult
+
+MedianPlot: TypeAlias = Literal["median", RankingPlot]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SpatialMedian(SampleResult, Ranking):
-    """The result of `spatial_median`. Pass it as ``by=`` to trim by deviation.
+class SpatialMedian(SampleResult):
+    """The result of `spatial_median`. Pass it as ``by=`` to trim by the distance from it.
 
     Attributes
     ----------
@@ -42,48 +43,46 @@ class SpatialMedian(SampleResult, Ranking):
     converged: bool
     n_iter: int
 
-    def _columns(self) -> dict[str, Any]:
+    def _ranking(self) -> Ranking:
+        return Ranking("distance from the median", self.distances, self.labels, self.sample)
+
+    def _columns(self) -> Columns:
         return {"distance": self.distances}
-
-    def _score_name(self) -> str:
-        return "distance from the median"
-
-    def _caveats(self) -> list[str]:
-        stopped = f"The spatial median did not converge in {self.n_iter} steps. Raise max_iter."
-        return [] if self.converged else [stopped]
 
     def summary(self) -> Summary:
         """Return the convergence report and the observations furthest from the median."""
         facts = [("Converged", self.converged), ("Steps", self.n_iter)]
-        return self._summarise("Spatial median", facts)
+        caveats = []
+        if not self.converged:
+            caveats.append(
+                f"The spatial median did not converge in {self.n_iter} steps. Raise max_iter."
+            )
+        return self._ranking().summary("Spatial median", facts, self._columns(), caveats)
 
-    def plot(self, kind: str = "median", *, ax: Any = None) -> Drawn:
+    @with_shared_help
+    def plot(self, kind: MedianPlot = "median", *, ax: AxesLike = None) -> Drawn:
         """Draw the median.
 
         Parameters
         ----------
         kind : {"median", "histogram", "boxplot", "index", "sample"}
-            The median beside the classical mean, or the distances as in `AlphaRadii.plot`.
-        ax : Axes or array of Axes, optional
-            Where to draw.
+            The median beside the classical mean; the distribution of the distances from it; each
+            distance against its position; or the sample coloured by distance.
+        %(ax)s
 
         Returns
         -------
         Axes or array of Axes
         """
-        if check_choice("kind", kind, ["median", *RANKING_PLOTS]) != "median":
-            return self._plot_ranking(kind, ax)
-        sample = self.sample
-        mean = mean_function(sample, np.ones(len(sample)))
-        traces = [
-            trace(sample, mean, "classical mean", color=ink(), linestyle="--"),
-            trace(sample, self.median, "spatial median", color=BLUE),
-        ]
-        return draw_together(sample._domain.layout, traces, ax, background=backdrop(sample))
+        if check_choice("kind", kind, get_args(MedianPlot)) != "median":
+            return self._ranking().plot(kind, ax)
+        classical = self.sample.weighted_mean()
+        return plot_centres(self.sample, classical, ("spatial median", self.median), ax)
 
 
+@with_shared_help
 def spatial_median(
-    x: Any, *, tol: float = 1e-10, max_iter: int = 1000, grid: Any = None
+    x: SampleLike, *, tol: float = 1e-10, max_iter: int = 1000, grid: GridLike | None = None
 ) -> SpatialMedian:
     r"""Find the function with the least sum of distances to the observations.
 
@@ -92,15 +91,13 @@ def spatial_median(
 
     Parameters
     ----------
-    x : Sample or array_like
-        Anything that `as_sample` takes.
+    %(x)s
     tol : float
         Stop when the mean of the unit vectors from m to the observations is no longer than
         this. It does not depend on the scale of the data.
     max_iter : int
         The most steps.
-    grid : array_like or tuple, optional
-        See `as_sample`.
+    %(grid)s
 
     Returns
     -------
@@ -112,13 +109,14 @@ def spatial_median(
     >>> robfda.spatial_median([[0, 0], [0, 0], [0, 0], [10, 10], [20, 20]]).median.tolist()
     [0.0, 0.0]
     """
-    tol, max_iter = check_positive("tol", tol), check_count("max_iter", max_iter)
+    tol = check_positive("tol", tol)
+    max_iter = check_count("max_iter", max_iter)
     sample = as_sample(x, grid)
-    median, converged, n_iter = least_distance_point(sample._points, tol, max_iter)
+    fit = least_distance_point(sample.points, tol, max_iter)
     return SpatialMedian(
         sample=sample,
-        median=sample._domain.unflatten(median),
-        distances=merge_ties(sample._points.distances_to(median)),
-        converged=converged,
-        n_iter=n_iter,
+        median=sample.domain.unflatten(fit.median),
+        distances=merge_ties(sample.points.distances_to(fit.median)),
+        converged=fit.converged,
+        n_iter=fit.n_iter,
     )

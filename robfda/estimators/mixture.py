@@ -2,28 +2,38 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
-from numpy.typing import NDArray
 
+from robfda.arguments import check_choice, check_sample_size, is_from
 from robfda.depths.radii import alpha_radii
-from robfda.depths.ranking import Ranking
-from robfda.display.figures import GREEN, RED, Drawn, add_legend, ink, one_axes
-from robfda.display.scores import draw_histogram, draw_index_plot
-from robfda.display.summary import Summary, Table
-from robfda.display.text import plural, share_text
-from robfda.numerics.arguments import check_choice, check_sample_size
-from robfda.numerics.arrays import Bools, Floats
+from robfda.depths.ranking import Ranked, ranking_of
+from robfda.docstrings import with_shared_help
+from robfda.io.axes import GridLike
+from robfda.numerics.arrays import Bools, Floats, largest
 from robfda.numerics.gamma_fit import GammaFit, fit_gamma_mixture, gamma_log_density
 from robfda.numerics.ranks import merge_ties
-from robfda.samples.results import PerObservation, largest
-from robfda.samples.values import as_labels, is_from, real_array
+from robfda.plots.distributions import plot_gamma_mixture
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.points import Marks, plot_against_position
+from robfda.report.summary import Summary
+from robfda.report.table import Table
+from robfda.report.text import plural, share_text
+from robfda.samples.dataset import SampleLike
+from robfda.samples.labels import Labels, row_labels
+from robfda.samples.results import N_SHOWN, Columns, PerObservation, most_outlying_table
+from robfda.samples.values import real_array
+
+MixturePlot: TypeAlias = Literal["density", "index"]
+
+# The largest shape that a fit may use: a coefficient of variation of a thousandth.
+_NARROWEST_SHAPE = 1e6
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class GammaMixture(PerObservation):
-    """The result of `gamma_mixture_beta`. The component of smaller radii comes first.
+    """The result of `gamma_mixture_beta`. The law of the smaller radii comes first.
 
     Attributes
     ----------
@@ -32,7 +42,7 @@ class GammaMixture(PerObservation):
     weights, shapes, scales : ndarray of shape (2,)
         The parameters of the two Gamma laws.
     posterior : ndarray of shape (n, 2)
-        The probability that each observation belongs to each component.
+        The probability that each observation comes from each law.
     converged : bool
         Whether the likelihood stopped rising.
     n_iter : int
@@ -57,14 +67,14 @@ class GammaMixture(PerObservation):
     bic_one: float
     bic_two: float
     radii: Floats
-    labels: NDArray[Any]
+    labels: Labels
     notes: tuple[str, ...]
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> Columns:
         return {
             "radius": self.radii,
             "posterior_large": self.posterior[:, 1],
-            "smaller_group": _smaller_group(self.posterior),
+            "smaller_group": _in_smaller_group(self.posterior),
         }
 
     def summary(self) -> Summary:
@@ -78,98 +88,96 @@ class GammaMixture(PerObservation):
             ("Converged", self.converged),
             ("Steps", self.n_iter),
         ]
-        laws = self.weights, self.shapes, self.scales, self.shapes * self.scales
-        rows = list(zip(["small radii", "large radii"], *laws, strict=True))
-        components = Table("Components", ["", "weight", "shape", "scale", "mean"], rows)
-        tables = [components, self._table(largest(self.radii))]
+        names = ["small radii", "large radii"]
+        means = self.shapes * self.scales
+        laws = list(zip(names, self.weights, self.shapes, self.scales, means, strict=True))
+        tables = [
+            Table("Components", ["", "weight", "shape", "scale", "mean"], laws),
+            most_outlying_table(self.labels, self._columns(), largest(self.radii, N_SHOWN)),
+        ]
         return Summary("Gamma mixture of the radii", facts, tables, self.notes)
 
-    def plot(self, kind: str = "density", *, ax: Any = None) -> Drawn:
+    @with_shared_help
+    def plot(self, kind: MixturePlot = "density", *, ax: AxesLike = None) -> Drawn:
         """Draw the fit.
 
         Parameters
         ----------
         kind : {"density", "index"}
             The two densities over the histogram, or the radii with the smaller group marked.
-        ax : Axes, optional
-            Where to draw.
+        %(ax)s
 
         Returns
         -------
         Axes
         """
-        check_choice("kind", kind, ["density", "index"])
-        ax = one_axes(ax)
-        if kind == "index":
-            marked, names = _smaller_group(self.posterior), ("larger group", "smaller group")
-            worst = largest(self.radii)
-            draw_index_plot(
-                ax, self.radii, "radius", self.labels, worst, marked=marked, names=names
-            )
-            return ax
-        edges = draw_histogram(ax, self.radii, "radius", density=True)
-        top = ax.get_ylim()[1]
-        r = np.interp(np.linspace(0, 1, 600), np.linspace(0, 1, len(edges)), edges)
-        r = r[r > 0]
-        log_means = np.log(self.shapes * self.scales)
-        with np.errstate(under="ignore"):
-            parts = self.weights * np.exp(
-                gamma_log_density(np.log(r)[:, None], self.shapes, log_means)
-            )
-        styles = {"color": GREEN}, {"color": RED, "linestyle": "--"}
-        entries = [
-            (ax.plot(r, part, linewidth=2, **style)[0], f"{name} radii, weight {weight:.3f}")
-            for part, style, name, weight in zip(
-                parts.T, styles, ["small", "large"], self.weights, strict=True
-            )
-        ]
-        entries.append((ax.plot(r, parts.sum(axis=1), ":", color=ink(), lw=1)[0], "mixture"))
-        ax.set_ylim(0, min(ax.get_ylim()[1], 1.5 * top))
-        add_legend(ax, entries)
-        return ax
+        if check_choice("kind", kind, get_args(MixturePlot)) == "density":
+            means = self.shapes * self.scales
+            return plot_gamma_mixture(self.radii, self.weights, self.shapes, means, ax)
+        marks = Marks(
+            self.labels,
+            named=largest(self.radii, N_SHOWN),
+            is_marked=_in_smaller_group(self.posterior),
+            legend=("larger group", "smaller group"),
+        )
+        return plot_against_position(self.radii, "radius", marks, ax)
 
 
-def _smaller_group(posterior: Floats) -> Bools:
-    large = posterior[:, 1] > 0.5
-    return large if 2 * large.sum() <= len(large) else ~large
+def _in_smaller_group(posterior: Floats) -> Bools:
+    has_large_radius = posterior[:, 1] > 0.5
+    return has_large_radius if has_large_radius.mean() <= 0.5 else ~has_large_radius
 
 
-def _caveats(fit: GammaFit, radii: Floats, one_suffices: bool) -> list[str]:
-    smaller = _smaller_group(fit.posterior)
-    caveats = {
-        "One Gamma law fits as well as two (by BIC): the radii show no second group, so this beta "
-        "is arbitrary. Prefer a fixed beta, or reweight=True.": one_suffices,
-        "The smaller group has the smaller radii: it is a tight core, not a group of outliers. "
-        "Look at the histogram before trimming by this beta.": (
-            smaller.any() and np.median(radii[smaller]) < np.median(radii[~smaller])
-        ),
-        "A component sits on tied or lone radii; its shape is held at a bound.": fit.at_shape_limit,
-        f"The fit did not converge in {fit.n_iter} steps.": not fit.converged,
-    }
-    return [text for text, applies in caveats.items() if applies]
+def _caveats(fit: GammaFit, radii: Floats, one_law_suffices: bool) -> list[str]:
+    notes = []
+    if one_law_suffices:
+        notes.append(
+            "One Gamma law fits as well as two (by BIC): the radii show no second group, so this "
+            "beta is arbitrary. Prefer a fixed beta, or reweight=True."
+        )
+    smaller = _in_smaller_group(fit.posterior)
+    if smaller.any() and np.median(radii[smaller]) < np.median(radii[~smaller]):
+        notes.append(
+            "The smaller group has the smaller radii: it is a tight core, not a group of outliers. "
+            "Look at the histogram before trimming by this beta."
+        )
+    if fit.at_shape_limit:
+        notes.append("A component sits on tied or lone radii; its shape is held at a bound.")
+    if not fit.converged:
+        notes.append(f"The fit did not converge in {fit.n_iter} steps.")
+    return notes
 
 
-def _single_value_fit(value: float, n: int) -> GammaFit:
+def _fit_of_equal_radii(radius: float, n: int) -> GammaFit:
     """Describe equal radii by the narrowest law that a fit may use."""
-    shapes, logs = np.full(2, 1e6), np.log([value])
-    likelihood = n * float(gamma_log_density(logs, shapes[:1], logs)[0])
+    shapes = np.full(2, _NARROWEST_SHAPE)
+    logs = np.log([radius])
+    log_likelihood = n * float(gamma_log_density(logs, shapes[:1], logs)[0])
     weights = np.array([1.0, 0.0])
-    posterior = np.tile(weights, (n, 1))
     return GammaFit(
-        weights, shapes, np.full(2, value), posterior, likelihood, likelihood, True, 0, False
+        weights=weights,
+        shapes=shapes,
+        means=np.full(2, radius),
+        posterior=np.tile(weights, (n, 1)),
+        log_likelihood=log_likelihood,
+        single_log_likelihood=log_likelihood,
+        converged=True,
+        n_iter=0,
+        at_shape_limit=False,
     )
 
 
-def fit_mixture(radii: Floats, labels: NDArray[Any]) -> GammaMixture:
-    """Fit checked radii."""
-    n, notes = len(radii), []
+def fit_mixture(radii: Floats, labels: Labels) -> GammaMixture:
+    """Fit the mixture to radii that `check_radii` has passed."""
+    n = len(radii)
     check_sample_size(n, 5, "A mixture of two Gamma laws")
     positive = radii[radii > 0]
-    # Zeros stand apart from the rest, as they do on the Gamma laws' own, logarithmic, scale.
-    floor = positive.min() / 2 if len(positive) else 1.0
-    fitted = merge_ties(np.maximum(radii, floor))
+    # A Gamma law has no zeros. Half the least positive radius keeps them apart from the rest.
+    in_place_of_zero = positive.min() / 2 if len(positive) else 1.0
+    fitted = merge_ties(np.maximum(radii, in_place_of_zero))
+    notes = []
     if fitted.min() == fitted.max():
-        fit = _single_value_fit(fitted[0], n)
+        fit = _fit_of_equal_radii(fitted[0], n)
         notes.append("All radii are equal, so there is one group and beta is 0.")
     else:
         fit = fit_gamma_mixture(fitted)
@@ -181,7 +189,7 @@ def fit_mixture(radii: Floats, labels: NDArray[Any]) -> GammaMixture:
     bic_one = 2 * math.log(n) - 2 * fit.single_log_likelihood
     bic_two = 5 * math.log(n) - 2 * fit.log_likelihood
     return GammaMixture(
-        beta=float(_smaller_group(fit.posterior).mean()),
+        beta=float(_in_smaller_group(fit.posterior).mean()),
         weights=fit.weights,
         shapes=fit.shapes,
         scales=fit.means / fit.shapes,
@@ -192,7 +200,7 @@ def fit_mixture(radii: Floats, labels: NDArray[Any]) -> GammaMixture:
         bic_two=bic_two,
         radii=radii,
         labels=labels,
-        notes=(*notes, *_caveats(fit, radii, bic_one <= bic_two)),
+        notes=(*notes, *_caveats(fit, radii, one_law_suffices=bic_one <= bic_two)),
     )
 
 
@@ -207,20 +215,26 @@ def check_radii(values: Floats) -> Floats:
     return values
 
 
-def gamma_mixture_beta(radii: Any, *, grid: Any = None) -> GammaMixture:
+def _is_vector(data: object) -> bool:
+    if isinstance(data, list | tuple):
+        return not any(map(np.iterable, data))
+    return getattr(data, "ndim", None) == 1 or is_from(data, "polars", "Series")
+
+
+@with_shared_help
+def gamma_mixture_beta(radii: Ranked | SampleLike, *, grid: GridLike | None = None) -> GammaMixture:
     r"""Estimate the share of outliers from a mixture of two Gamma laws.
 
     The density :math:`\pi\, \Gamma(r; a_1, s_1) + (1 - \pi)\, \Gamma(r; a_2, s_2)` is fitted to
     the radii by maximum likelihood, from several deterministic starts. Each observation goes to
-    its more probable component, and beta is the share in the smaller group. The shapes are
-    bounded, since a component on tied radii would have infinite likelihood.
+    its more probable law, and beta is the share in the smaller group. The shapes are bounded,
+    since a law on tied radii would have infinite likelihood.
 
     Parameters
     ----------
     radii : AlphaRadii, array_like of shape (n,), or a sample
-        For a sample, its radii with alpha = 0.5 are fitted.
-    grid : array_like or tuple, optional
-        The grid of a sample; see `as_sample`.
+        The radii. For a sample, its radii with alpha = 0.5 are fitted.
+    %(grid)s
 
     Returns
     -------
@@ -233,14 +247,10 @@ def gamma_mixture_beta(radii: Any, *, grid: Any = None) -> GammaMixture:
     >>> round(robfda.gamma_mixture_beta(fives).beta, 3)
     0.406
     """
-    is_vector = is_from(radii, "pandas", "Series") or (
-        isinstance(radii, list | tuple | np.ndarray) and real_array(radii).ndim == 1
-    )
-    if is_vector:
-        values = np.asarray(real_array(radii), dtype=float)
-        index = radii.index if is_from(radii, "pandas", "Series") else None
-        return fit_mixture(check_radii(values), as_labels(index, len(values)))
-    ranking = radii if isinstance(radii, Ranking) else alpha_radii(radii, grid=grid)
-    if not ranking._large_is_outlying:
+    if _is_vector(radii) and not is_from(radii, "skfda", "FData"):
+        values = np.array(real_array(radii), dtype=float)
+        return fit_mixture(check_radii(values), row_labels(radii, None, len(values)))
+    ranking = ranking_of(radii if isinstance(radii, Ranked) else alpha_radii(radii, grid=grid))
+    if ranking.is_depth:
         raise TypeError("The Gamma mixture is for radii or distances, not for a depth.")
-    return fit_mixture(ranking._outlyingness(), ranking.labels)
+    return fit_mixture(ranking.outlyingness, ranking.labels)

@@ -2,88 +2,121 @@
 
 import numbers
 from dataclasses import dataclass
-from typing import Any
+from typing import ClassVar, Literal, TypeAlias, get_args
 
-from robfda.display.figures import Drawn
-from robfda.display.summary import Summary
+from numpy.typing import ArrayLike
+
+from robfda.arguments import check_choice
+from robfda.docstrings import with_shared_help
 from robfda.estimators.components import (
-    COMPONENT_PLOTS,
+    ComponentPlot,
     PrincipalComponents,
     check_n_components,
-    component_fields,
+    weighted_components,
 )
-from robfda.estimators.covariance import shrinkage_notes
-from robfda.estimators.mean import MEAN_PLOTS, TrimmedMean
-from robfda.estimators.trimming import Trimming
-from robfda.numerics.arguments import check_choice
-from robfda.numerics.arrays import Seed
-from robfda.numerics.moments import principal_axes, weighted_mean
-from robfda.numerics.workers import Crew
-from robfda.samples.convert import as_sample
+from robfda.estimators.mean import TrimmedMean
+from robfda.estimators.trimming import Beta, ScoresLike, Trimming, TrimmingOptions
+from robfda.estimators.trimming_report import MeanPlot, TrimmingReport
+from robfda.io.axes import GridLike
+from robfda.io.convert import as_sample
+from robfda.numerics.arrays import Bools, Seed
+from robfda.parallel.runner import Parallel, Workers
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.report.summary import Summary
+from robfda.samples.dataset import SampleLike
+from robfda.samples.results import Columns
+
+TrimmedPCAPlot: TypeAlias = Literal[ComponentPlot, MeanPlot]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class TrimmedPCA(PrincipalComponents, TrimmedMean):
+class TrimmedPCA(PrincipalComponents, Trimming):
     """The result of `trimmed_pca`, with the fields of `PrincipalComponents` and `TrimmedMean`."""
 
-    def _columns(self) -> dict[str, Any]:
-        return {**TrimmedMean._columns(self), **PrincipalComponents._columns(self)}
+    _adjective: ClassVar[str] = "trimmed"
+
+    def _report(self) -> TrimmingReport:
+        return TrimmingReport(self, self.sample, self.mean)
+
+    def _is_trimmed(self) -> Bools:
+        return self.trimmed
+
+    def _columns(self) -> Columns:
+        return {**self._report().columns(), **super()._columns()}
 
     def summary(self) -> Summary:
         """Return the trimming, the shares of variance and the most outlying observations."""
-        notes = shrinkage_notes(self, self.eigenvalues, self.standard_deviations)
-        tables = [self._variance_table()]
-        return self._summarise("principal components", self._variance_facts(), tables, notes)
-
-    def plot(
-        self,
-        kind: str = "components",
-        *,
-        ax: Any = None,
-        n_components: int | None = None,
-        multiple: float | None = None,
-        response: Any = None,
-    ) -> Drawn:
-        """Draw any plot of `PrincipalComponents.plot` or of `TrimmedMean.plot`."""
-        if check_choice("kind", kind, COMPONENT_PLOTS + MEAN_PLOTS) in MEAN_PLOTS:
-            return TrimmedMean.plot(self, kind, ax=ax)
-        return super().plot(
-            kind, ax=ax, n_components=n_components, multiple=multiple, response=response
+        report = self._report()
+        return report.summary(
+            "principal components",
+            facts=self._variance_facts(),
+            tables=[self._variance_table()],
+            notes=report.variance_notes(self.eigenvalues, self.standard_deviations),
         )
 
+    @with_shared_help
+    def plot(
+        self,
+        kind: TrimmedPCAPlot = "components",
+        *,
+        ax: AxesLike = None,
+        n_components: int | None = None,
+        multiple: float | None = None,
+        response: ArrayLike | None = None,
+    ) -> Drawn:
+        """Draw the components, or the trimmed mean behind them.
 
+        Parameters
+        ----------
+        %(component_plot)s
+
+        Returns
+        -------
+        Axes or array of Axes
+        """
+        if check_choice("kind", kind, get_args(TrimmedPCAPlot)) in get_args(MeanPlot):
+            return self._report().plot(kind, ax)
+        return self._plot_components(kind, ax, n_components, multiple, response)
+
+
+# It has every field and plot of a TrimmedMean, so isinstance should say that it is one.
+TrimmedMean.register(TrimmedPCA)
+
+
+@with_shared_help
 def trimmed_pca(
-    x: Any,
-    beta: float | str | None = None,
+    x: SampleLike,
+    beta: Beta = None,
     *,
     beta1: float | None = None,
     alpha: float = 0.5,
-    by: Any = None,
+    by: ScoresLike | None = None,
     reweight: bool = False,
     n_components: int | None = None,
     subsample: int | None = None,
-    grid: Any = None,
+    grid: GridLike | None = None,
     rng: Seed = None,
-    workers: Any = None,
+    workers: Workers = None,
     progress: bool | None = None,
 ) -> TrimmedPCA:
     r"""Find the principal components of the trimmed covariance.
 
     They solve :math:`\hat C \hat\phi_k = \hat\lambda_k \hat\phi_k`, :math:`\|\hat\phi_k\| = 1`,
-    with :math:`\hat C` as in `trimmed_cov`. Trimming shrinks the eigenvalues, even on clean data;
-    ``reweight=True`` undoes that.
+    with :math:`\hat C` as in `trimmed_cov`. Trimming shrinks the eigenvalues, even on clean data.
+    With ``reweight=True`` they shrink less, and hardly at all for Gaussian data.
 
     Parameters
     ----------
-    x : Sample or array_like
-        Anything that `as_sample` takes.
-    beta, beta1, alpha, by, reweight
-        See `trimmed_mean`.
+    %(x)s
+    %(trimming)s
     n_components : int, optional
         How many components to keep; by default all that have variance. The score and orthogonal
         distances refer to those kept.
-    subsample, grid, rng, workers, progress
-        See `alpha_radii`.
+    %(subsample)s
+    %(grid)s
+    %(rng)s
+    %(threads_or_cluster)s
+    %(progress)s
 
     Returns
     -------
@@ -103,8 +136,8 @@ def trimmed_pca(
         )
     sample = as_sample(x, grid)
     count = check_n_components(n_components, sample)
-    trimming = Trimming(beta, beta1, alpha, by, reweight, subsample, rng, Crew(workers, progress))
-    fields = trimming.weigh(sample)
-    mean = weighted_mean(sample._points, fields["weights"])
-    axes = principal_axes(sample._points, fields["weights"], mean, count)
-    return TrimmedPCA(**component_fields(sample, mean, axes), **fields)
+    parallel = Parallel(workers, progress)
+    options = TrimmingOptions(beta, beta1, alpha, by, reweight, subsample, rng, parallel)
+    trimming = options.weigh(sample)
+    components = weighted_components(sample, trimming.weights, count)
+    return TrimmedPCA(**vars(components), **vars(trimming))

@@ -8,20 +8,29 @@ the paper's models; the manual gives the reasons.
 import numpy as np
 from scipy.special import expit
 
+from robfda.arguments import check_sample_size
 from robfda.estimators.weights import taper
-from robfda.numerics.arguments import check_sample_size
 from robfda.numerics.arrays import Bools, Floats, ratio, unit_rows
 from robfda.numerics.moments import effective_dimension, principal_axes, weighted_mean
 from robfda.numerics.points import Points
 from robfda.numerics.quadratic_forms import relative_quantiles, tail_probabilities
 from robfda.numerics.ranks import TIE_TOLERANCE
 
-_CORE_TAILS = np.array([0.1, 0.01])  # Weights in the core fall from 1 to 0 between these.
-_CORE_STEPS = 30
-_RIDGE = 0.5  # As a share of the total variance.
-_SURE_RATE, _DOUBTFUL_RATE = 0.0015, 0.1  # False discovery rates for weights 0 and 1.
-_WIDE_STEPS, _MOST_WIDE_STEPS = 2, 10
-_NEARLY_ALL = 0.88
+# Weights in the core fall from 1 to 0 between these tail probabilities of the distance.
+_CORE_TAILS = np.array([0.1, 0.01])
+_MOST_CORE_STEPS = 30
+# Added to each eigenvalue before whitening, as a share of the total variance.
+_RIDGE = 0.5
+# The false discovery rates at which a weight reaches 0 and 1.
+_RATE_FOR_NO_WEIGHT = 0.0015
+_RATE_FOR_FULL_WEIGHT = 0.1
+# After the least number of rounds, more follow only while this share of the weight is kept.
+_LEAST_ROUNDS = 2
+_MOST_ROUNDS = 10
+_SHARE_FOR_MORE_ROUNDS = 0.88
+# An iteration has settled when no weight moves by more.
+_TOLERANCE = 0.01
+# Standardised distances are capped here, so that their squares do not overflow.
 _FAR = 1e50
 
 
@@ -31,70 +40,76 @@ def _closest_half(distances: Floats) -> Bools:
     return distances <= np.partition(distances, middle)[middle] * (1 + TIE_TOLERANCE)
 
 
-def _grow_core(points: Points, weights: Floats) -> Floats:
-    """Settle on the bulk, with a cutoff too tight to creep into a cluster nearby."""
-    for _ in range(_CORE_STEPS):
+def _weighted_median(values: Floats, weights: Floats) -> float:
+    order = np.argsort(values)
+    cumulative = weights[order].cumsum()
+    return float(values[order[cumulative.searchsorted(cumulative[-1] / 2)]])
+
+
+def _core_weights(points: Points, weights: Floats) -> Floats:
+    """Settle on the main group, with a cutoff too tight to creep into a cluster nearby."""
+    for _ in range(_MOST_CORE_STEPS):
         mean = weighted_mean(points, weights)
         distances = points.distances_to(mean)
-        order = np.argsort(distances)
-        cumulative = weights[order].cumsum()
-        half = _closest_half(distances)
-        median = (
-            distances[order[cumulative.searchsorted(cumulative[-1] / 2)]] or distances[half].max()
-        )
+        in_half = _closest_half(distances)
+        median = _weighted_median(distances, weights) or distances[in_half].max()
         if median == 0:
-            return half.astype(float)
+            return in_half.astype(float)
         low, high = relative_quantiles(effective_dimension(points, weights, mean), _CORE_TAILS)
         squares = np.square(np.minimum(distances, median * 1e3) / median)
-        weights, before = np.maximum(taper((squares - low) / (high - low)), half), weights
-        if np.abs(weights - before).max() < 0.01:
+        before = weights
+        weights = np.where(in_half, 1.0, taper((squares - low) / (high - low)))
+        if np.abs(weights - before).max() < _TOLERANCE:
             break
     return weights
 
 
-def _discovery_rates(pvalues: Floats) -> Floats:
-    """Return Benjamini and Hochberg's adjusted p-values."""
-    order, n = np.argsort(-pvalues), len(pvalues)
-    rates = np.empty(n)
-    rates[order] = np.minimum.accumulate(pvalues[order] * n / np.arange(n, 0, -1))
-    return rates
+def _weights_by_evidence(points: Points, weights: Floats, mean: Floats) -> Floats:
+    """Weigh by the false discovery rate of each observation's ridge Mahalanobis distance."""
+    from scipy.stats import false_discovery_control
 
-
-def _fitting(points: Points, weights: Floats, mean: Floats) -> Floats:
-    """Weigh by the evidence against each observation, in a mildly whitened distance."""
     axes = principal_axes(points, weights, mean)
-    if axes.total_spread == 0:
+    if axes.total_sd == 0:
         return weights
-    shares = np.square(axes.spreads / axes.total_spread)
-    shrinkage, squares = shares / (shares + _RIDGE), np.empty(len(points))
+    shares = np.square(axes.sds / axes.total_sd)
+    shrinkage = shares / (shares + _RIDGE)
+    squares = np.empty(len(points))
     for block in points.blocks():
-        offsets = np.clip(points.coordinates(mean, block) / axes.total_spread, -_FAR, _FAR)
-        explained = np.square(offsets @ axes.directions.T) @ shrinkage
-        squares[block] = (np.square(offsets).sum(axis=1) - explained) / _RIDGE
-    rates = np.maximum(_discovery_rates(tail_probabilities(squares, shrinkage)), _SURE_RATE)
-    return np.minimum(np.log(rates / _SURE_RATE) / np.log(_DOUBTFUL_RATE / _SURE_RATE), 1)
+        deviations = np.clip(points.coordinates(mean, block) / axes.total_sd, -_FAR, _FAR)
+        explained = np.square(deviations @ axes.directions.T) @ shrinkage
+        squares[block] = (np.square(deviations).sum(axis=1) - explained) / _RIDGE
+    rates = false_discovery_control(tail_probabilities(squares, shrinkage))
+    rates = np.clip(rates, _RATE_FOR_NO_WEIGHT, _RATE_FOR_FULL_WEIGHT)
+    log_range = np.log(_RATE_FOR_FULL_WEIGHT / _RATE_FOR_NO_WEIGHT)
+    new_weights: Floats = np.log(rates / _RATE_FOR_NO_WEIGHT) / log_range
+    return new_weights
 
 
-def _not_in_cluster(points: Points, weights: Floats, before: Floats, mean: Floats) -> Floats:
+def _chance_outside_cluster(
+    points: Points, weights: Floats, weights_before: Floats, mean: Floats
+) -> Floats:
     """Return the chance of not belonging with the rejected, if these lie to one side.
 
-    The near edge of such a cluster fits the bulk by distance, yet it is what biases a mean.
+    The near edge of such a cluster fits the main group by distance, yet it is what biases a mean.
+    Along the direction to the cluster, both groups are taken as normal with one variance.
     """
-    rejected, ones = weights < 0.5, np.ones(len(points))
-    if rejected.sum() < 3:
-        return ones
-    pull = np.zeros(points.dimension)
+    is_rejected = weights < 0.5
+    if np.count_nonzero(is_rejected) < 3:
+        return np.ones(len(points))
+    direction = np.zeros(points.dimension)
     for block in points.blocks():
-        offsets = points[block].coordinates(mean, rejected[block])
-        pull += unit_rows(offsets).sum(axis=0)
-    count = np.linalg.norm(pull)
-    along = np.concatenate([points.coordinates(mean, block) @ pull for block in points.blocks()])
-    spread = np.hypot.reduce(along * np.sqrt(before / before.sum()))
-    along = np.clip(ratio(along, spread), -_FAR, _FAR)
-    near, centre = np.quantile(along[rejected], [0.25, 0.5])
-    if near < 2:
-        return ones
-    chances: Floats = expit(np.log(weights.sum() / count) - centre * (along - centre / 2))
+        direction += unit_rows(points[block].coordinates(mean, is_rejected[block])).sum(axis=0)
+    # Unit vectors that point every way cancel, so this counts those that point together.
+    cluster_size = np.linalg.norm(direction)
+
+    projections = np.concatenate([points.coordinates(mean, b) @ direction for b in points.blocks()])
+    sd = np.hypot.reduce(projections * np.sqrt(weights_before / weights_before.sum()))
+    z = np.clip(ratio(projections, sd), -_FAR, _FAR)
+    lower_quartile, centre = np.quantile(z[is_rejected], [0.25, 0.5])
+    if lower_quartile < 2:
+        return np.ones(len(points))
+    log_odds = np.log(weights.sum() / cluster_size) - centre * (z - centre / 2)
+    chances: Floats = expit(log_odds)
     return chances.round(2)
 
 
@@ -102,14 +117,16 @@ def reweighted(points: Points, start: Floats) -> Floats:
     """Return weights that are 1 for whatever fits the observations weighted by `start`."""
     check_sample_size(len(points), 8, "reweight=True")
     with np.errstate(over="ignore", under="ignore"):
-        weights = _grow_core(points, start)
-        for step in range(1, _MOST_WIDE_STEPS + 1):
-            before, mean = weights, weighted_mean(points, weights)
-            weights = _fitting(points, before, mean)
-            weights = weights * _not_in_cluster(points, weights, before, mean)
+        weights = _core_weights(points, start)
+        for n_rounds in range(1, _MOST_ROUNDS + 1):
+            before = weights
+            mean = weighted_mean(points, before)
+            weights = _weights_by_evidence(points, before, mean)
+            weights = weights * _chance_outside_cluster(points, weights, before, mean)
             weights[_closest_half(points.distances_to(mean))] = 1
-            # Further steps would creep towards a cluster; on clean data they give consistency.
-            settled = np.abs(weights - before).max() < 0.01
-            if settled or (step >= _WIDE_STEPS and weights.mean() < _NEARLY_ALL):
+            has_settled = np.abs(weights - before).max() < _TOLERANCE
+            # Further rounds would creep towards a cluster; on clean data they give consistency.
+            may_creep = n_rounds >= _LEAST_ROUNDS and weights.mean() < _SHARE_FOR_MORE_ROUNDS
+            if has_settled or may_creep:
                 break
     return weights

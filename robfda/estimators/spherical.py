@@ -1,18 +1,27 @@
 """Spherical principal components."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 
-from robfda.display.summary import Summary
-from robfda.estimators.components import PrincipalComponents, check_n_components, component_fields
+from robfda.docstrings import with_shared_help
+from robfda.estimators.components import (
+    MOST_LISTED,
+    PrincipalComponents,
+    check_n_components,
+    components_along,
+)
 from robfda.estimators.median import SpatialMedian, spatial_median
-from robfda.numerics.arrays import row_norms, unit_rows
+from robfda.io.axes import GridLike
+from robfda.io.convert import as_sample
+from robfda.notes import Remark
+from robfda.numerics.arrays import largest, row_norms, unit_rows
 from robfda.numerics.moments import PrincipalAxes, plain_axes
 from robfda.numerics.scales import NORMAL_MAD, median_and_mad
-from robfda.samples.convert import as_sample
-from robfda.samples.results import largest
+from robfda.report.summary import Summary
+from robfda.samples.dataset import SampleLike
+from robfda.samples.results import N_SHOWN, most_outlying_table
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -27,25 +36,38 @@ class SphericalPCA(PrincipalComponents):
 
     converged: bool
 
+    _adjective: ClassVar[str] = "spherical"
+
     def summary(self) -> Summary:
         """Return the shares of variance and the observations furthest from the median."""
-        facts = [("Sample", self.sample._describe()), *self._variance_facts()]
-        facts += [("Centre", "spatial median"), ("Converged", self.converged)]
-        worst = largest(np.hypot(row_norms(self.scores), self.orthogonal_distances))
-        far = self._table(worst, "score_distance", "orthogonal_distance")
-        notes = ["Eigenvalues are squared MADs of the scores, so they need not decrease."]
-        rising = bool(np.any(np.diff(self.standard_deviations[:10]) > 0))
-        tables = [self._variance_table(), far]
-        title = "Spherical principal components"
-        return Summary(title, facts, tables, [*notes * rising, *self.sample.notes])
+        facts = [
+            ("Sample", self.sample.describe()),
+            *self._variance_facts(),
+            ("Centre", "spatial median"),
+            ("Converged", self.converged),
+        ]
+        distances = np.hypot(row_norms(self.scores), self.orthogonal_distances)
+        tables = [
+            self._variance_table(),
+            most_outlying_table(self.labels, self._distance_columns(), largest(distances, N_SHOWN)),
+        ]
+        notes: list[str] = []
+        eigenvalues_rise = np.any(np.diff(self.standard_deviations[:MOST_LISTED]) > 0)
+        if eigenvalues_rise:
+            notes.append(
+                Remark("Eigenvalues are squared MADs of the scores, so they need not decrease.")
+            )
+        notes += self.sample.notes
+        return Summary("Spherical principal components", facts, tables, notes)
 
 
+@with_shared_help
 def spherical_pca(
-    x: Any,
+    x: SampleLike,
     *,
     n_components: int | None = None,
     median: SpatialMedian | None = None,
-    grid: Any = None,
+    grid: GridLike | None = None,
 ) -> SphericalPCA:
     r"""Find the principal components of the observations projected on a sphere.
 
@@ -56,14 +78,12 @@ def spherical_pca(
 
     Parameters
     ----------
-    x : Sample or array_like
-        Anything that `as_sample` takes.
+    %(x)s
     n_components : int, optional
         How many components to keep; by default all that the data span.
     median : SpatialMedian, optional
         The result of `spatial_median` on `x`, if you have it or want other tolerances.
-    grid : array_like or tuple, optional
-        See `as_sample`.
+    %(grid)s
 
     Returns
     -------
@@ -77,16 +97,18 @@ def spherical_pca(
     """
     sample = as_sample(x, grid)
     count = check_n_components(n_components, sample)
-    median = spatial_median(sample) if median is None else median
-    if not (isinstance(median, SpatialMedian) and median.sample._domain.same_space(sample._domain)):
+    if median is None:
+        median = spatial_median(sample)
+    if not (isinstance(median, SpatialMedian) and median.sample.domain.same_space(sample.domain)):
         raise TypeError("median must be the result of spatial_median, on the same grid as x.")
-    centre = sample._domain.flatten(median.median)
-    offsets = sample._points.coordinates(centre)
-    on_sphere = unit_rows(offsets)
+    centre = sample.domain.flatten(median.median).copy()
+
+    deviations = sample.points.coordinates(centre)
+    on_sphere = unit_rows(deviations)
     directions = plain_axes(on_sphere).directions
     if count is not None and count > len(directions):
         directions = plain_axes(on_sphere, count).directions
-    spreads = NORMAL_MAD * median_and_mad(offsets @ directions.T)[1]
-    axes = PrincipalAxes(directions[:count], spreads[:count], float(np.hypot.reduce(spreads)))
-    fields = component_fields(sample, centre, axes)
-    return SphericalPCA(sample=sample, converged=median.converged, **fields)
+    _, mads = median_and_mad(deviations @ directions.T)
+    sds = NORMAL_MAD * mads
+    axes = PrincipalAxes(directions[:count], sds[:count], float(np.hypot.reduce(sds)))
+    return SphericalPCA(**vars(components_along(sample, centre, axes)), converged=median.converged)

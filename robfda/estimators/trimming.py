@@ -1,143 +1,222 @@
 """Read the trimming arguments that the three estimators share, and weigh the observations."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Literal, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from robfda.depths.radii import AlphaRadii, alpha_radii, check_alpha
-from robfda.depths.ranking import Ranking, check_same_observations
-from robfda.estimators.mixture import check_radii, fit_mixture
+from robfda.arguments import check_flag, check_share, is_from
+from robfda.depths.radii import AlphaRadii, alpha_radii, check_alpha, radii_caveats
+from robfda.depths.ranking import Ranked, check_same_observations, ranking_of
+from robfda.estimators.mixture import GammaMixture, check_radii, fit_mixture
 from robfda.estimators.reweighting import reweighted
 from robfda.estimators.weights import hard_weights, shared_weights, soft_weights
-from robfda.numerics.arguments import check_flag, check_share
-from robfda.numerics.arrays import Floats, Seed
+from robfda.numerics.arrays import Bools, Floats, Seed
 from robfda.numerics.ranks import ceil_share, floor_share, merge_ties
-from robfda.numerics.workers import Crew
+from robfda.parallel.runner import Parallel
 from robfda.samples.sample import Sample
-from robfda.samples.values import is_from, real_array
+from robfda.samples.values import real_array
 
-_BETA_HINT = "beta is the share trimmed, or 'auto'."
+Beta: TypeAlias = float | Literal["auto"] | None
+ScoresLike: TypeAlias = Ranked | ArrayLike
+
+# The paper's recommendation.
+_DEFAULT_BETA = 0.2
+_DEFAULT_BETA1 = 0.5
+# Reweighting gets a caveat in a smaller sample, or if it keeps a smaller share of the weight.
+_RELIABLE_REWEIGHTING_SIZE = 30
+_USUAL_REWEIGHTED_SHARE = 0.75
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Trimming:
+    """The weights and how they came about: the fields that all trimmed results share.
+
+    `TrimmedMean` documents them.
+    """
+
+    weights: Floats
+    trimmed: Bools
+    method: str
+    beta: float
+    beta1: float | None
+    alpha: float | None
+    alpha_error: float
+    breakdown_point: float | None
+    outlyingness: Floats | None
+    by: str | None
+    mixture: GammaMixture | None
+    notes: tuple[str, ...]
+    reweighted: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class _Scores:
+    """What to trim by, large for outliers, and the result behind it if these are radii."""
+
+    values: Floats
+    name: str
+    radii: AlphaRadii | None = None
 
 
 @dataclass(frozen=True)
-class Trimming:
+class TrimmingOptions:
     """The trimming arguments as the user gave them."""
 
-    beta: Any
-    beta1: Any
-    alpha: Any
-    by: Any
-    reweight: Any
+    beta: Beta
+    beta1: float | None
+    alpha: float
+    by: ScoresLike | None
+    reweight: bool
     subsample: int | None
     rng: Seed
-    crew: Crew
+    parallel: Parallel
 
     def _shares(self) -> tuple[float | None, float | None]:
         """Return beta, None for "auto", and beta1, None for hard trimming."""
-        beta, beta1 = self.beta, self.beta1
-        if isinstance(beta, str):
-            if beta != "auto":
-                raise ValueError(f"beta must be a share in [0, 0.5] or 'auto', not {beta!r}.")
-            if beta1 is not None:
+        if isinstance(self.beta, str):
+            if self.beta != "auto":
+                raise ValueError(f"beta must be a share in [0, 0.5] or 'auto', not {self.beta!r}.")
+            if self.beta1 is not None:
                 raise ValueError("beta='auto' is hard trimming and takes no beta1.")
             return None, None
-        if isinstance(beta, Ranking):
-            raise TypeError("To trim by a depth or radii, pass them as by=, and beta as a share.")
-        if np.ndim(beta):
-            raise TypeError("The second argument is beta, the share trimmed. Pass a grid as grid=.")
-        if beta is None and beta1 is None:
-            return (0.5, None) if self.reweight else (0.2, 0.5)
-        beta = 0.2 if beta is None else beta
-        beta = check_share("beta", beta, upper=0.5, allow_zero=True, hint=_BETA_HINT)
-        if beta1 is not None and (beta1 := check_share("beta1", beta1)) <= beta:
+        if self.beta is None and self.beta1 is None:
+            return (0.5, None) if self.reweight else (_DEFAULT_BETA, _DEFAULT_BETA1)
+
+        beta = _DEFAULT_BETA if self.beta is None else _check_beta(self.beta)
+        if self.beta1 is None:
+            return beta, None
+        beta1 = check_share("beta1", self.beta1)
+        if beta1 <= beta:
             raise ValueError(
                 f"beta1 must exceed beta, but they are {beta1:g} and {beta:g}: weights fall from 1 "
                 "at rank 1 - beta1 to 0 at rank 1 - beta. Leave beta1 out for hard trimming."
             )
         return beta, beta1
 
-    def _outlyingness(self, sample: Sample) -> tuple[Floats, str, Any]:
-        """Return the scores to trim by, their name, and the radii result if they are radii."""
-        by, alpha = self.by, check_alpha(self.alpha)
-        if by is None:
-            options: dict[str, Any] = {"subsample": self.subsample, "rng": self.rng}
-            radii = alpha_radii(sample, alpha, **options, **vars(self.crew))
-            return radii.radii, "radius", radii
-        if alpha != 0.5 or self.subsample is not None:
+    def _scores(self, sample: Sample) -> _Scores:
+        if self.by is None:
+            radii = alpha_radii(
+                sample,
+                self.alpha,
+                subsample=self.subsample,
+                rng=self.rng,
+                workers=self.parallel.workers,
+                progress=self.parallel.progress,
+            )
+            return _Scores(radii.radii, "radius", radii)
+        if self.alpha != 0.5 or self.subsample is not None:
             raise ValueError(
                 "by= replaces the radii, so alpha= and subsample= would do nothing. Leave out "
                 "either by= or them."
             )
-        if isinstance(by, Ranking):
-            check_same_observations("by", by.labels, sample)
-            return by._outlyingness(), by._score_name(), by if isinstance(by, AlphaRadii) else None
-        if callable(by) or isinstance(by, str) or hasattr(by, "summary"):
-            raise TypeError(
-                "by must be the result of a depth, alpha_radii or spatial_median, as in "
-                "by=hdepth(x), or an array that is large for outlying observations."
-            )
-        values = np.asarray(real_array(by), dtype=float)
-        if values.shape != (len(sample),) or not np.isfinite(values).all():
-            raise ValueError(
-                f"by must hold one finite number for each of the {len(sample)} observations, but "
-                f"has shape {values.shape} and {np.sum(~np.isfinite(values))} NaN or infinite."
-            )
-        if is_from(by, "pandas", "Series"):
-            check_same_observations("by", np.asarray(by.index), sample)
-        return merge_ties(values), "outlyingness", None
+        return _given_scores(self.by, sample)
 
-    def weigh(self, sample: Sample) -> dict[str, Any]:
-        """Return the fields of a trimmed result that describe its weights."""
-        reweight, n = check_flag("reweight", self.reweight), len(sample)
+    def weigh(self, sample: Sample) -> Trimming:
+        """Rank the observations, trim the most outlying and, on request, reweight."""
+        reweight = check_flag("reweight", self.reweight)
         beta, beta1 = self._shares()
-        scores, name, radii, mixture = None, None, None, None
+        check_alpha(self.alpha)
+        scores = None
+        mixture = None
         weights: Floats
         if beta == 0 and beta1 is None and self.by is None:
-            check_alpha(self.alpha)
-            weights, method = np.ones(n), "none (classical)"
+            weights = np.ones(len(sample))
+            method = "none (classical)"
         else:
-            scores, name, radii = self._outlyingness(sample)
+            scores = self._scores(sample)
             if beta is None:
-                mixture = fit_mixture(check_radii(scores), sample.labels)
+                mixture = fit_mixture(check_radii(scores.values.copy()), sample.labels)
                 beta = mixture.beta
-            if beta1 is not None:
-                weights, method = soft_weights(scores, beta, beta1), "soft"
-            elif self.by is None and beta > 0:
-                weights, method = hard_weights(scores, beta), "hard"
-            else:
-                weights, method = shared_weights(scores, beta), "hard"
-        notes = [*(radii._caveats() if radii else ()), *(mixture.notes if mixture else ())]
-        if reweight:
-            weights, method = reweighted(sample._points, weights), f"{method}, then reweighted"
-            if n < 30 or weights.mean() < 0.75:
-                notes.append(
-                    "In a small or skewed sample, reweighting also leaves out regular observations "
-                    "and shrinks the variances. Look at plot('trimmed')."
-                )
-        return {
-            "sample": sample,
-            "weights": weights,
-            "trimmed": weights == 0,
-            "method": method,
-            "beta": beta,
-            "beta1": beta1,
-            "alpha": radii.alpha if radii else None,
-            "alpha_error": radii.alpha_error if radii else 0.0,
-            "breakdown_point": self._breakdown_point(n, beta, beta1, radii),
-            "outlyingness": scores,
-            "by": name,
-            "mixture": mixture,
-            "notes": tuple(notes),
-        }
+            weights = self._weights(scores.values, beta, beta1)
+            method = "hard" if beta1 is None else "soft"
 
-    def _breakdown_point(self, n: int, beta: float, beta1: Any, radii: Any) -> float | None:
+        radii = scores.radii if scores else None
+        notes = radii_caveats(radii) if radii else []
+        if mixture:
+            notes += mixture.notes
+        if reweight:
+            weights = reweighted(sample.points, weights)
+            method += ", then reweighted"
+            notes += _reweighting_caveats(weights)
+        return Trimming(
+            weights=weights,
+            trimmed=weights == 0,
+            method=method,
+            beta=beta,
+            beta1=beta1,
+            alpha=radii.alpha if radii else None,
+            alpha_error=radii.alpha_error if radii else 0.0,
+            breakdown_point=self._breakdown_point(sample, beta, beta1, radii),
+            outlyingness=scores.values if scores else None,
+            by=scores.name if scores else None,
+            mixture=mixture,
+            notes=tuple(notes),
+            reweighted=reweight,
+        )
+
+    def _weights(self, outlyingness: Floats, beta: float, beta1: float | None) -> Floats:
+        if beta1 is not None:
+            return soft_weights(outlyingness, beta, beta1)
+        if self.by is None and beta > 0:
+            return hard_weights(outlyingness, beta)
+        return shared_weights(outlyingness, beta)
+
+    def _breakdown_point(
+        self, sample: Sample, beta: float, beta1: float | None, radii: AlphaRadii | None
+    ) -> float | None:
+        """Return the paper's breakdown point, or None where its conditions do not hold."""
+        n = len(sample)
         if beta == 0 and beta1 is None:
             return 1 / n
         if radii is None or radii.n_reference or radii.alpha > 0.5:
             return None
-        if (in_ball := ceil_share(radii.alpha, n)) < 3:
+        n_in_ball = ceil_share(radii.alpha, n)
+        if n_in_ball < 3:
             return None
-        # The paper's rules also drop the observation at the cut.
-        dropped = floor_share(beta, n) + (self.by is None or beta1 is not None)
-        return min(in_ball, dropped + 1) / n
+        n_dropped = floor_share(beta, n)
+        if self.by is None or beta1 is not None:
+            n_dropped += 1  # The paper's rules also drop the observation at the cut.
+        return min(n_in_ball, n_dropped + 1) / n
+
+
+def _check_beta(beta: object) -> float:
+    if isinstance(beta, Ranked):
+        raise TypeError("To trim by a depth or radii, pass them as by=, and beta as a share.")
+    if np.iterable(beta):
+        raise TypeError("The second argument is beta, the share trimmed. Pass a grid as grid=.")
+    hint = "beta is the share trimmed, or 'auto'."
+    return check_share("beta", beta, upper=0.5, allow_zero=True, hint=hint)
+
+
+def _given_scores(by: ScoresLike, sample: Sample) -> _Scores:
+    if isinstance(by, Ranked):
+        ranking = ranking_of(by)
+        check_same_observations("by", ranking.labels, sample)
+        return _Scores(
+            ranking.outlyingness, ranking.name, by if isinstance(by, AlphaRadii) else None
+        )
+    if callable(by) or isinstance(by, str) or hasattr(by, "summary"):
+        raise TypeError(
+            "by must be the result of a depth, alpha_radii or spatial_median, as in "
+            "by=hdepth(x), or an array that is large for outlying observations."
+        )
+    values = np.asarray(real_array(by), dtype=float)
+    if values.shape != (len(sample),) or not np.isfinite(values).all():
+        raise ValueError(
+            f"by must hold one finite number for each of the {len(sample)} observations, but "
+            f"has shape {values.shape} and {np.sum(~np.isfinite(values))} NaN or infinite."
+        )
+    if is_from(by, "pandas", "Series"):
+        check_same_observations("by", np.asarray(by.index), sample)
+    return _Scores(merge_ties(values), "outlyingness")
+
+
+def _reweighting_caveats(weights: Floats) -> list[str]:
+    if len(weights) >= _RELIABLE_REWEIGHTING_SIZE and weights.mean() >= _USUAL_REWEIGHTED_SHARE:
+        return []
+    return [
+        "In a small or skewed sample, reweighting also leaves out regular observations and "
+        "shrinks the variances. Look at plot('trimmed')."
+    ]

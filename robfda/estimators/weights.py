@@ -25,7 +25,8 @@ def hard_weights(radii: Floats, beta: float) -> Floats:
 
 def soft_weights(outlyingness: Floats, beta: float, beta1: float) -> Floats:
     """Return the paper's g of the rank: 1 up to ``1 - beta1``, smoothly to 0 at ``1 - beta``."""
-    n, counts = len(outlyingness), count_at_most(outlyingness)
+    n = len(outlyingness)
+    counts = count_at_most(outlyingness)
     weights = taper((counts / n - (1 - beta1)) / (beta1 - beta))
     weights[counts <= n - ceil_share(beta1, n)] = 1
     weights[counts >= n - floor_share(beta, n)] = 0
@@ -36,6 +37,7 @@ def shared_weights(outlyingness: Floats, beta: float) -> Floats:
     """Drop the ``floor(beta n)`` most outlying; those tied at the cut share what is left."""
     n_kept = len(outlyingness) - floor_share(beta, len(outlyingness))
     cut = np.sort(outlyingness)[n_kept - 1]
-    below, tied = outlyingness < cut, outlyingness == cut
-    weights: Floats = below + tied * (n_kept - below.sum()) / tied.sum()
+    weights = (outlyingness < cut).astype(float)
+    is_tied = outlyingness == cut
+    weights[is_tied] = (n_kept - weights.sum()) / np.count_nonzero(is_tied)
     return weights

@@ -1,16 +1,19 @@
-"""Array types, and the limits on how much is held at once."""
+"""Array types, work in blocks, and arithmetic that survives extreme scales."""
 
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Ints: TypeAlias = NDArray[np.integer[Any]]
 Bools: TypeAlias = NDArray[np.bool_]
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
+# The number of values in a block: 8 MB of float64.
 BLOCK_CELLS = 1 << 20
+# The squares of numbers beyond this, or below its inverse, come near the limits of float64.
+_LARGEST_SAFE_NORM = 1e140
 
 
 def spans(n: int, step: int) -> list[slice]:
@@ -29,51 +32,59 @@ def spread_positions(n: int, most: int) -> Ints:
     return np.arange(n) if n <= most else np.linspace(0, n - 1, most).astype(np.intp)
 
 
+def largest(values: Floats, count: int) -> Ints:
+    """Return the positions of the `count` largest values, largest first."""
+    return np.argsort(-values, kind="stable")[:count]
+
+
+def read_only(array: NDArray[Any]) -> NDArray[Any]:
+    """Return a view that cannot be written to, and so may be shared."""
+    if not array.flags.writeable:
+        return array
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
 def power_of_two(size: float) -> float:
     """Return a power of two near `size`, or 1 for 0. Dividing by it rounds nothing."""
-    return float(np.ldexp(0.5, np.frexp(size)[1])) if size > 0 else 1.0
+    if not size > 0:
+        return 1.0
+    _, exponent = np.frexp(size)
+    return float(np.ldexp(0.5, exponent))
+
+
+def row_squares(rows: Floats) -> Floats:
+    """Return the sum of squares of each row."""
+    squares: Floats = np.einsum("ij,ij->i", rows, rows)
+    return squares
 
 
 def row_norms(rows: Floats) -> Floats:
     """Return the Euclidean norm of each row, free of overflow and underflow."""
     with np.errstate(over="ignore", under="ignore"):
-        norms: Floats = np.sqrt(np.einsum("ij,ij->i", rows, rows))
-        unsafe = (norms < 1e-140) | (norms > 1e140)
+        norms: Floats = np.sqrt(row_squares(rows))
+        unsafe = (norms < 1 / _LARGEST_SAFE_NORM) | (norms > _LARGEST_SAFE_NORM)
         if unsafe.any():
             extreme = rows[unsafe]
             size = np.abs(extreme).max(axis=1, initial=np.finfo(float).tiny)
-            extreme = extreme / size[:, None]
-            norms[unsafe] = size * np.sqrt(np.einsum("ij,ij->i", extreme, extreme))
+            norms[unsafe] = size * np.sqrt(row_squares(extreme / size[:, None]))
     return norms
 
 
 def squared(values: Floats) -> Floats:
-    """Square quietly: what float64 cannot hold becomes inf or 0."""
+    """Square without a warning: what float64 cannot hold becomes inf or 0."""
     with np.errstate(over="ignore", under="ignore"):
         return np.square(values)
 
 
-def ratio(top: Any, bottom: Any) -> Floats:
-    """Divide, giving 0 where the divisor is 0."""
-    out = np.zeros(np.broadcast_shapes(np.shape(top), np.shape(bottom)))
+def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
+    """Divide, giving 0 where the denominator is 0."""
+    out = np.zeros(np.broadcast_shapes(np.shape(numerator), np.shape(denominator)))
     with np.errstate(over="ignore", under="ignore"):
-        return np.divide(top, bottom, out=out, where=np.asarray(bottom) != 0)
+        return np.divide(numerator, denominator, out=out, where=np.asarray(denominator) != 0)
 
 
 def unit_rows(rows: Floats) -> Floats:
     """Scale each row to norm 1. A row of zeros stays as it is."""
     return ratio(rows, row_norms(rows)[:, None])
-
-
-def require_memory(n_bytes: float, what: str, way_out: str) -> None:
-    """Refuse work that needs more memory than is free."""
-    if n_bytes < 1e8:
-        return
-    import psutil
-
-    free = psutil.virtual_memory().available
-    if n_bytes > free:
-        raise MemoryError(
-            f"{what} needs about {n_bytes / 1e9:,.1f} GB of memory and {free / 1e9:,.1f} GB "
-            f"is free. {way_out}"
-        )

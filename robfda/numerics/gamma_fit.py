@@ -1,7 +1,8 @@
 """Maximum likelihood for one Gamma law and for a mixture of two.
 
 All starts advance together. A step is Newton's where that raises the likelihood, else EM's.
-Parameters are rows of (log shape, log mean, log weight), one column per component.
+Parameters are held as (kind, start, group); the kinds are log shape, log mean and log weight.
+Memberships, the posterior probabilities of the groups, are held as (start, group, observation).
 """
 
 from dataclasses import dataclass
@@ -11,15 +12,24 @@ from scipy.special import digamma, gammaln, zeta
 
 from robfda.numerics.arrays import Floats
 
-_START_SHARES = (0.25, 0.5, 0.7, 0.85, 0.95)
-_WARM_UP_STEPS = 4
-_TOLERANCE = 1e-9  # On the mean log-likelihood of one observation.
+# Each start splits the values at one of these quantiles.
+_START_QUANTILES = (0.25, 0.5, 0.7, 0.85, 0.95)
+_EM_STEPS_BEFORE_NEWTON = 4
+# The least gain in the mean log-likelihood of one observation that counts as progress.
+_TOLERANCE = 1e-9
 _MOST_STEPS = 500
+# Newton's steps are limited in length, counted in standard errors.
+_FIRST_STEP_LIMIT = 2.0
+_LARGEST_STEP_LIMIT = 8.0
+# Where the five free parameters stand in a gradient. The last is the logit of the first weight.
+_SHAPES = [0, 1]
+_MEANS = [2, 3]
+_WEIGHT = 4
 
 
 @dataclass(frozen=True, eq=False)
 class GammaFit:
-    """Components in order of their means; `posterior` has a row per observation."""
+    """Two Gamma laws, in order of their means. `posterior` has a row per observation."""
 
     weights: Floats
     shapes: Floats
@@ -40,7 +50,10 @@ def gamma_log_density(logs: Floats, shapes: Floats, log_means: Floats) -> Floats
 
 
 def _solve_shape(gaps: Floats, limit: float) -> Floats:
-    """Solve ``log(a) - digamma(a) = gap``, the likelihood equation of a shape."""
+    """Solve ``log(a) - digamma(a) = gap``, the likelihood equation of a shape.
+
+    The start is a closed approximation, and Newton's method on 1 / a refines it.
+    """
     gaps = np.maximum(gaps, 0.4 / limit)
     shapes = (3 - gaps + np.sqrt((gaps - 3) ** 2 + 24 * gaps)) / (12 * gaps)
     for _ in range(2):
@@ -50,128 +63,159 @@ def _solve_shape(gaps: Floats, limit: float) -> Floats:
 
 
 def _shape_limit(logs: Floats) -> float:
-    """Bound the shapes, or a component could sit on tied values with infinite likelihood.
+    """Bound the shapes, or a group could sit on tied values with infinite likelihood.
 
-    No component may have a coefficient of variation below a twentieth of the width, in logs,
-    of the narrowest half of the distinct values.
+    No group may have a coefficient of variation below a twentieth of the width, in logs, of the
+    narrowest half of the distinct values.
     """
     distinct = np.unique(logs)
     half = len(distinct) // 2
     width = (distinct[half:] - distinct[: len(distinct) - half]).min()
-    return float(np.clip(width / 20, 1e-3, 0.05) ** -2)
+    least_variation = np.clip(width / 20, 1e-3, 0.05)
+    return float(least_variation**-2)
 
 
 class _Likelihood:
+    """The likelihood of a mixture of two Gamma laws, given the logarithms of the data."""
+
     def __init__(self, logs: Floats) -> None:
         self.logs = logs
-        self.powers = np.column_stack([np.ones(len(logs)), np.exp(logs), logs])
-        self.limit = _shape_limit(logs)
+        self.sufficient_statistics = np.column_stack([np.ones(len(logs)), np.exp(logs), logs])
+        self.shape_limit = _shape_limit(logs)
 
-    def expect(self, parameters: Floats) -> tuple[Floats, Floats]:
-        """Return the memberships (start, component, observation) and each log-likelihood."""
+    def e_step(self, parameters: Floats) -> tuple[Floats, Floats]:
+        """Return the memberships and the log-likelihood of each start."""
         log_shapes, log_means, log_weights = parameters[..., None]
         joint = gamma_log_density(self.logs, np.exp(log_shapes), log_means) + log_weights
         total = np.logaddexp(joint[:, 0], joint[:, 1])
         return np.exp(joint - total[:, None]), total.sum(axis=1)
 
-    def maximise(self, memberships: Floats) -> Floats:
+    def m_step(self, memberships: Floats) -> Floats:
         """Return the best parameters for given memberships."""
-        sums = (memberships + 1e-300) @ self.powers
-        log_means = np.log(sums[..., 1] / sums[..., 0])
-        shapes = _solve_shape(log_means - sums[..., 2] / sums[..., 0], self.limit)
-        return np.array([np.log(shapes), log_means, np.log(sums[..., 0] / len(self.logs))])
+        totals = (memberships + 1e-300) @ self.sufficient_statistics
+        sizes, sums, log_sums = np.moveaxis(totals, -1, 0)
+        log_means = np.log(sums / sizes)
+        shapes = _solve_shape(log_means - log_sums / sizes, self.shape_limit)
+        return np.array([np.log(shapes), log_means, np.log(sizes / len(self.logs))])
 
-    def newton(self, parameters: Floats, memberships: Floats, reach: Floats) -> Floats:
-        """Return the parameters after a Newton step no longer than `reach`."""
-        shapes, weight = np.exp(parameters[0]), np.exp(parameters[2, :, 0])
-        offsets = self.logs - parameters[1, ..., None]
+    def _derivatives(self, parameters: Floats, memberships: Floats) -> tuple[Floats, ...]:
+        """Return the gradient, the observed information, and each parameter's rough precision."""
+        log_shapes, log_means, log_weights = parameters
+        n = len(self.logs)
+        shapes = np.exp(log_shapes)
+        weight = np.exp(log_weights[:, 0])
+        sizes = memberships.sum(axis=2)
+
+        offsets = self.logs - log_means[..., None]
         growth = np.expm1(np.minimum(offsets, 100))
-        by_mean = shapes[..., None] * growth
-        by_shape = shapes[..., None] * (
-            (parameters[0] - digamma(shapes))[..., None] + offsets - growth
+        mean_scores = shapes[..., None] * growth
+        shape_scores = shapes[..., None] * (
+            (log_shapes - digamma(shapes))[..., None] + offsets - growth
         )
-        first, sizes = memberships[:, 0], memberships.sum(axis=2)
-        scores = np.concatenate([by_shape, by_mean, np.ones_like(first)[:, None]], axis=1)
-        gradient = (scores * memberships[:, [0, 1, 0, 1, 0]]).sum(axis=2)
-        gradient[:, 4] -= len(self.logs) * weight
+        weight_scores = np.ones_like(memberships[:, :1])
+        scores = np.concatenate([shape_scores, mean_scores, weight_scores], axis=1)
+        group_of_parameter = [0, 1, 0, 1, 0]
+        gradient = (scores * memberships[:, group_of_parameter]).sum(axis=2)
+        gradient[:, _WEIGHT] -= n * weight
 
         # Louis's identity: the complete information less the missing information.
-        scores *= np.sqrt(first * memberships[:, 1])[:, None]
-        scores[:, [1, 3]] *= -1
+        scores *= np.sqrt(memberships[:, 0] * memberships[:, 1])[:, None]
+        scores[:, [_SHAPES[1], _MEANS[1]]] *= -1
         information = -scores @ scores.transpose(0, 2, 1)
-        shape, mean = [0, 1], [2, 3]
-        curvature = sizes * shapes * (shapes * zeta(2, shapes) - 1)
-        information[:, shape, shape] += curvature - gradient[:, :2]
-        information[:, mean, mean] += sizes * shapes + gradient[:, 2:4]
-        information[:, shape + mean, mean + shape] -= gradient[:, mean + mean]
-        information[:, 4, 4] += len(self.logs) * weight * (1 - weight)
+        shape_precision = sizes * shapes * (shapes * zeta(2, shapes) - 1)
+        information[:, _SHAPES, _SHAPES] += shape_precision - gradient[:, _SHAPES]
+        information[:, _MEANS, _MEANS] += sizes * shapes + gradient[:, _MEANS]
+        information[:, _SHAPES, _MEANS] -= gradient[:, _MEANS]
+        information[:, _MEANS, _SHAPES] -= gradient[:, _MEANS]
+        information[:, _WEIGHT, _WEIGHT] += n * weight * (1 - weight)
 
-        units = np.column_stack([curvature, sizes * shapes, sizes.min(axis=1)]) + 1e-9
-        units = units**-0.5
-        units[:, :2] *= (shapes < self.limit * (1 - 1e-9)) | (gradient[:, :2] < 0)
+        precisions = np.column_stack([shape_precision, sizes * shapes, sizes.min(axis=1)])
+        return gradient, information, precisions
+
+    def newton_step(self, parameters: Floats, memberships: Floats, limits: Floats) -> Floats:
+        """Return the parameters after a Newton step no longer than each start's limit."""
+        log_shapes, log_means, log_weights = parameters
+        gradient, information, precisions = self._derivatives(parameters, memberships)
+
+        # Steps are measured in standard errors. A shape that presses on its bound is held fixed.
+        units = (precisions + 1e-9) ** -0.5
+        is_below_bound = np.exp(log_shapes) < self.shape_limit * (1 - 1e-9)
+        is_free = is_below_bound | (gradient[:, _SHAPES] < 0)
+        units[:, _SHAPES] = np.where(is_free, units[:, _SHAPES], 0)
         scaled = information * units[:, None] * units[..., None]
         scaled[~np.isfinite(scaled)] = 0
-        values, vectors = np.linalg.eigh(scaled)
-        along = ((gradient * units)[:, None] @ vectors)[:, 0] / (np.abs(values) + 1e-9)
-        along *= np.minimum(1, reach / (np.abs(along).max(axis=1) + 1e-300))[:, None]
-        step = np.clip((vectors @ along[..., None])[..., 0] * units, -2, 2)
 
-        logit = parameters[2, :, 0] - parameters[2, :, 1] + step[:, 4]
+        # Absolute eigenvalues make the step climb, also away from a saddle point.
+        eigenvalues, eigenvectors = np.linalg.eigh(scaled)
+        along = ((gradient * units)[:, None] @ eigenvectors)[:, 0] / (np.abs(eigenvalues) + 1e-9)
+        along *= np.minimum(1, limits / (np.abs(along).max(axis=1) + 1e-300))[:, None]
+        step = np.clip((eigenvectors @ along[..., None])[..., 0] * units, -2, 2)
+
+        logit = log_weights[:, 0] - log_weights[:, 1] + step[:, _WEIGHT]
         return np.array(
             [
-                np.minimum(parameters[0] + step[:, :2], np.log(self.limit)),
-                parameters[1] + step[:, 2:4],
+                np.minimum(log_shapes + step[:, _SHAPES], np.log(self.shape_limit)),
+                log_means + step[:, _MEANS],
                 -np.logaddexp(0, np.multiply.outer(logit, [-1, 1])),
             ]
         )
+
+    def of_one_law(self) -> float:
+        """Return the maximal log-likelihood of a single Gamma law."""
+        log_shape, log_mean, _ = self.m_step(np.ones((1, 1, len(self.logs))))[:, 0]
+        return float(gamma_log_density(self.logs, np.exp(log_shape), log_mean).sum())
 
 
 def _starting_memberships(logs: Floats) -> Floats:
     """Split the values at several quantiles and at their widest gap."""
     ordered = np.sort(logs)
-    cuts = [ordered[int(share * (len(logs) - 1))] for share in _START_SHARES]
-    cuts = np.unique([*cuts, ordered[np.diff(ordered).argmax()]]).tolist()
-    lower = logs <= np.array([cut for cut in cuts if cut < ordered[-1]])[:, None]
-    return np.stack([lower, ~lower], axis=1).astype(float)
+    quantiles = [ordered[int(share * (len(logs) - 1))] for share in _START_QUANTILES]
+    before_widest_gap = ordered[np.diff(ordered).argmax()]
+    cuts = np.unique([*quantiles, before_widest_gap])
+    is_lower = logs <= cuts[cuts < ordered[-1], None]
+    return np.stack([is_lower, ~is_lower], axis=1).astype(float)
 
 
 def fit_gamma_mixture(values: Floats) -> GammaFit:
     """Fit positive values, not all equal, by a mixture of two Gamma laws."""
     logs = np.log(values)
-    shift = (logs.min() + logs.max()) / 2
-    model = _Likelihood(logs - shift)
+    log_scale = (logs.min() + logs.max()) / 2
+    model = _Likelihood(logs - log_scale)
     with np.errstate(all="ignore"):
         memberships = _starting_memberships(model.logs)
-        for _ in range(_WARM_UP_STEPS):
-            parameters = model.maximise(memberships)
-            memberships, likelihoods = model.expect(parameters)
-        reach = np.full(len(likelihoods), 2.0)
-        moving = np.ones(len(likelihoods), dtype=bool)
-        n_iter = _WARM_UP_STEPS
-        while moving.any() and n_iter < _MOST_STEPS:
+        for _ in range(_EM_STEPS_BEFORE_NEWTON):
+            parameters = model.m_step(memberships)
+            memberships, likelihoods = model.e_step(parameters)
+
+        limits = np.full(len(likelihoods), _FIRST_STEP_LIMIT)
+        is_rising = np.ones(len(likelihoods), dtype=bool)
+        n_iter = _EM_STEPS_BEFORE_NEWTON
+        while is_rising.any() and n_iter < _MOST_STEPS:
             n_iter += 1
-            trial = model.newton(parameters, memberships, reach)
-            memberships_new, likelihoods_new = model.expect(trial)
-            worse = ~(likelihoods_new > likelihoods - _TOLERANCE)
-            if worse.any():
-                trial[:, worse] = model.maximise(memberships[worse])
-                memberships_new[worse], likelihoods_new[worse] = model.expect(trial[:, worse])
-            reach = np.where(worse, reach / 4, np.minimum(reach * 2, 8))
-            moving = likelihoods_new - likelihoods > _TOLERANCE * len(values)
-            parameters, memberships, likelihoods = trial, memberships_new, likelihoods_new
-        single = model.maximise(np.ones((1, 1, len(values))))
-        single_likelihood = gamma_log_density(model.logs, np.exp(single[0, 0]), single[1, 0]).sum()
+            parameters = model.newton_step(parameters, memberships, limits)
+            new_memberships, new_likelihoods = model.e_step(parameters)
+            fell = ~(new_likelihoods > likelihoods - _TOLERANCE)
+            if fell.any():
+                parameters[:, fell] = model.m_step(memberships[fell])
+                new_memberships[fell], new_likelihoods[fell] = model.e_step(parameters[:, fell])
+            limits = np.where(fell, limits / 4, np.minimum(limits * 2, _LARGEST_STEP_LIMIT))
+            is_rising = new_likelihoods - likelihoods > _TOLERANCE * len(values)
+            memberships = new_memberships
+            likelihoods = new_likelihoods
+        single_likelihood = model.of_one_law()
+
     best = int(np.nanargmax(likelihoods))
-    order = np.argsort(parameters[1, best])
-    log_shapes, log_means, log_weights = parameters[:, best, order]
+    by_mean = np.argsort(parameters[1, best])
+    log_shapes, log_means, log_weights = parameters[:, best, by_mean]
+    log_jacobian = len(values) * log_scale
     return GammaFit(
         weights=np.exp(log_weights),
         shapes=np.exp(log_shapes),
-        means=np.exp(log_means + shift),
-        posterior=memberships[best, order].T,
-        log_likelihood=float(likelihoods[best] - len(values) * shift),
-        single_log_likelihood=float(single_likelihood - len(values) * shift),
-        converged=not moving[best],
+        means=np.exp(log_means + log_scale),
+        posterior=memberships[best, by_mean].T,
+        log_likelihood=float(likelihoods[best] - log_jacobian),
+        single_log_likelihood=float(single_likelihood - log_jacobian),
+        converged=not is_rising[best],
         n_iter=n_iter,
-        at_shape_limit=bool(np.exp(log_shapes.max()) >= model.limit * (1 - 1e-6)),
+        at_shape_limit=bool(np.exp(log_shapes.max()) >= model.shape_limit * (1 - 1e-6)),
     )

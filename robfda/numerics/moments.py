@@ -8,6 +8,9 @@ import numpy as np
 from robfda.numerics.arrays import Floats, Ints, power_of_two, row_blocks, row_norms
 from robfda.numerics.points import Points, plain_points
 
+# Axes whose standard deviation is a smaller share of the first lose their orthogonality.
+_LEAST_ACCURATE_SHARE = 1e-3
+
 
 def _weighted_rows(points: Points, weights: Floats) -> Iterator[tuple[Ints, Floats]]:
     """Yield blocks of the rows that have weight, with their shares of the total."""
@@ -36,43 +39,83 @@ def weighted_deviations(points: Points, weights: Floats, mean: Floats) -> Iterat
 
 
 @dataclass(frozen=True, eq=False)
-class PrincipalAxes:
-    """Orthonormal `directions` in rows, the standard deviation along each, and the total's root.
+class _CrossProducts:
+    """The smaller of ``D.T @ D`` and ``D @ D.T``, for deviations D measured in `unit`.
 
-    Roots are kept because variances overflow for data that float64 holds with ease.
+    The two have the same positive eigenvalues. With the second, `deviations` holds D.
+    """
+
+    matrix: Floats
+    unit: float
+    deviations: Floats | None = None
+
+
+def _covariance(blocks: Iterator[Floats], p: int) -> _CrossProducts:
+    """Add up the covariance, in a unit that grows so that no square overflows."""
+    unit = 0.0
+    covariance = np.zeros((p, p))
+    for rows in blocks:
+        size = max(rows.max(), -rows.min())
+        if size > unit:
+            covariance *= (unit / size) ** 2
+            unit = size
+        if unit > 0:
+            rows /= unit
+            covariance += rows.T @ rows
+    return _CrossProducts(covariance, unit)
+
+
+def _cross_products(points: Points, weights: Floats, mean: Floats) -> _CrossProducts:
+    blocks = map(points.isometry.apply, weighted_deviations(points, weights, mean))
+    with np.errstate(under="ignore"):
+        if points.dimension <= np.count_nonzero(weights):
+            return _covariance(blocks, points.dimension)
+        rows = np.concatenate(list(blocks))
+        unit = power_of_two(max(rows.max(), -rows.min()))
+        rows /= unit
+        return _CrossProducts(rows @ rows.T, unit, rows)
+
+
+@dataclass(frozen=True, eq=False)
+class PrincipalAxes:
+    """Orthonormal `directions` in rows, and the standard deviation along each and in total.
+
+    Standard deviations are kept because variances overflow for data that float64 holds with ease.
     """
 
     directions: Floats
-    spreads: Floats
-    total_spread: float
+    sds: Floats
+    total_sd: float
 
 
 def principal_axes(
     points: Points, weights: Floats, mean: Floats, count: int | None = None
 ) -> PrincipalAxes:
-    """Return the leading `count` axes of the weighted covariance, or all that have variance.
-
-    It decomposes the p x p covariance or the matrix of inner products, whichever is smaller.
-    """
-    unit, products, rows = _scaled_products(points, weights, mean)
+    """Return the leading `count` axes of the weighted covariance, or all that have variance."""
+    products = _cross_products(points, weights, mean)
     with np.errstate(under="ignore"):
-        variances, vectors = np.linalg.eigh(products)
-    variances, vectors = variances[::-1].copy(), vectors[:, ::-1]
-    variances[variances <= variances[0] * len(variances) * np.finfo(float).eps] = 0
-    rank = int(np.count_nonzero(variances))
-    count = max(rank, 1) if count is None else count
-    known = min(count, rank)
-    spreads = np.zeros(count)
-    spreads[:known] = np.sqrt(variances[:known])
-    if rows is None:
-        directions = vectors[:, :count].T.copy()
+        variances, eigenvectors = np.linalg.eigh(products.matrix)
+    variances = variances[::-1]
+    eigenvectors = eigenvectors[:, ::-1]
+    rounding_error = variances[0] * len(variances) * np.finfo(float).eps
+    rank = int(np.count_nonzero(variances > rounding_error))
+    if count is None:
+        count = max(rank, 1)
+    n_positive = min(count, rank)
+    sds = np.zeros(count)
+    sds[:n_positive] = np.sqrt(variances[:n_positive])
+
+    if products.deviations is None:
+        directions = eigenvectors[:, :count].T.copy()
     else:
         directions = np.zeros((count, points.dimension))
-        directions[:known] = (vectors[:, :known] / spreads[:known]).T @ rows
-        if spreads[-1] <= 1e-3 * spreads[0]:
-            # Restores the orthogonality that small eigenvalues lose, and fills in null axes.
-            directions = np.linalg.qr(directions.T)[0].T
-    return PrincipalAxes(directions, spreads * unit, float(np.sqrt(np.trace(products))) * unit)
+        combinations = eigenvectors[:, :n_positive] / sds[:n_positive]
+        directions[:n_positive] = combinations.T @ products.deviations
+        if sds[-1] <= _LEAST_ACCURATE_SHARE * sds[0]:
+            # This restores their orthogonality, and fills in the axes without variance.
+            directions = np.linalg.qr(directions.T).Q.T
+    total_sd = float(np.sqrt(np.trace(products.matrix)))
+    return PrincipalAxes(directions, sds * products.unit, total_sd * products.unit)
 
 
 def plain_axes(rows: Floats, count: int | None = None) -> PrincipalAxes:
@@ -82,45 +125,21 @@ def plain_axes(rows: Floats, count: int | None = None) -> PrincipalAxes:
 
 def effective_dimension(points: Points, weights: Floats, mean: Floats) -> float:
     """Return the squared sum of the covariance's eigenvalues over the sum of their squares."""
-    products = _scaled_products(points, weights, mean)[1]
-    return float(np.trace(products) ** 2 / np.vdot(products, products)) if products.any() else 1.0
-
-
-def _scaled_products(
-    points: Points, weights: Floats, mean: Floats
-) -> tuple[float, Floats, Floats | None]:
-    """Return a unit and, in it, the covariance; or the inner products with their rows."""
-    blocks = map(points.isometry.apply, weighted_deviations(points, weights, mean))
-    with np.errstate(under="ignore"):
-        if points.dimension <= np.count_nonzero(weights):
-            return *_scaled_covariance(blocks, points.dimension), None
-        rows = np.concatenate(list(blocks))
-        unit = power_of_two(max(rows.max(), -rows.min()))
-        rows /= unit
-        return unit, rows @ rows.T, rows
-
-
-def _scaled_covariance(blocks: Iterator[Floats], p: int) -> tuple[float, Floats]:
-    unit, covariance = 0.0, np.zeros((p, p))
-    for rows in blocks:
-        size = max(rows.max(), -rows.min())
-        if size > unit:
-            covariance *= (unit / size) ** 2
-            unit = size
-        if unit > 0:
-            rows /= unit
-            covariance += rows.T @ rows
-    return unit, covariance
+    products = _cross_products(points, weights, mean).matrix
+    if not products.any():
+        return 1.0
+    return float(np.trace(products) ** 2 / np.vdot(products, products))
 
 
 def project(points: Points, origin: Floats, directions: Floats) -> tuple[Floats, Floats]:
     """Return the scores on orthonormal `directions`, and each point's distance from their span."""
-    scores, residuals = np.empty((len(points), len(directions))), np.zeros(len(points))
+    scores = np.empty((len(points), len(directions)))
+    residual_norms = np.zeros(len(points))
     for block in points.blocks():
         coordinates = points.coordinates(origin, block)
         with np.errstate(under="ignore"):
             scores[block] = coordinates @ directions.T
             if len(directions) < points.dimension:
                 coordinates -= scores[block] @ directions
-                residuals[block] = row_norms(coordinates)
-    return scores, residuals
+                residual_norms[block] = row_norms(coordinates)
+    return scores, residual_norms

@@ -74,11 +74,12 @@ class Points:
 
     def distances_to(self, origin: Floats) -> Floats:
         """Return the distance of every point from the measured values `origin`."""
-        return np.concatenate([row_norms(self.coordinates(origin, b)) for b in self.blocks()])
+        parts = [row_norms(self.coordinates(origin, block)) for block in self.blocks()]
+        return np.concatenate(parts)
 
     @cached_property
     def centre(self) -> Floats:
-        """Measured values near the bulk of the points: an origin that loses few digits."""
+        """The cellwise median of some of the points: an origin that loses few digits."""
         some = self.values(spread_positions(len(self), 101))
         return np.sort(some, axis=0)[len(some) // 2].copy()
 

@@ -1,62 +1,75 @@
 """Where each value stands among the reference's values at the same grid point."""
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from robfda.numerics.arrays import Floats, Ints, row_blocks
-from robfda.numerics.workers import Crew
+from robfda.parallel.runner import Parallel
 
-_CELLS_AT_ONCE = 1 << 17
+_VALUES_IN_CACHE = 1 << 17
 
 
-def _own_counts(rows: Floats) -> tuple[Ints, Ints]:
+class Counts(NamedTuple):
+    """How many reference values lie strictly below and strictly above, as (cell, query)."""
+
+    below: Ints
+    above: Ints
+
+
+def _counts_within_rows(rows: Floats) -> Counts:
+    """Count within each row itself, which takes one sort and no search."""
     n = rows.shape[1]
-    order = np.argsort(rows, axis=1)
-    order += n * np.arange(len(rows))[:, None]
-    ordered = rows.ravel()[order]
-    starts = np.ones(rows.shape, dtype=bool)
-    np.not_equal(ordered[:, 1:], ordered[:, :-1], out=starts[:, 1:])
-    below, steps = np.empty(rows.shape, dtype=np.intp), np.arange(n)
-    if starts.all():
-        below.ravel()[order] = steps
-        return below, n - 1 - below
+    ranks = np.arange(n)
+    flat_order = np.argsort(rows, axis=1)
+    flat_order += n * np.arange(len(rows))[:, None]
+    ordered = rows.ravel()[flat_order]
+    starts_tie = np.ones(rows.shape, dtype=bool)
+    np.not_equal(ordered[:, 1:], ordered[:, :-1], out=starts_tie[:, 1:])
+    below = np.empty(rows.shape, dtype=np.intp)
+    if starts_tie.all():
+        below.ravel()[flat_order] = ranks
+        return Counts(below, n - 1 - below)
+
+    # Tied values all take the rank of the first of them, counted from below or from above.
+    below.ravel()[flat_order] = np.maximum.accumulate(np.where(starts_tie, ranks, 0), axis=1)
+    ends_tie = np.roll(starts_tie, -1, axis=1)
+    from_above = np.maximum.accumulate(np.where(ends_tie[:, ::-1], ranks, 0), axis=1)
     above = np.empty_like(below)
-    below.ravel()[order] = np.maximum.accumulate(starts * steps, axis=1)
-    ends = np.roll(starts, -1, axis=1)[:, ::-1]
-    above.ravel()[order[:, ::-1]] = np.maximum.accumulate(ends * steps, axis=1)
-    return below, above
+    above.ravel()[flat_order[:, ::-1]] = from_above
+    return Counts(below, above)
 
 
-def counts_around(queries: Floats, reference: Floats, cells: slice) -> tuple[Ints, Ints]:
-    """Count the reference values strictly below and strictly above, as (cell, query) arrays."""
+def counts_around(queries: Floats, reference: Floats, cells: slice = slice(None)) -> Counts:
+    """Count the reference values on either side of each query, at some of the cells."""
     rows = np.ascontiguousarray(reference[:, cells].T)
     if queries is reference:
-        return _own_counts(rows)
+        return _counts_within_rows(rows)
     pairs = list(zip(np.sort(rows, axis=1), queries[:, cells].T, strict=True))
     below = np.array([np.searchsorted(row, values, side="left") for row, values in pairs])
     at_most = np.array([np.searchsorted(row, values, side="right") for row, values in pairs])
-    return below, len(reference) - at_most
+    return Counts(below, len(reference) - at_most)
 
 
 def cell_blocks(queries: Floats, reference: Floats) -> list[slice]:
     """Cut the cells into blocks whose counts fit in the cache."""
-    return row_blocks(reference.shape[1], max(len(queries), len(reference)), _CELLS_AT_ONCE)
+    return row_blocks(reference.shape[1], max(len(queries), len(reference)), _VALUES_IN_CACHE)
 
 
 def integrate_counts(
     queries: Floats,
     reference: Floats,
     shares: Floats,
-    pointwise: Callable[[Ints, Ints], Floats],
-    crew: Crew,
+    pointwise: Callable[[Counts], Floats],
+    parallel: Parallel,
 ) -> Floats:
-    """Average ``pointwise(below, above)`` over the cells, each with its share of the domain."""
+    """Average a `pointwise` depth over the cells, each with its share of the domain."""
 
     def job(cells: slice) -> Floats:
-        return shares[cells] @ pointwise(*counts_around(queries, reference, cells))
+        return shares[cells] @ pointwise(counts_around(queries, reference, cells))
 
     total = np.zeros(len(queries))
     blocks = cell_blocks(queries, reference)
-    crew.threads(job, blocks, "Depth", collect=lambda part: np.add(total, part, out=total))
+    parallel.threads(job, blocks, "Depth", collect=lambda part: np.add(total, part, out=total))
     return total

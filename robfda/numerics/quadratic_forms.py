@@ -7,20 +7,26 @@ from robfda.numerics.arrays import Floats
 
 
 def relative_quantiles(degrees: float, tails: Floats) -> Floats:
-    """Return upper quantiles, in medians, of the chi-square law that matches two moments."""
+    """Return upper quantiles of a chi-square law, divided by its median."""
     quantiles: Floats = chdtri(degrees, tails) / chdtri(degrees, 0.5)
     return quantiles
 
 
+def _power_sums(weights: Floats) -> list[float]:
+    """Return the sums of the first three powers, which give the first three cumulants."""
+    return [float(np.sum(weights**power)) for power in (1, 2, 3)]
+
+
 def tail_probabilities(values: Floats, weights: Floats) -> Floats:
     """Return the chance of exceeding `values`, by the shifted chi-square that matches 3 moments."""
-    first, second, third = (np.sum(weights**k) for k in (1, 2, 3))
+    first, second, third = _power_sums(weights)
     degrees = second**3 / third**2
-    tails: Floats = chdtrc(degrees, np.maximum((values - first) * second / third + degrees, 0))
+    chi_squares = (values - first) * second / third + degrees
+    tails: Floats = chdtrc(degrees, np.maximum(chi_squares, 0))
     return tails
 
 
 def normalising_power(weights: Floats) -> float:
     """Return the power that makes the sum nearly normal (Jensen and Solomon, 1972)."""
-    first, second, third = (np.sum(weights**k) for k in (1, 2, 3))
+    first, second, third = _power_sums(weights)
     return float(1 - 2 * first * third / (3 * second**2))

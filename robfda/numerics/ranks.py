@@ -29,10 +29,11 @@ def merge_ties(values: Floats) -> Floats:
     """Give values that differ by rounding alone the largest value among them."""
     order = np.argsort(values)
     ordered = values[order]
-    last = np.ones(len(values), dtype=bool)
-    last[:-1] = ordered[1:] - ordered[:-1] > TIE_TOLERANCE * np.abs(ordered[1:])
+    ends_tie = np.ones(len(values), dtype=bool)
+    ends_tie[:-1] = np.diff(ordered) > TIE_TOLERANCE * np.abs(ordered[1:])
+    ends = np.flatnonzero(ends_tie)
     merged = np.empty_like(ordered)
-    merged[order] = ordered[last][np.cumsum(last) - last]
+    merged[order] = np.repeat(ordered[ends], np.diff(ends, prepend=-1))
     return merged
 
 

@@ -1,82 +1,126 @@
-"""The point with the least sum of distances to given points."""
+"""The spatial median: the point with the least sum of distances to given points."""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from robfda.numerics.arrays import Floats, power_of_two, row_norms, spread_positions
 from robfda.numerics.points import Points
 
+# Anderson's acceleration combines the latest step with this many earlier ones.
 _REMEMBERED_STEPS = 5
 
 
-class _Pull:
+@dataclass(frozen=True, eq=False)
+class MedianFit:
+    """The spatial median as measured values, and how the search ended."""
+
+    median: Floats
+    converged: bool
+    n_iter: int
+
+
+@dataclass(frozen=True, eq=False)
+class _Step:
+    """A step from `start` to `end`, and the objective, its slope and the nearest row at `start`."""
+
+    start: Floats
+    end: Floats
+    objective: float
+    slope: float
+    nearest: int
+
+
+class _Weiszfeld:
     """Weiszfeld's step, with the nearest point's term kept exact and not bounded by a square.
 
     So an iterate can land on a data point, stay there if that is the median, and leave if not.
     """
 
     def __init__(self, rows: Floats) -> None:
-        self.rows, self.norms = rows, row_norms(rows)
+        self.rows = rows
+        self.norms = row_norms(rows)
         self.squares = np.square(self.norms)
 
-    def __call__(self, at: Floats) -> tuple[Floats, float, float, int]:
-        """Return the next iterate, the slope and excess sum at `at`, and the nearest row."""
-        rows, size = self.rows, at @ at
-        gain = size - 2 * (rows @ at)
-        squares = self.squares + gain
-        close = np.flatnonzero(~(squares > (self.squares + size) / 256 + 1e-280))
+    def step(self, start: Floats) -> _Step:
+        rows = self.rows
+        start_square = start @ start
+        square_changes = start_square - 2 * (rows @ start)
+        squares = self.squares + square_changes
         distances = np.sqrt(squares)
-        distances[close] = row_norms(rows[close] - at)
+        # The product form cancels for rows close to the start, so these are subtracted directly.
+        close = np.flatnonzero(~(squares > (self.squares + start_square) / 256 + 1e-280))
+        distances[close] = row_norms(rows[close] - start)
+        # The sum of distances less its value at the origin, so that far points do not swamp it.
+        objective = float(np.sum(square_changes / (distances + self.norms + 1e-300)))
+
         nearest = int(distances.argmin())
-        twins = np.flatnonzero(distances <= distances[nearest] * (1 + 1e-9))
-        twins = twins[(rows[twins] == rows[nearest]).all(axis=1)]
-        # The sum of distances less its value at the origin: wild points do not swamp it.
-        excess = float(np.sum(gain / (distances + self.norms + 1e-300)))
-        inverse = 1 / distances
-        inverse[twins] = 0
-        total, near = inverse.sum(), inverse[close].copy()
-        inverse[close] = 0
-        pull = inverse @ rows - inverse.sum() * at + near @ (rows[close] - at)
+        equally_near = np.flatnonzero(distances <= distances[nearest] * (1 + 1e-9))
+        copies = equally_near[(rows[equally_near] == rows[nearest]).all(axis=1)]
+
+        # The sum of the unit vectors to all rows but the nearest and its copies.
+        weights = 1 / distances
+        weights[copies] = 0
+        total_weight = weights.sum()
+        close_weights = weights[close]
+        weights[close] = 0
+        resultant = weights @ rows - weights.sum() * start + close_weights @ (rows[close] - start)
+
         if distances[nearest] > 0:
-            slope = np.linalg.norm(pull + len(twins) * (rows[nearest] - at) / distances[nearest])
+            to_copies = len(copies) * (rows[nearest] - start) / distances[nearest]
+            slope = float(np.linalg.norm(resultant + to_copies))
         else:
-            slope = np.maximum(np.linalg.norm(pull) - len(twins), 0)
-        lead = pull + total * (at - rows[nearest])
-        length = np.linalg.norm(lead)
-        step = lead * (1 - len(twins) / length) / total if length > len(twins) else 0
-        return rows[nearest] + step, float(slope), excess, nearest
+            slope = max(float(np.linalg.norm(resultant)) - len(copies), 0.0)
+
+        # The iterate leaves the nearest row only if the others outweigh its copies.
+        away = resultant + total_weight * (start - rows[nearest])
+        length = np.linalg.norm(away)
+        end = rows[nearest]
+        if length > len(copies):
+            end = end + away * (1 - len(copies) / length) / total_weight
+        return _Step(start, end, objective, slope, nearest)
 
 
-def least_distance_point(points: Points, tol: float, max_iter: int) -> tuple[Floats, bool, int]:
-    """Return the spatial median as measured values, whether it converged, and the steps taken."""
+def _extrapolate(history: list[_Step]) -> Floats:
+    """Anderson's acceleration: combine the last iterates so that their moves cancel."""
+    ends = np.array([step.end for step in history])
+    moves = ends - np.array([step.start for step in history])
+    mixture = np.linalg.lstsq(np.diff(moves, axis=0).T, moves[-1], rcond=1e-10)[0]
+    point: Floats = ends[-1] - mixture @ np.diff(ends, axis=0)
+    return point
+
+
+def least_distance_point(points: Points, tol: float, max_iter: int) -> MedianFit:
+    """Iterate until the mean of the unit vectors to the points is no longer than `tol`."""
     origin = np.median(points.values(spread_positions(len(points), 201)), axis=0)
     rows = points.coordinates(origin)
     norms = row_norms(rows)
     unit = power_of_two(max(float(np.median(norms)), norms.max() * 1e-290))
-    at: Floats = np.zeros(points.dimension)
+
+    def has_converged(step: _Step) -> bool:
+        return step.slope <= tol * len(rows) or np.array_equal(step.start, step.end)
+
     with np.errstate(all="ignore"):
         rows /= unit
-        pull = _Pull(rows)
-        ahead, slope, excess, nearest = pull(at)
-        history, n_iter = [(at, ahead)], 0
-        while slope > tol * len(rows) and n_iter < max_iter and not np.array_equal(at, ahead):
+        weiszfeld = _Weiszfeld(rows)
+        step = weiszfeld.step(np.zeros(points.dimension))
+        history = [step]
+        n_iter = 0
+        while not has_converged(step) and n_iter < max_iter:
             n_iter += 1
-            lands = np.array_equal(ahead, rows[nearest])
-            trial = ahead if lands or len(history) < 2 else _extrapolate(history)
-            outcome = pull(trial)
-            if trial is not ahead and not outcome[2] <= excess + 1e-14 * len(rows):
-                trial, outcome, history = ahead, pull(ahead), []
-            at, (ahead, slope, excess, nearest) = trial, outcome
-            history = [*history[-_REMEMBERED_STEPS:], (at, ahead)]
-    converged = slope <= tol * len(rows) or np.array_equal(at, ahead)
-    if np.array_equal(at, rows[nearest]):
-        return points.values(nearest).copy(), converged, n_iter
-    return origin + points.isometry.invert(at * unit), converged, n_iter
+            previous = step
+            lands_on_a_point = np.array_equal(previous.end, rows[previous.nearest])
+            if lands_on_a_point or len(history) < 2:
+                step = weiszfeld.step(previous.end)
+            else:
+                step = weiszfeld.step(_extrapolate(history))
+                if not step.objective <= previous.objective + 1e-14 * len(rows):
+                    step = weiszfeld.step(previous.end)
+                    history = []
+            history = [*history[-_REMEMBERED_STEPS:], step]
 
-
-def _extrapolate(history: list[tuple[Floats, Floats]]) -> Floats:
-    """Anderson's acceleration: combine the last iterates so that their steps cancel."""
-    starts, ends = map(np.array, zip(*history, strict=True))
-    steps = ends - starts
-    mix = np.linalg.lstsq(np.diff(steps, axis=0).T, steps[-1], rcond=1e-10)[0]
-    point: Floats = ends[-1] - mix @ np.diff(ends, axis=0)
-    return point
+    if np.array_equal(step.start, rows[step.nearest]):
+        median = points.values(step.nearest).copy()
+    else:
+        median = origin + points.isometry.invert(step.start * unit)
+    return MedianFit(median, has_converged(step), n_iter)

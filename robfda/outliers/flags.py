@@ -1,26 +1,26 @@
 """What every result that flags outliers shares."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from robfda.display.figures import BLUE, Drawn, one_axes
-from robfda.display.functions import Trace
-from robfda.display.scores import draw_index_plot
-from robfda.display.summary import Summary
-from robfda.display.text import listing, share_text
-from robfda.estimators.mean import mean_function
-from robfda.numerics.arguments import check_share
+from robfda.arguments import check_share
 from robfda.numerics.arrays import Bools, Floats, Ints
-from robfda.samples.plots import plot_flagged, trace
-from robfda.samples.results import N_SHOWN, SampleResult
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.functions import trace
+from robfda.plots.observations import plot_flagged
+from robfda.plots.points import Marks
+from robfda.report.summary import Fact, Summary
+from robfda.report.text import listing, share_text
+from robfda.samples.labels import Labels
+from robfda.samples.results import N_SHOWN, SampleResult, most_outlying_table
 
 _MOST_LISTED = 15
 
 
-def check_level(level: Any) -> float:
+def check_level(level: object) -> float:
     """Check the level of a test."""
     return check_share("level", level, upper=0.5, hint="It is the rate of false alarms.")
 
@@ -32,40 +32,39 @@ class Flags(SampleResult):
     is_outlier: Bools
 
     @property
-    def outliers(self) -> NDArray[Any]:
+    def outliers(self) -> Labels:
         """The labels of the flagged observations, in the sample's order."""
         return self.labels[self.is_outlier]
 
-    def _severity(self) -> Floats:
+    def _outlyingness(self) -> Floats:
+        """Return the score that orders the observations in summaries and plots."""
         raise NotImplementedError
 
+    def _regular_mean(self) -> Floats:
+        return self.sample.weighted_mean(None if self.is_outlier.all() else ~self.is_outlier)
+
     def _worst_first(self) -> Ints:
-        return np.lexsort((-self._severity(), ~self.is_outlier))
+        return np.lexsort((-self._outlyingness(), ~self.is_outlier))
 
-    def _named(self) -> Ints:
-        """Return the flagged observations that a plot has room to name."""
-        return self._worst_first()[: min(int(self.is_outlier.sum()), _MOST_LISTED)]
+    def _flagged_rows(self) -> Ints:
+        return self._worst_first()[: np.count_nonzero(self.is_outlier)]
 
-    def _summarise(self, title: str, facts: list[tuple[str, Any]], notes: list[str]) -> Summary:
-        count = int(self.is_outlier.sum())
-        facts = [
-            ("Sample", self.sample._describe()),
-            ("Flagged", share_text(count, len(self.sample))),
+    def _marks(self) -> Marks:
+        return Marks(self.labels, self._flagged_rows()[:_MOST_LISTED], self.is_outlier)
+
+    def _summarise(self, title: str, facts: Sequence[Fact], notes: Sequence[str] = ()) -> Summary:
+        n_flagged = int(np.count_nonzero(self.is_outlier))
+        all_facts = [
+            ("Sample", self.sample.describe()),
+            ("Flagged", share_text(n_flagged, len(self.sample))),
             ("Outliers", listing(self.outliers) or "none"),
             *facts,
         ]
-        worst = self._worst_first()[: np.clip(count + 2, N_SHOWN, _MOST_LISTED)]
-        return Summary(title, facts, [self._table(worst)], [*notes, *self.sample.notes])
+        # The first two that were not flagged show how wide the gap is.
+        n_listed = np.clip(n_flagged + 2, N_SHOWN, _MOST_LISTED)
+        table = most_outlying_table(self.labels, self._columns(), self._worst_first()[:n_listed])
+        return Summary(title, all_facts, [table], [*notes, *self.sample.notes])
 
-    def _typical(self) -> Trace:
-        mean = mean_function(self.sample, (~self.is_outlier | self.is_outlier.all()).astype(float))
-        return trace(self.sample, mean, "mean of the regular", color=BLUE)
-
-    def _plot_sample(self, ax: Any, details: Any = None) -> Drawn:
-        order = self._worst_first()
-        return plot_flagged(self.sample, self.is_outlier, order, self._typical(), details, ax)
-
-    def _plot_scores(self, ax: Any, values: Floats, name: str, cutoff: tuple[float, str]) -> Drawn:
-        ax, marked = one_axes(ax, (7.2, 4.2)), self.is_outlier
-        draw_index_plot(ax, values, name, self.labels, self._named(), marked=marked, cutoff=cutoff)
-        return ax
+    def _plot_sample(self, ax: AxesLike, details: NDArray[np.str_] | None = None) -> Drawn:
+        centre = trace(self.sample.layout, self._regular_mean(), "mean of the regular")
+        return plot_flagged(self.sample, self._flagged_rows(), centre, ax, details=details)

@@ -1,1 +1,1 @@
-"""Samples: their geometry, conversion, validation and file readers."""
+"""`Sample`, its domain and inner product, its gaps, and matching data to it."""

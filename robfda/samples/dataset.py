@@ -1,11 +1,16 @@
-"""A sample with its response and its story."""
+"""A sample with its response and its description."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
-from robfda.display.figures import Drawn
-from robfda.display.summary import Summary
-from robfda.samples.results import SampleResult
+from numpy.typing import ArrayLike, NDArray
+
+from robfda.docstrings import with_shared_help
+from robfda.notes import Remark
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.report.summary import Summary
+from robfda.samples.results import Columns, SampleResult
+from robfda.samples.sample import Sample, SamplePlot
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -24,20 +29,38 @@ class Dataset(SampleResult):
         What the data are, their source and their licence.
     """
 
-    target: Any
+    target: NDArray[Any] | None
     name: str
     description: str
 
-    def _columns(self) -> dict[str, Any]:
-        if self.target is None or self.target.ndim == 1:
-            return {} if self.target is None else {"target": self.target}
+    def _columns(self) -> Columns:
+        if self.target is None:
+            return {}
+        if self.target.ndim == 1:
+            return {"target": self.target}
         return {f"target_{k}": column for k, column in enumerate(self.target.T)}
 
     def summary(self) -> Summary:
         """Return the size and range of the data, and their description."""
-        notes = [self.description, *self.sample.notes]
+        notes = [Remark(self.description), *self.sample.notes]
         return Summary(self.name, self.sample.summary().facts, notes=notes)
 
-    def plot(self, kind: str = "overlay", *, ax: Any = None) -> Drawn:
-        """Draw the observations; see `Sample.plot`."""
+    @with_shared_help
+    def plot(self, kind: SamplePlot = "overlay", *, ax: AxesLike = None) -> Drawn:
+        """Draw the observations.
+
+        Parameters
+        ----------
+        kind : {"overlay", "panels"}
+            All observations on one Axes, or the first few in a panel each.
+        %(ax)s
+
+        Returns
+        -------
+        Axes or array of Axes
+        """
         return self.sample.plot(kind, ax=ax)
+
+
+# Tables, xarray's arrays and scikit-fda's containers all count as array-like.
+SampleLike: TypeAlias = Sample | Dataset | ArrayLike

@@ -1,16 +1,21 @@
-"""Where observations live: the map between the user's arrays and coordinates."""
+"""Where observations live: the map between the user's arrays and coordinates.
 
-from dataclasses import dataclass
+A function has three forms. The user sees it in the *shape of an observation*, with NaN outside
+the domain. Its *measured values* are the cells inside the domain, as a flat vector. Its
+*coordinates* are those values under the isometry, where the inner product is the dot product.
+"""
+
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from robfda.display.layout import Layout
-from robfda.display.text import plural, point_text
-from robfda.numerics.arrays import Bools, Floats
+from robfda.numerics.arrays import Bools, Floats, read_only
 from robfda.numerics.points import Isometry
+from robfda.plots.layout import Layout
+from robfda.report.text import plural, shape_text
 from robfda.samples.grids import Axis, same_axes
+from robfda.storage import State
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,8 +23,18 @@ class Domain:
     """What all domains share. `mask` has one observation's shape, True where it is measured."""
 
     mask: Bools
-    isometry: Isometry
     layout: Layout
+
+    def __post_init__(self) -> None:
+        # Samples share their domain and hand out these arrays, so nobody may write to them.
+        object.__setattr__(self, "mask", read_only(self.mask))
+        axes = tuple(map(read_only, self.layout.axes))
+        object.__setattr__(self, "layout", replace(self.layout, axes=axes))
+
+    @cached_property
+    def isometry(self) -> Isometry:
+        """The map from measured values to coordinates."""
+        raise NotImplementedError
 
     def describe(self) -> str:
         """Say what kind of observations these are."""
@@ -29,12 +44,8 @@ class Domain:
         """Tell whether arrays on the two domains mean the same."""
         raise NotImplementedError
 
-    def drawable(self, functions: Floats) -> Floats:
-        """Return functions as the arrays that `layout` describes."""
-        return functions
-
     def unflatten(self, measured: Floats, outside: float = np.nan) -> Floats:
-        """Return measured values in the user's shape, by default with NaN outside the domain."""
+        """Return measured values in the shape of observations."""
         shape = measured.shape[:-1] + self.mask.shape
         if self.isometry.cells is None:
             return measured.reshape(shape)
@@ -43,13 +54,18 @@ class Domain:
         return functions
 
     def flatten(self, functions: Floats) -> Floats:
-        """Return the measured values of functions in the user's shape."""
-        flat = functions.reshape(*functions.shape[: functions.ndim - self.mask.ndim], -1)
+        """Return the measured values of functions in the shape of observations."""
+        leading_shape = functions.shape[: functions.ndim - self.mask.ndim]
+        flat = functions.reshape(*leading_shape, -1)
         return flat if self.isometry.cells is None else flat.take(self.isometry.cells, axis=-1)
 
+    def coordinates(self, functions: Floats) -> Floats:
+        """Return the coordinates of functions in the shape of observations."""
+        return self.isometry.apply(self.flatten(functions))
+
     def norm(self, function: Floats) -> float:
-        """Return the norm of a function in the user's shape."""
-        return float(np.hypot.reduce(self.isometry.apply(self.flatten(function))))
+        """Return the norm of a function in the shape of an observation."""
+        return float(np.hypot.reduce(self.coordinates(function)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +73,13 @@ class GridDomain(Domain):
     """Values on a grid. `quadrature` is the user's rule and `weights` its result."""
 
     weights: Floats
-    quadrature: Any
+    quadrature: str | Floats
+
+    @cached_property
+    def isometry(self) -> Isometry:
+        """Each measured value times the root of its quadrature weight."""
+        cells = None if self.mask.all() else np.flatnonzero(self.mask)
+        return Isometry(np.sqrt(self.weights[self.mask]), cells)
 
     @property
     def axes(self) -> tuple[Axis, ...]:
@@ -71,12 +93,16 @@ class GridDomain(Domain):
 
     def describe(self) -> str:
         """Say what kind of observations these are."""
-        count = len(self.layout.components)
-        kind = ("curve", "surface", "volume")[min(len(self.axes), 3) - 1]
-        kind = "planar path" if self.layout.is_path else kind
-        parts = f" of {count} components" if count > 1 and not self.layout.is_path else ""
-        cells = "" if self.mask.all() else f" ({self.mask.sum()} measured)"
-        return f"{kind}s{parts} on {' x '.join(str(len(a)) for a in self.axes)} points{cells}"
+        if self.layout.is_path:
+            text = "planar paths"
+        else:
+            text = {1: "curves", 2: "surfaces"}.get(len(self.axes), "volumes")
+            if self.layout.n_channels > 1:
+                text += f" of {self.layout.n_channels} components"
+        text += f" on {shape_text(map(len, self.axes))} points"
+        if not self.mask.all():
+            text += f" ({self.mask.sum()} measured)"
+        return text
 
     def same_space(self, other: Domain) -> bool:
         """Tell whether arrays on the two domains mean the same."""
@@ -89,10 +115,15 @@ class GridDomain(Domain):
 
 @dataclass(frozen=True, eq=False)
 class BasisDomain(Domain):
-    """Coefficients in a basis. `curves` holds the basis on the layout's grid, where known."""
+    """Coefficients in a basis whose Gram matrix is ``root @ root.T``."""
 
     gram: Floats
-    curves: Floats | None = None
+    root: Floats
+
+    @cached_property
+    def isometry(self) -> Isometry:
+        """The coefficients times the root of the Gram matrix."""
+        return Isometry(self.root)
 
     def describe(self) -> str:
         """Say what kind of observations these are."""
@@ -106,16 +137,17 @@ class BasisDomain(Domain):
             and np.allclose(other.gram, self.gram, rtol=0, atol=1e-9 * self.gram.max())
         )
 
-    def drawable(self, functions: Floats) -> Floats:
-        """Return functions as the arrays that `layout` describes."""
-        return functions if self.curves is None else np.tensordot(functions, self.curves, 1)
-
 
 @dataclass(frozen=True, eq=False)
 class GramDomain(Domain):
     """Coordinates made from one Gram matrix, which its `fingerprint` identifies."""
 
     fingerprint: str
+
+    @cached_property
+    def isometry(self) -> Isometry:
+        """The identity: the values are coordinates already."""
+        return Isometry(np.ones(len(self.mask)))
 
     def describe(self) -> str:
         """Say what kind of observations these are."""
@@ -126,28 +158,33 @@ class GramDomain(Domain):
         return isinstance(other, GramDomain) and other.fingerprint == self.fingerprint
 
 
-def cell_name(layout: Layout, index: tuple[Any, ...]) -> str:
-    """Name a cell by its grid point: ``t = 0.25``."""
-    parts = [
-        f"{name} = {point_text(axis[k])}"
-        for name, axis, k in zip(layout.axis_names, layout.axes, index, strict=False)
-    ]
-    if layout.components:
-        parts.append(f"component {layout.components[index[-1]]}")
-    return ", ".join(parts)
+def domain_to_state(domain: Domain) -> State:
+    """Return a domain as plain data, for a pickle."""
+    layout = domain.layout
+    state: State = {
+        "mask": domain.mask,
+        "layout": {
+            "axes": layout.axes,
+            "axis_names": layout.axis_names,
+            "value_name": layout.value_name,
+            "channels": layout.channels,
+            "basis_curves": layout.basis_curves,
+        },
+    }
+    if isinstance(domain, GridDomain):
+        return state | {"kind": "grid", "weights": domain.weights, "quadrature": domain.quadrature}
+    if isinstance(domain, BasisDomain):
+        return state | {"kind": "basis", "gram": domain.gram, "root": domain.root}
+    assert isinstance(domain, GramDomain)
+    return state | {"kind": "gram", "fingerprint": domain.fingerprint}
 
 
-def grid_text(axes: tuple[Axis, ...]) -> str:
-    """Describe a grid by its size and its first and last points."""
-    parts = []
-    for axis in axes:
-        shown = axis if len(axis) < 5 else [*axis[:3], "...", axis[-1]]
-        parts.append(f"{len(axis)} points ({', '.join(map(point_text, shown))})")
-    return " by ".join(parts)
-
-
-def grid_domain(layout: Layout, mask: Bools, weights: Floats, quadrature: Any) -> GridDomain:
-    """Build the domain of values on a grid."""
-    cells = None if mask.all() else np.flatnonzero(mask)
-    mask.flags.writeable = False
-    return GridDomain(mask, Isometry(np.sqrt(weights[mask]), cells), layout, weights, quadrature)
+def domain_from_state(state: State) -> Domain:
+    """Undo `domain_to_state`."""
+    mask = state["mask"]
+    layout = Layout(**state["layout"])
+    if state["kind"] == "grid":
+        return GridDomain(mask, layout, state["weights"], state["quadrature"])
+    if state["kind"] == "basis":
+        return BasisDomain(mask, layout, state["gram"], state["root"])
+    return GramDomain(mask, layout, state["fingerprint"])

@@ -2,53 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-import numpy as np
 from numpy.typing import NDArray
 
-from robfda.display.summary import Summarised, Table
-from robfda.display.text import label_text
-from robfda.numerics.arrays import Floats, Ints
+from robfda.report.summary import Result
+from robfda.report.table import Table
+from robfda.report.text import label_text
+from robfda.samples.labels import Labels
 from robfda.samples.sample import Sample
 
 if TYPE_CHECKING:
     import pandas as pd
 
+# A value for each observation, by the name of its column.
+Columns: TypeAlias = Mapping[Any, NDArray[Any]]
+
+# The number of observations that a summary or an index plot names.
 N_SHOWN = 5
 
 
-def largest(values: Floats, count: int = N_SHOWN) -> Ints:
-    """Return the positions of the largest values, largest first."""
-    return np.argsort(-values, kind="stable")[:count]
+def most_outlying_table(labels: Labels, columns: Columns, rows: Iterable[int]) -> Table:
+    """Return a table of some observations and their values."""
+    header = ["label", *(name.replace("_", " ") for name in columns)]
+    body = [[label_text(labels[i]), *(values[i] for values in columns.values())] for i in rows]
+    return Table("Most outlying observations", header, body)
 
 
-class PerObservation(Summarised):
-    """A result with `labels` and values for each observation."""
+class PerObservation(Result):
+    """A result with values for each observation, and with `labels` as a field or a property."""
 
-    def _columns(self) -> Mapping[str, Any]:
+    def _columns(self) -> Columns:
         raise NotImplementedError
 
     def to_frame(self) -> pd.DataFrame:
         """Return the values of each observation as a DataFrame indexed by label."""
         import pandas as pd
 
-        return pd.DataFrame(self._columns(), index=pd.Index(self._labels(), name="label"))
-
-    def _labels(self) -> NDArray[Any]:
-        labels: NDArray[Any] = self.labels  # type: ignore[attr-defined]
-        return labels
-
-    def _label(self, row: int) -> str:
-        return label_text(self._labels()[row])
-
-    def _table(self, rows: Ints, *names: str, title: str = "Most outlying observations") -> Table:
-        columns = self._columns()
-        names = names or tuple(columns)
-        body = [[self._label(i), *(columns[name][i] for name in names)] for i in rows]
-        return Table(title, ["label", *(name.replace("_", " ") for name in names)], body)
+        labels = self.labels  # type: ignore[attr-defined]
+        return pd.DataFrame(self._columns(), index=pd.Index(labels, name="label"))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -58,6 +52,6 @@ class SampleResult(PerObservation):
     sample: Sample
 
     @property
-    def labels(self) -> NDArray[Any]:
+    def labels(self) -> Labels:
         """The label of each observation."""
         return self.sample.labels

@@ -3,26 +3,32 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, Self, TypeAlias, get_args
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from robfda.display.figures import Drawn
-from robfda.display.layout import Layout
-from robfda.display.summary import Summarised, Summary
-from robfda.display.text import listing, point_text
-from robfda.numerics.arguments import check_choice, check_count
-from robfda.numerics.arrays import Bools, Floats
+from robfda.arguments import check_choice, check_count
+from robfda.docstrings import with_shared_help
+from robfda.numerics.arrays import Bools, Floats, read_only
+from robfda.numerics.moments import weighted_mean
 from robfda.numerics.points import Points
-from robfda.samples.domain import Domain, GridDomain, grid_domain
-from robfda.samples.grids import positions, quadrature_weights
-from robfda.samples.missing import POLICIES, complete, first_cell
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.layout import Layout
+from robfda.plots.observations import plot_overlay, plot_panels
+from robfda.report.summary import Fact, Result, Summary
+from robfda.report.text import listing, point_text
+from robfda.samples.domain import Domain, GridDomain, domain_from_state, domain_to_state
+from robfda.samples.grids import Quadrature, differentiate, positions, quadrature_weights
+from robfda.samples.missing import MissingPolicy, check_policy, complete, first_cell
 from robfda.samples.values import real_array
+from robfda.storage import State
+
+SamplePlot: TypeAlias = Literal["overlay", "panels"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sample(Summarised):
+class Sample(Result):
     """Functional observations with their grid, labels and inner product.
 
     Make one with `as_sample`, `from_long`, `from_basis`, `from_gram` or `read_sample`. Indexing
@@ -47,49 +53,73 @@ class Sample(Summarised):
 
     values: NDArray[Any]
     labels: NDArray[Any]
-    _domain: Domain
+    domain: Domain
     notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
-        if not isinstance(self._domain, Domain):
+        if not isinstance(self.domain, Domain):
             raise TypeError("Make a Sample with robfda.as_sample(data, grid).")
-        self.values.flags.writeable = self.labels.flags.writeable = False
+        object.__setattr__(self, "values", read_only(self.values))
+        object.__setattr__(self, "labels", read_only(self.labels))
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: value for name, value in vars(self).items() if name != "_points"}
+    def _to_state(self) -> State:
+        return super()._to_state() | {"domain": domain_to_state(self.domain)}
+
+    @classmethod
+    def _from_state(cls, state: State) -> Self:
+        return super()._from_state(state | {"domain": domain_from_state(state["domain"])})
 
     @property
     def grid(self) -> Any:
         """The grid: an array for curves, a tuple of arrays for surfaces, None without one."""
-        if not isinstance(self._domain, GridDomain):
+        if not isinstance(self.domain, GridDomain):
             return None
-        axes = self._domain.axes
+        axes = self.domain.axes
         return axes[0] if len(axes) == 1 else axes
 
     @property
     def mask(self) -> Bools:
         """An array of one observation's shape, True where the cell is inside the domain."""
-        return self._domain.mask
+        return self.domain.mask
 
     @property
     def shape(self) -> tuple[int, ...]:
         """The shape of `values`."""
         return self.values.shape
 
-    @cached_property
-    def _points(self) -> Points:
-        return Points(self.values.reshape(len(self), -1), self._domain.isometry)
+    # The geometry that estimators work with. The page on architecture describes it.
 
-    def _on_grid(self, what: str) -> GridDomain:
-        if not isinstance(self._domain, GridDomain):
+    @cached_property
+    def points(self) -> Points:
+        """The observations as points of a Euclidean space."""
+        return Points(self.values.reshape(len(self), -1), self.domain.isometry)
+
+    @property
+    def layout(self) -> Layout:
+        """The grid and the names that a plot needs."""
+        return self.domain.layout
+
+    def require_grid(self, what: str) -> GridDomain:
+        """Return the domain, or refuse `what` if the sample is not on a grid."""
+        if not isinstance(self.domain, GridDomain):
             raise ValueError(
                 f"{what} needs values on a grid, but this sample holds "
-                f"{self._domain.describe()}. Evaluate the functions on a grid first."
+                f"{self.domain.describe()}. Evaluate the functions on a grid first."
             )
-        return self._domain
+        return self.domain
 
-    def _describe(self) -> str:
-        return f"{len(self)} {self._domain.describe()}"
+    def weighted_mean(self, weights: Floats | Bools | None = None) -> Floats:
+        """Return the mean in the shape of an observation; without weights, the classical one."""
+        given = np.ones(len(self)) if weights is None else np.asarray(weights, dtype=float)
+        return self.domain.unflatten(weighted_mean(self.points, given))
+
+    def distances_to(self, function: Floats) -> Floats:
+        """Return each observation's distance from a function in the shape of one."""
+        return self.points.distances_to(self.domain.flatten(function))
+
+    def describe(self) -> str:
+        """Say how many observations there are, and of what kind."""
+        return f"{len(self)} {self.domain.describe()}"
 
     def __len__(self) -> int:
         return len(self.values)
@@ -97,29 +127,22 @@ class Sample(Summarised):
     def __iter__(self) -> Iterator["Sample"]:
         return (self[i] for i in range(len(self)))
 
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.values, dtype=dtype, copy=copy)
 
-    def __getitem__(self, rows: Any) -> "Sample":
-        if not isinstance(rows, slice):
-            index = None if isinstance(rows, tuple) else np.atleast_1d(rows)
-            if index is None or index.ndim > 1 or (index.size and index.dtype.kind not in "biu"):
-                raise TypeError(
-                    "Index a Sample by position, slice or boolean mask. To select by label, write "
-                    "x[x.labels == label]; to select grid points, index x.values."
-                )
-            rows = index if index.size else slice(0)
-        labels = self.labels[rows]
+    def __getitem__(self, rows: slice | ArrayLike) -> "Sample":
+        index = _as_index(rows)
+        labels = self.labels[index]
         if not len(labels):
             raise ValueError("The selection holds no observation; a sample needs at least 1.")
-        return replace(self, values=self.values[rows], labels=labels)
+        return replace(self, values=self.values[index], labels=labels)
 
     def map(
         self,
-        function: Callable[[Floats], Any],
+        function: Callable[[Floats], ArrayLike],
         *,
         value_name: str | None = None,
-        missing: str = "raise",
+        missing: MissingPolicy = "raise",
     ) -> "Sample":
         """Apply a function to all values, as in ``x.map(np.log)``.
 
@@ -129,15 +152,15 @@ class Sample(Summarised):
             Takes the array of values and returns one of the same shape.
         value_name : str, optional
             The name of the new values in plots.
-        missing : str
-            What to do where the function gives NaN; see `as_sample`.
+        missing : {"raise", "interpolate", "drop_points", "drop_observations"}
+            What to do where the function gives NaN.
 
         Returns
         -------
         Sample
             The new values, on the same grid.
         """
-        domain = self._on_grid("map")
+        self.require_grid("map")
         with np.errstate(all="ignore"):
             values = real_array(function(np.array(self.values, dtype=float)))
         if values.shape != self.shape:
@@ -145,19 +168,21 @@ class Sample(Summarised):
                 f"The function must keep the shape {self.shape}, but returned {values.shape}."
             )
         values = np.where(self.mask, values, np.nan)
-        name = getattr(function, "__name__", "")
-        name = f"{name if name.isidentifier() else 'transformed'} {domain.layout.value_name}"
-        layout = replace(domain.layout, value_name=value_name or name)
-        lost = np.isnan(values) & self.mask
-        if check_choice("missing", missing, POLICIES) == "raise" and lost.any():
-            index, place = first_cell(lost, self.labels, layout)
+        is_lost = np.isnan(values) & self.mask
+        if check_policy(missing) == "raise" and is_lost.any():
+            cell = first_cell(is_lost, self.labels, self.layout)
             raise ValueError(
-                f"The function gives NaN for the value {self.values[index]:g} of {place}. Shift "
-                "the values into its range, or pass missing='drop_points', 'drop_observations' "
-                "or 'interpolate'."
+                f"The function gives NaN for the value {self.values[cell.place]:g} of {cell.name}. "
+                "Shift the values into its range, or pass missing='drop_points', "
+                "'drop_observations' or 'interpolate'."
             )
-        mapped = on_grid(values, self.labels, layout, domain.quadrature, missing, self.notes)
-        return mapped._noting_lost_cells(self, "the function gave NaN in every observation")
+        if not value_name:
+            name = getattr(function, "__name__", "")
+            value_name = (
+                f"{name if name.isidentifier() else 'transformed'} {self.layout.value_name}"
+            )
+        reason = "the function gave NaN in every observation"
+        return self._with_values(values, value_name, missing, reason)
 
     def derivative(self, order: int = 1, *, axis: int = 0) -> "Sample":
         """Differentiate by finite differences: central inside the domain, one-sided at its edge.
@@ -176,42 +201,55 @@ class Sample(Summarised):
         Sample
             The derivatives, on the same grid.
         """
-        domain = self._on_grid("derivative")
+        domain = self.require_grid("derivative")
         axis = check_count("axis", axis, least=0, most=len(domain.axes) - 1)
+        order = check_count("order", order)
         t = positions(domain.axes[axis])
-        if len(t) <= check_count("order", order):
+        if len(t) <= order:
             raise ValueError(f"A derivative of order {order} needs at least {order + 1} points.")
         values = np.moveaxis(np.asarray(self.values, dtype=float), axis + 1, -1)
         for _ in range(order):
-            values = _differentiate(values, t)
+            values = differentiate(values, t)
         values = np.ascontiguousarray(np.moveaxis(values, -1, axis + 1))
-        name = f"derivative{f' {order}' if order > 1 else ''} of {domain.layout.value_name}"
-        layout = replace(domain.layout, value_name=name)
-        slopes = on_grid(values, self.labels, layout, domain.quadrature, "raise", self.notes)
-        return slopes._noting_lost_cells(self, "they have no neighbour to take a difference with")
+        name = "derivative" if order == 1 else f"derivative {order}"
+        reason = "they have no neighbour to take a difference with"
+        return self._with_values(values, f"{name} of {self.layout.value_name}", "raise", reason)
 
-    def _noting_lost_cells(self, before: "Sample", reason: str) -> "Sample":
-        lost = int((before.mask & np.isnan(self.values).all(axis=0)).sum())
-        if not lost or len(self.notes) > len(before.notes):
-            return self
-        return replace(self, notes=(*self.notes, f"{lost} cells left the domain: {reason}."))
+    def _with_values(
+        self, values: Floats, value_name: str, missing: MissingPolicy, reason_for_loss: str
+    ) -> "Sample":
+        """Return new values on this grid, with a note if cells have left the domain."""
+        domain = self.require_grid("Changing the values")
+        layout = replace(self.layout, value_name=value_name)
+        new = on_grid(values, self.labels, layout, domain.quadrature, missing, self.notes)
+        n_lost = np.count_nonzero(self.mask & ~new.mask)
+        is_noted = len(new.notes) > len(self.notes)
+        if n_lost and not is_noted:
+            note = f"{n_lost} cells left the domain: {reason_for_loss}."
+            return replace(new, notes=(*new.notes, note))
+        return new
 
     def summary(self) -> Summary:
         """Return the kind and size of the sample, its grid and its range."""
-        domain, points = self._domain, self._points
-        facts: list[tuple[str, Any]] = [("Sample", self._describe())]
-        if isinstance(domain, GridDomain):
-            for name, axis in zip(domain.layout.axis_names, domain.axes, strict=True):
-                facts.append((name, f"{point_text(axis[0])} to {point_text(axis[-1])}"))
-            ends = np.array([(v.min(), v.max()) for v in map(points.values, points.blocks())])
-            facts.append((domain.layout.value_name, f"{ends.min():.4g} to {ends.max():.4g}"))
-        facts.append(("Labels", listing(self.labels, 3)))
-        if isinstance(domain, GridDomain):
-            rule = domain.quadrature if isinstance(domain.quadrature, str) else "given weights"
-            facts.append(("Quadrature", rule))
+        facts: list[Fact] = [("Sample", self.describe())]
+        labels = ("Labels", listing(self.labels, 3))
+        if not isinstance(self.domain, GridDomain):
+            return Summary("Functional sample", [*facts, labels], notes=self.notes)
+
+        for name, axis in zip(self.layout.axis_names, self.domain.axes, strict=True):
+            facts.append((name, f"{point_text(axis[0])} to {point_text(axis[-1])}"))
+        blocks = map(self.points.values, self.points.blocks())
+        extremes = np.array([(block.min(), block.max()) for block in blocks])
+        rule = self.domain.quadrature
+        facts += [
+            (self.layout.value_name, f"{extremes.min():.4g} to {extremes.max():.4g}"),
+            labels,
+            ("Quadrature", rule if isinstance(rule, str) else "given weights"),
+        ]
         return Summary("Functional sample", facts, notes=self.notes)
 
-    def plot(self, kind: str = "overlay", *, ax: Any = None) -> Drawn:
+    @with_shared_help
+    def plot(self, kind: SamplePlot = "overlay", *, ax: AxesLike = None) -> Drawn:
         """Draw the observations.
 
         Parameters
@@ -219,40 +257,44 @@ class Sample(Summarised):
         kind : {"overlay", "panels"}
             All observations on one Axes, or the first eight in a panel each. Surfaces and
             volumes always come in panels; index the sample to choose which.
-        ax : Axes or array of Axes, optional
-            Where to draw.
+        %(ax)s
 
         Returns
         -------
         Axes or array of Axes
         """
-        from robfda.samples.plots import plot_sample
+        if check_choice("kind", kind, get_args(SamplePlot)) == "panels":
+            return plot_panels(self, ax)
+        return plot_overlay(self, ax)
 
-        return plot_sample(self, check_choice("kind", kind, ["overlay", "panels"]), ax)
 
-
-def _differentiate(values: Floats, t: Floats) -> Floats:
-    """Do as ``np.gradient`` on the last axis, but one-sided next to unmeasured cells too."""
-    steps = np.diff(t)
-    edge = np.full((*values.shape[:-1], 1), np.nan)
-    slopes = np.concatenate([edge, np.diff(values) / steps, edge], axis=-1)
-    before, after = slopes[..., :-1], slopes[..., 1:]
-    share = np.concatenate([[0], steps[1:] / (steps[1:] + steps[:-1]), [0]])
-    central = share * before + (1 - share) * after
-    return np.where(np.isnan(before), after, np.where(np.isnan(after), before, central))
+def _as_index(rows: slice | ArrayLike) -> slice | NDArray[Any]:
+    """Return an index that selects observations and keeps their axis."""
+    if isinstance(rows, slice):
+        return rows
+    if not isinstance(rows, tuple):
+        index = np.atleast_1d(rows)
+        if index.size == 0:
+            return slice(0)
+        if index.ndim == 1 and index.dtype.kind in "biu":
+            return index
+    raise TypeError(
+        "Index a Sample by position, slice or boolean mask. To select by label, write "
+        "x[x.labels == label]; to select grid points, index x.values."
+    )
 
 
 def on_grid(
     values: NDArray[Any],
     labels: NDArray[Any],
     layout: Layout,
-    quadrature: Any,
-    missing: str,
+    quadrature: Quadrature,
+    missing: MissingPolicy,
     notes: tuple[str, ...],
 ) -> Sample:
     """Build a sample from values that fit the layout, dealing with their gaps."""
-    whole = complete(values, labels, layout, check_choice("missing", missing, POLICIES))
+    whole = complete(values, labels, layout, check_policy(missing))
     weights = quadrature_weights(quadrature, layout.axes, whole.mask)
     rule = quadrature if isinstance(quadrature, str) else np.array(quadrature, dtype=float)
-    domain = grid_domain(layout, whole.mask, weights, rule)
+    domain = GridDomain(whole.mask, layout, weights, rule)
     return Sample(whole.values, whole.labels, domain, notes + whole.notes)

@@ -4,35 +4,15 @@ import mmap
 import numbers
 import os
 from collections.abc import Iterator, Mapping, Sized
-from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from robfda.display.text import listing
-
-
-@dataclass(frozen=True, eq=False)
-class Unchecked:
-    """Values with whatever their container says about them."""
-
-    values: NDArray[Any]
-    grid: Any = None
-    labels: Any = None
-    axis_names: tuple[str | None, ...] | None = None
-    value_name: str | None = None
-    component_names: tuple[str, ...] | None = None
-    notes: tuple[str, ...] = ()
-
-
-def is_from(thing: Any, package: str, *classes: str) -> bool:
-    """Tell whether `thing` is of one of a package's classes, without importing the package."""
-    return any(
-        kind.__module__.partition(".")[0] == package and kind.__name__ in classes
-        for kind in type(thing).__mro__
-    )
+from robfda.arguments import is_from
+from robfda.numerics.arrays import Floats
+from robfda.report.text import listing
 
 
 def _is_on_disk(array: Any) -> bool:
@@ -72,7 +52,7 @@ def _as_array(data: Any) -> NDArray[Any]:
         raise TypeError(f"Expected data, not a {type(data).__name__}. Its data are in .sample.")
     try:
         has_masks = isinstance(data, list | tuple) and any(map(np.ma.isMaskedArray, data))
-        array = np.ma.array(data) if has_masks else np.asanyarray(data)
+        return np.ma.array(data) if has_masks else np.asanyarray(data)
     except ValueError as cause:
         lengths = sorted({len(row) if isinstance(row, Sized) else 1 for row in data})
         detail = f" (lengths {listing(lengths)})" if len(lengths) > 1 else ""
@@ -80,10 +60,9 @@ def _as_array(data: Any) -> NDArray[Any]:
             f"The data are ragged: the observations differ in size{detail}. For curves on "
             "different grids, put them in a long table and use from_long."
         ) from cause
-    return array
 
 
-def real_array(data: Any) -> NDArray[Any]:
+def real_array(data: object) -> NDArray[Any]:
     """Return the data as a new float64 array, masked cells as NaN. A memory map stays on disk."""
     array = _as_array(data)
     if array.dtype.kind == "c":
@@ -107,21 +86,15 @@ def real_array(data: Any) -> NDArray[Any]:
     return np.array(array, dtype=float, order="C")
 
 
-def as_labels(labels: Any, n: int) -> NDArray[Any]:
-    """Return one label per observation, each as it was given. The default is 0, 1, 2, ..."""
-    if labels is None:
-        return np.arange(n)
-    if isinstance(labels, str) or not np.iterable(labels):
-        raise TypeError(
-            f"labels must hold one label per observation, not {labels!r}. To take them from a "
-            "table's column, pass frame.set_index(name)."
+def finite_matrix(name: str, data: object, *, square: bool) -> Floats:
+    """Return a two-dimensional array of finite numbers."""
+    matrix = np.asarray(real_array(data), dtype=float)
+    if matrix.ndim != 2 or not matrix.size or (square and matrix.shape[0] != matrix.shape[1]):
+        kind = "a square matrix" if square else "a matrix with one row per observation"
+        raise ValueError(f"{name} must be {kind}, not of shape {matrix.shape}.")
+    if not np.isfinite(matrix).all():
+        row, column = np.argwhere(~np.isfinite(matrix))[0]
+        raise ValueError(
+            f"{name} must be finite, but holds {matrix[row, column]} in row {row}, column {column}."
         )
-    if hasattr(labels, "dtype"):
-        array = np.array(labels)
-    else:
-        items = list(labels)
-        alike = len(set(map(type, items))) == 1 and np.isscalar(items[0])
-        array = np.array(items) if alike else np.fromiter(items, dtype=object)
-    if array.shape != (n,):
-        raise ValueError(f"labels has shape {array.shape} but there are {n} observations.")
-    return array
+    return matrix

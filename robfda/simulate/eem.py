@@ -1,23 +1,43 @@
 """Simulated fluorescence surfaces on the paper's triangular design."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from robfda.numerics.arguments import check_count
+from robfda.arguments import check_count
+from robfda.docstrings import with_shared_help
+from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Floats, Seed
-from robfda.samples.convert import as_sample
 from robfda.simulate.models import Simulated
 
-# Excitation peak, emission peak, width (all nm), typical concentration, its spread in logs.
-_FLUOROPHORES = np.array(
-    [
-        [285, 350, 30, 900, 0.25],
-        [350, 450, 40, 400, 0.35],
-        [450, 525, 35, 250, 0.20],
-    ]
+
+class _Fluorophore(NamedTuple):
+    """Gaussian spectra (in nm), and a log-normal concentration."""
+
+    excitation_peak: float
+    emission_peak: float
+    width: float
+    median_concentration: float
+    log_sd: float
+
+
+# The last is the contaminant.
+_FLUOROPHORES = (
+    _Fluorophore(285, 350, 30, 900, 0.25),
+    _Fluorophore(350, 450, 40, 400, 0.35),
+    _Fluorophore(450, 525, 35, 250, 0.20),
+    _Fluorophore(400, 570, 45, 1500, 0.30),
 )
 _BACKGROUND = 10.0
+_RELATIVE_NOISE = 0.02
+_ACTIVITY_NOISE = 0.1
+# A pair of filters is measured only if the emission is this many nm above the excitation.
+_LEAST_STOKES_SHIFT = 40
+
+
+def _spectrum(wavelengths: Floats, peak: float, width: float) -> Floats:
+    return np.exp(-0.5 * ((wavelengths - peak) / width) ** 2)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -37,6 +57,7 @@ class SimulatedEEM(Simulated):
     emission_spectra: Floats
 
 
+@with_shared_help
 def make_eem(n: int = 338, *, n_outliers: int = 15, rng: Seed = None) -> SimulatedEEM:
     r"""Simulate excitation-emission matrices with the design of the paper's enzyme data.
 
@@ -52,8 +73,7 @@ def make_eem(n: int = 338, *, n_outliers: int = 15, rng: Seed = None) -> Simulat
         The number of surfaces.
     n_outliers : int
         How many are contaminated.
-    rng : int or Generator, optional
-        The seed.
+    %(rng)s
 
     Returns
     -------
@@ -66,26 +86,30 @@ def make_eem(n: int = 338, *, n_outliers: int = 15, rng: Seed = None) -> Simulat
     >>> data.sample.shape, int(data.sample.mask.sum())
     ((338, 15, 15), 120)
     """
-    n, generator = check_count("n", n), np.random.default_rng(rng)
+    n = check_count("n", n)
     is_outlier = np.arange(n) >= n - check_count("n_outliers", n_outliers, least=0, most=n)
-    excitation, emission = np.arange(270.0, 551, 20), np.arange(310.0, 591, 20)
-    contaminant = [400, 570, 45, 1500, 0.3]
-    *peaks, widths, typical, spreads = np.vstack([_FLUOROPHORES, contaminant]).T
-    absorbed, emitted = (
-        np.exp(-0.5 * ((axis - peak[:, None]) / widths[:, None]) ** 2)
-        for axis, peak in zip((excitation, emission), peaks, strict=True)
-    )
-    concentrations = typical * generator.lognormal(0, spreads, (n, len(typical)))
+    generator = np.random.default_rng(rng)
+    excitation = np.arange(270.0, 551, 20)
+    emission = np.arange(310.0, 591, 20)
+    absorbed = np.array([_spectrum(excitation, f.excitation_peak, f.width) for f in _FLUOROPHORES])
+    emitted = np.array([_spectrum(emission, f.emission_peak, f.width) for f in _FLUOROPHORES])
+
+    medians = np.array([f.median_concentration for f in _FLUOROPHORES])
+    log_sds = [f.log_sd for f in _FLUOROPHORES]
+    concentrations = medians * generator.lognormal(0, log_sds, (n, len(_FLUOROPHORES)))
     concentrations[~is_outlier, -1] = 0
     surfaces = _BACKGROUND + np.einsum("ik,ks,kt->ist", concentrations, absorbed, emitted)
-    surfaces *= generator.lognormal(0, 0.02, surfaces.shape)
-    surfaces[:, emission < excitation[:, None] + 40] = np.nan
-    names = "excitation (nm)", "emission (nm)"
+    surfaces *= generator.lognormal(0, _RELATIVE_NOISE, surfaces.shape)
+    surfaces[:, emission < excitation[:, None] + _LEAST_STOKES_SHIFT] = np.nan
+    sample = as_sample(
+        surfaces,
+        (excitation, emission),
+        axis_names=("excitation (nm)", "emission (nm)"),
+        value_name="simulated intensity",
+    )
     return SimulatedEEM(
-        sample=as_sample(
-            surfaces, (excitation, emission), axis_names=names, value_name="simulated intensity"
-        ),
-        target=concentrations[:, 0] / typical[0] + generator.normal(0, 0.1, n),
+        sample=sample,
+        target=concentrations[:, 0] / medians[0] + generator.normal(0, _ACTIVITY_NOISE, n),
         name="Simulated EEMs",
         description="Simulated from a trilinear model on the design of the paper's enzyme data.",
         is_outlier=is_outlier,

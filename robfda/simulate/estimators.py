@@ -1,108 +1,158 @@
 """The estimators of the paper's comparison, by name, and the user's own beside them."""
 
-from collections.abc import Callable, Mapping
-from functools import partial
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from robfda.depths.band import band_depth
-from robfda.depths.modal import hdepth
-from robfda.estimators.estimate import estimate_of
+from robfda.arguments import check_choice
+from robfda.depths.band import BandDepth, band_depth
+from robfda.depths.modal import HDepth, hdepth
+from robfda.estimators.estimate import Estimator, Target, estimate_of
 from robfda.estimators.mean import trimmed_mean
-from robfda.estimators.median import spatial_median
+from robfda.estimators.median import SpatialMedian, spatial_median
 from robfda.estimators.pca import trimmed_pca
 from robfda.estimators.spherical import spherical_pca
-from robfda.numerics.arguments import check_choice
-from robfda.numerics.arrays import Floats
-from robfda.samples.convert import as_sample
+from robfda.estimators.trimming import Beta
+from robfda.io.convert import as_sample
+from robfda.numerics.arrays import Floats, Ints
+from robfda.samples.dataset import SampleLike
 from robfda.samples.sample import Sample
 from robfda.simulate.models import TARGETS
 
-# Each estimator's arguments to trimmed_mean or trimmed_pca; "by" names a method of Trial.
-_TRIMMING: dict[str, dict[str, Any]] = {
-    "classical": {"beta": 0},
-    "spatial": {},
-    "deviation20": {"beta": 0.2, "by": "median"},
-    "deviation50": {"beta": 0.5, "by": "median"},
-    "hdepth20": {"beta": 0.2, "by": "hdepth"},
-    "hdepth50": {"beta": 0.5, "by": "hdepth"},
-    "band20": {"beta": 0.2, "by": "band"},
-    "band50": {"beta": 0.5, "by": "band"},
-    "hard20": {"beta": 0.2},
-    "hard50": {"beta": 0.5},
-    "adaptive": {"beta": "auto"},
-    "soft20": {"beta": 0.2, "beta1": 0.5},
-    "reweighted": {"reweight": True},
-    "band20_published": {"beta": 0.2, "by": "band_from_end"},
-    "band50_published": {"beta": 0.5, "by": "band_from_end"},
+# One estimator: a name, a function, or a dict with one of these for each target.
+EstimatorLike: TypeAlias = str | Estimator | Mapping[str, str | Estimator]
+EstimatorsLike: TypeAlias = str | Estimator | Sequence[EstimatorLike] | Mapping[str, EstimatorLike]
+
+
+@dataclass(frozen=True)
+class _Rule:
+    """Arguments to `trimmed_mean` or `trimmed_pca`. `by` names a property of `Trial`."""
+
+    beta: Beta = None
+    beta1: float | None = None
+    by: Literal["median", "hdepth", "band_depth", "band_rank"] | None = None
+    reweight: bool = False
+
+
+# In the order of the paper's tables. The spatial estimators do not trim.
+_RULES: dict[str, _Rule | None] = {
+    "classical": _Rule(0),
+    "spatial": None,
+    "deviation20": _Rule(0.2, by="median"),
+    "deviation50": _Rule(0.5, by="median"),
+    "hdepth20": _Rule(0.2, by="hdepth"),
+    "hdepth50": _Rule(0.5, by="hdepth"),
+    "band20": _Rule(0.2, by="band_depth"),
+    "band50": _Rule(0.5, by="band_depth"),
+    "hard20": _Rule(0.2),
+    "hard50": _Rule(0.5),
+    "adaptive": _Rule("auto"),
+    "soft20": _Rule(0.2, beta1=0.5),
+    "reweighted": _Rule(reweight=True),
+    "band20_published": _Rule(0.2, by="band_rank"),
+    "band50_published": _Rule(0.5, by="band_rank"),
 }
-PAPER_ESTIMATORS = tuple(_TRIMMING)[:12]
-PUBLISHED_TIES = ("band20_published", "band50_published")
+PAPER_ESTIMATORS = tuple(_RULES)[:12]
+# The band-depth estimators under the convention for ties that gives the paper's rows.
+PUBLISHED_TIES = {"band20_published": "band20", "band50_published": "band50"}
 
 
 class Trial:
     """One sample, and the results on it that several estimators or targets share."""
 
-    def __init__(self, sample: Sample, targets: tuple[str, ...]) -> None:
-        self.sample, self.targets = sample, targets
-        self.results: dict[Any, Any] = {}
+    def __init__(self, sample: Sample, targets: Sequence[str]) -> None:
+        self.sample = sample
+        self.targets = targets
+        self.results: dict[str | int, object] = {}
 
-    def _once(self, key: Any, function: Callable[[Sample], Any]) -> Any:
+    @cached_property
+    def median(self) -> SpatialMedian:
+        """The spatial median."""
+        return spatial_median(self.sample)
+
+    @cached_property
+    def hdepth(self) -> HDepth:
+        """The h-depth."""
+        return hdepth(self.sample)
+
+    @cached_property
+    def band_depth(self) -> BandDepth:
+        """The band depth."""
+        return band_depth(self.sample)
+
+    @cached_property
+    def band_rank(self) -> Ints:
+        """The rank from deepest to least deep, with the later of tied curves ranked higher."""
+        return np.argsort(np.argsort(-self.band_depth.depth, kind="stable"))
+
+    def _once(self, key: str | int, estimator: Estimator) -> object:
         if key not in self.results:
-            self.results[key] = function(self.sample)
+            self.results[key] = estimator(self.sample)
         return self.results[key]
 
-    def _score(self, name: str) -> Any:
-        if name == "band_from_end":
-            return np.argsort(np.argsort(-self._score("band").depth, kind="stable"))
-        scores: dict[str, Any] = {"median": spatial_median, "hdepth": hdepth, "band": band_depth}
-        return self._once(name, scores[name])
-
-    def fit(self, name: str, target: str) -> Any:
+    def fit(self, name: str, target: str) -> object:
         """Return the result of a named estimator."""
-        if name == "spatial":
-            median = self._score("median")
+        rule = _RULES[name]
+        if rule is None:
             if target == "location":
-                return median
-            return spherical_pca(self.sample, n_components=1, median=median)
-        options = dict(_TRIMMING[name])
-        if "by" in options:
-            options["by"] = self._score(options["by"])
-        if "pc1" in self.targets:
-            return self._once(name, partial(trimmed_pca, n_components=1, **options))
-        return trimmed_mean(self.sample, **options)
+                return self.median
+            return spherical_pca(self.sample, n_components=1, median=self.median)
+        # Components come with their mean, so one fit serves both targets.
+        function = partial(trimmed_pca, n_components=1) if "pc1" in self.targets else trimmed_mean
+        by = None if rule.by is None else getattr(self, rule.by)
+        return self._once(
+            name, lambda x: function(x, rule.beta, beta1=rule.beta1, by=by, reweight=rule.reweight)
+        )
 
-    def estimate(self, estimator: Any, target: str) -> Floats:
-        """Return the mean or first component from a name, a callable, or a dict of either."""
-        estimator = estimator[target] if isinstance(estimator, Mapping) else estimator
+    def estimate(self, estimator: EstimatorLike, target: str) -> Floats:
+        """Return an estimator's mean or first component."""
+        if isinstance(estimator, Mapping):
+            estimator = estimator[target]
         if isinstance(estimator, str):
-            return estimate_of(self.fit(estimator, target), self.sample, target)
-        return estimate_of(self._once(id(estimator), estimator), self.sample, target)
+            result = self.fit(estimator, target)
+        else:
+            result = self._once(id(estimator), estimator)
+        return estimate_of(result, self.sample, target)
 
 
-def name_estimators(estimators: Any) -> dict[str, Any]:
+def _name_of(estimator: EstimatorLike) -> str:
+    return estimator if isinstance(estimator, str) else getattr(estimator, "__name__", "estimator")
+
+
+def _check_estimator(estimator: EstimatorLike) -> None:
+    by_target = estimator if isinstance(estimator, Mapping) else {"location": estimator}
+    for target, part in by_target.items():
+        check_choice("A key of an estimator's dict", target, TARGETS)
+        if not callable(part):
+            check_choice("An estimator that is no function", part, _RULES)
+
+
+def name_estimators(estimators: EstimatorsLike) -> dict[str, EstimatorLike]:
     """Return estimators by name, given one, a list or a dict."""
-    if not isinstance(estimators, Mapping):
-        listed = [estimators] if isinstance(estimators, str) or callable(estimators) else estimators
-        names = [e if isinstance(e, str) else getattr(e, "__name__", "estimator") for e in listed]
-        if len(set(names)) < len(names):
+    if isinstance(estimators, Mapping):
+        named = {str(name): estimator for name, estimator in estimators.items()}
+    else:
+        if isinstance(estimators, str) or callable(estimators):
+            listed: list[EstimatorLike] = [estimators]
+        else:
+            listed = list(estimators)
+        named = {_name_of(estimator): estimator for estimator in listed}
+        if len(named) < len(listed):
             raise ValueError("Two estimators have one name. Pass a dict from names to estimators.")
-        estimators = dict(zip(names, listed, strict=True))
-    for estimator in estimators.values():
-        parts = estimator if isinstance(estimator, Mapping) else {"location": estimator}
-        for target, part in parts.items():
-            check_choice("A key of an estimator's dict", target, TARGETS)
-            if not callable(part):
-                check_choice("An estimator that is no function", part, _TRIMMING)
-    return {str(name): estimator for name, estimator in estimators.items()}
+    for estimator in named.values():
+        _check_estimator(estimator)
+    return named
 
 
-def _fit_named(name: str, target: str, x: Any) -> Any:
-    return Trial(as_sample(x), (target,)).fit(name, target)
+# Pickles of what `study_estimators` returns name this function, so it must stay here.
+def _fit_named(name: str, target: str, x: SampleLike) -> object:
+    return Trial(as_sample(x), [target]).fit(name, target)
 
 
-def study_estimators(target: str = "location") -> dict[str, Callable[[Any], Any]]:
+def study_estimators(target: Target = "location") -> dict[str, Callable[[SampleLike], Any]]:
     """Return the twelve estimators of the paper's tables, and "reweighted", to use on any data.
 
     Parameters
@@ -129,8 +179,9 @@ def study_estimators(target: str = "location") -> dict[str, Callable[[Any], Any]
 
 def estimation_error(sample: Sample, estimate: Floats, truth: Floats, target: str) -> float:
     """Return the norm of the error; a component is scaled to norm 1 and takes its better sign."""
-    norm = sample._domain.norm
+    norm = sample.domain.norm
     if target == "location":
         return norm(estimate - truth)
-    estimate, truth = estimate / (norm(estimate) or 1), truth / (norm(truth) or 1)
+    estimate = estimate / (norm(estimate) or 1)
+    truth = truth / (norm(truth) or 1)
     return min(norm(estimate - truth), norm(estimate + truth))

@@ -4,20 +4,29 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any
+from typing import NamedTuple, TypeAlias, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from robfda.numerics.arguments import check_choice, check_count, check_share
-from robfda.numerics.arrays import Bools, Floats, Seed
+from robfda.arguments import check_choice, check_count, check_share
+from robfda.docstrings import with_shared_help
+from robfda.estimators.estimate import Target
+from robfda.io.axes import read_axis
+from robfda.io.convert import as_sample
+from robfda.numerics.arrays import Bools, Floats, Seed, read_only
 from robfda.numerics.ranks import floor_share
-from robfda.samples.convert import as_sample
 from robfda.samples.dataset import Dataset
-from robfda.samples.grids import as_axis, positions
-from robfda.samples.inner_products import finite_matrix
+from robfda.samples.grids import positions
+from robfda.samples.results import Columns
+from robfda.samples.values import finite_matrix
 
-TARGETS = ("location", "pc1")
+BasisLike: TypeAlias = ArrayLike | Callable[[int, Floats], ArrayLike]
+ScoreLaw: TypeAlias = ArrayLike | Callable[[np.random.Generator, tuple[int, int]], ArrayLike]
+
+TARGETS: tuple[Target, ...] = get_args(Target)
 SCENARIOS = ("normal", "eps10", "eps20", "eps30", "eps40", "t1", "t2", "t3")
+# The paper shifts its outliers by this multiple of an eigenfunction.
 _OUTLIER_SIZE = 3.0
 
 
@@ -41,30 +50,39 @@ class Simulated(Dataset):
     components: Floats | None = None
     eigenvalues: Floats | None = None
 
-    def _columns(self) -> dict[str, Any]:
+    def _columns(self) -> Columns:
         return {**super()._columns(), "is_outlier": self.is_outlier}
 
 
-def read_scenario(scenario: str) -> tuple[float, float | None]:
-    """Return a scenario's share of outliers, and its degrees of freedom or None for normal."""
-    match = re.fullmatch(r"normal|eps(\d+(?:\.\d+)?)|t(\d+(?:\.\d+)?)", str(scenario))
-    if not match or float(match[2] or 1) == 0:
+class Scenario(NamedTuple):
+    """A share of outliers, and the degrees of freedom of Student scores or None for normal ones."""
+
+    outlier_share: float
+    df: float | None
+
+
+def read_scenario(name: str) -> Scenario:
+    """Read a name such as "normal", "eps20" or "t3"."""
+    number = r"\d+(?:\.\d+)?"
+    match = re.fullmatch(f"normal|eps(?P<percent>{number})|t(?P<df>{number})", str(name))
+    df = float(match["df"]) if match and match["df"] else None
+    if not match or df == 0:
         raise ValueError(
             "scenario must be 'normal', 'eps' and a percentage of outliers (as in 'eps20'), or "
-            f"'t' and degrees of freedom (as in 't3'), not {scenario!r}."
+            f"'t' and degrees of freedom (as in 't3'), not {name!r}."
         )
-    share = check_share("The share of outliers", float(match[1] or 0) / 100, allow_zero=True)
-    return share, None if match[2] is None else float(match[2])
+    share = float(match["percent"] or 0) / 100
+    return Scenario(check_share("The share of outliers", share, allow_zero=True), df)
 
 
 @lru_cache(maxsize=4)
-def _sines(count: int, grid: bytes) -> Floats:
-    sines = np.sqrt(2) * np.sin(np.pi * np.outer(np.arange(1, count + 1), np.frombuffer(grid)))
-    sines.flags.writeable = False
-    return sines
+def _unit_sines(count: int, grid: bytes) -> Floats:
+    """Return the paper's basis on a grid in [0, 1]. A study asks for the same one many times."""
+    frequencies = np.arange(1, count + 1)
+    return read_only(np.sqrt(2) * np.sin(np.pi * np.outer(frequencies, np.frombuffer(grid))))
 
 
-def _eigenvalues(model: int, given: Any) -> Floats:
+def _eigenvalues(model: int, given: ArrayLike | None) -> Floats:
     if given is None:
         k = np.arange(1, 1001)
         return 1 / (k * (k + 1)) if model == 1 else 0.5 ** k[:10]
@@ -74,9 +92,10 @@ def _eigenvalues(model: int, given: Any) -> Floats:
     return values
 
 
-def _basis(basis: Any, count: int, t: Floats) -> Floats:
+def _eigenfunctions(basis: BasisLike | None, count: int, t: Floats) -> Floats:
     if basis is None:
-        return _sines(count, ((t - t.min()) / (np.ptp(t) or 1)).tobytes()) / np.sqrt(np.ptp(t) or 1)
+        length = np.ptp(t) or 1
+        return _unit_sines(count, ((t - t.min()) / length).tobytes()) / np.sqrt(length)
     rows = [basis(k, t) for k in range(1, count + 1)] if callable(basis) else basis
     functions = finite_matrix("basis", rows, square=False)
     if functions.shape != (count, len(t)):
@@ -87,16 +106,43 @@ def _basis(basis: Any, count: int, t: Floats) -> Floats:
     return functions
 
 
+def _draw_scores(
+    law: ScoreLaw | None, scenario: str, shape: tuple[int, int], rng: np.random.Generator
+) -> Floats:
+    df = read_scenario(scenario).df
+    if law is None:
+        return rng.standard_normal(shape) if df is None else rng.standard_t(df, shape)
+    if df is not None:
+        raise ValueError(f"scenario={scenario!r} draws its own scores; leave out one or the other.")
+    scores = finite_matrix("scores", law(rng, shape) if callable(law) else law, square=False)
+    if scores.shape != shape:
+        raise ValueError(f"scores must have shape {shape}, not {scores.shape}.")
+    return scores
+
+
+def _outlier_shifts(n_outliers: int, target: str, eigenfunctions: Floats) -> Floats:
+    """Return what is added to the outliers, a row each. Against "pc1" they come in pairs."""
+    if target == "location":
+        return _OUTLIER_SIZE * np.outer(np.ones(n_outliers), eigenfunctions[0])
+    signs = np.repeat([1.0, -1.0], n_outliers // 2)
+    if not len(signs):
+        return np.empty((0, eigenfunctions.shape[1]))
+    if len(eigenfunctions) < 2:
+        raise ValueError("Outliers against the first component need a second eigenfunction.")
+    return _OUTLIER_SIZE * np.outer(signs, eigenfunctions[1])
+
+
+@with_shared_help
 def karhunen_loeve(
     n: int = 50,
     *,
     model: int = 1,
     scenario: str = "normal",
-    target: str = "location",
-    eigenvalues: Any = None,
-    basis: Any = None,
-    scores: Callable[[np.random.Generator, tuple[int, int]], Any] | Floats | None = None,
-    grid: Any = None,
+    target: Target = "location",
+    eigenvalues: ArrayLike | None = None,
+    basis: BasisLike | None = None,
+    scores: ScoreLaw | None = None,
+    grid: ArrayLike | None = None,
     rng: Seed = None,
 ) -> Simulated:
     r"""Simulate curves :math:`X(t) = \sum_k Z_k \sqrt{\lambda_k} \phi_k(t)`, as the paper does.
@@ -123,8 +169,7 @@ def karhunen_loeve(
         Your own :math:`Z`, a row per curve, or ``scores(rng, shape)``.
     grid : array_like, optional
         By default 100 points on [0, 1], or as many as `basis` has.
-    rng : int or Generator, optional
-        The seed.
+    %(rng)s
 
     Returns
     -------
@@ -137,37 +182,27 @@ def karhunen_loeve(
     >>> data.sample.shape, int(data.is_outlier.sum())
     ((50, 100), 10)
     """
-    n, model = check_count("n", n), check_count("model", model, most=2)
+    n = check_count("n", n)
+    model = check_count("model", model, most=2)
     check_choice("target", target, TARGETS)
-    (share, df), generator = read_scenario(scenario), np.random.default_rng(rng)
+    n_outliers = floor_share(read_scenario(scenario).outlier_share, n)
     variances = _eigenvalues(model, eigenvalues)
     n_points = 100 if basis is None or callable(basis) else np.shape(basis)[-1]
-    axis = np.linspace(0, 1, n_points) if grid is None else as_axis(grid)
-    functions, shape = _basis(basis, len(variances), positions(axis)), (n, len(variances))
-    z: Floats
-    if scores is None:
-        z = generator.standard_normal(shape) if df is None else generator.standard_t(df, shape)
-    elif df is not None:
-        raise ValueError(f"scenario={scenario!r} draws its own scores; leave out one or the other.")
-    else:
-        drawn = scores(generator, shape) if callable(scores) else scores
-        if (z := finite_matrix("scores", drawn, square=False)).shape != shape:
-            raise ValueError(f"scores must have shape {shape}, not {z.shape}.")
-    shifts = np.ones(floor_share(share, n))
-    if target == "pc1":
-        shifts = np.repeat([1.0, -1.0], len(shifts) // 2)
+    axis = np.linspace(0, 1, n_points) if grid is None else read_axis(grid)
+    functions = _eigenfunctions(basis, len(variances), positions(axis))
+
+    z = _draw_scores(scores, scenario, (n, len(variances)), np.random.default_rng(rng))
     curves = (z * np.sqrt(variances)) @ functions
-    if len(shifts):
-        if target == "pc1" and len(functions) < 2:
-            raise ValueError("Outliers against the first component need a second eigenfunction.")
-        curves[-len(shifts) :] += _OUTLIER_SIZE * np.outer(shifts, functions[int(target == "pc1")])
+    shifts = _outlier_shifts(n_outliers, target, functions)
+    is_outlier = np.arange(n) >= n - len(shifts)
+    curves[is_outlier] += shifts
     kind = f"Model {model}" if eigenvalues is None else "given eigenvalues"
     return Simulated(
         sample=as_sample(curves, axis),
         target=None,
         name="Simulated curves",
         description=f"Simulated Karhunen-Loeve expansion: {kind}, scenario {scenario}.",
-        is_outlier=np.arange(n) >= n - len(shifts),
+        is_outlier=is_outlier,
         mean=np.zeros(len(axis)),
         components=functions,
         eigenvalues=variances,

@@ -1,23 +1,49 @@
 """Six standard models for comparing outlier detectors."""
 
+from typing import Literal, TypeAlias, get_args
+
 import numpy as np
 
-from robfda.numerics.arguments import check_choice, check_count, check_share
+from robfda.arguments import check_choice, check_count, check_share
+from robfda.docstrings import with_shared_help
+from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Floats, Seed
 from robfda.numerics.ranks import floor_share
-from robfda.samples.convert import as_sample
 from robfda.simulate.models import Simulated
 
-OUTLIER_MODELS = ("shift", "spike", "step", "reversed", "rough", "amplitude")
+ModelName: TypeAlias = Literal["shift", "spike", "step", "reversed", "rough", "amplitude"]
 
 
 def _gaussian(covariance: Floats, n: int, rng: np.random.Generator) -> Floats:
     return rng.standard_normal((n, len(covariance))) @ np.linalg.cholesky(covariance).T
 
 
-def _draw(model: str, n: int, m: int, t: Floats, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    """Return the regular mean, and `n` curves of which the last `m` are outlying."""
-    lags, outlying = np.abs(t[:, None] - t), slice(n - m, n)
+def _bump(model: str, n_outliers: int, t: Floats, rng: np.random.Generator) -> Floats:
+    """Return what the models "shift", "spike" and "step" add to their outliers."""
+    signs = rng.choice([-1, 1], (n_outliers, 1))
+    onsets = rng.uniform(0.1, 0.9, (n_outliers, 1))
+    if model == "shift":
+        return signs * np.full(len(t), 8.0)
+    if model == "spike":
+        return signs * np.where((t >= onsets) & (t <= onsets + 0.05), 8.0, 0.0)
+    return signs * np.where(t >= onsets, 6.0, 0.0)
+
+
+def _amplitudes(n: int, n_outliers: int, rng: np.random.Generator) -> Floats:
+    amplitudes = rng.uniform(3, 8, (n, 2))
+    is_large = rng.random((n_outliers, 1)) < 0.5
+    large = rng.uniform(9, 10.5, (n_outliers, 2))
+    small = rng.uniform(1.5, 2.5, (n_outliers, 2))
+    amplitudes[n - n_outliers :] = np.where(is_large, large, small)
+    return amplitudes
+
+
+def _draw(
+    model: str, n: int, n_outliers: int, t: Floats, rng: np.random.Generator
+) -> tuple[Floats, Floats]:
+    """Return the regular mean, and `n` curves with the outliers last."""
+    lags = np.abs(t[:, None] - t)
+    outlying = slice(n - n_outliers, n)
     if model == "reversed":
         mean = 30 * t * (1 - t) ** 1.5
         curves = mean + _gaussian(0.3 * np.exp(-lags / 0.3), n, rng)
@@ -26,26 +52,22 @@ def _draw(model: str, n: int, m: int, t: Floats, rng: np.random.Generator) -> tu
     noise = _gaussian(np.exp(-lags), n, rng)
     if model == "amplitude":
         waves = np.array([np.sin(2 * np.pi * t), np.cos(2 * np.pi * t)])
-        sizes, large = rng.uniform(3, 8, (n, 2)), rng.random((m, 1)) < 0.5
-        sizes[outlying] = np.where(
-            large, rng.uniform(9, 10.5, (m, 2)), rng.uniform(1.5, 2.5, (m, 2))
-        )
-        return 5.5 * waves.sum(axis=0), sizes @ waves + noise
+        return 5.5 * waves.sum(axis=0), _amplitudes(n, n_outliers, rng) @ waves + noise
     if model == "rough":
-        noise[outlying] = _gaussian(5 * np.exp(-2 * np.sqrt(lags)), m, rng)
+        noise[outlying] = _gaussian(5 * np.exp(-2 * np.sqrt(lags)), n_outliers, rng)
     else:
-        signs, onset = rng.choice([-1, 1], (m, 1)), rng.uniform(0.1, 0.9, (m, 1))
-        shapes = {
-            "shift": 8,
-            "spike": 8 * ((t >= onset) & (t <= onset + 0.05)),
-            "step": 6 * (t >= onset),
-        }
-        noise[outlying] += signs * shapes[model]
+        noise[outlying] += _bump(model, n_outliers, t, rng)
     return 4 * t, 4 * t + noise
 
 
+@with_shared_help
 def outlier_model(
-    model: str, n: int = 100, *, contamination: float = 0.1, n_points: int = 50, rng: Seed = None
+    model: ModelName,
+    n: int = 100,
+    *,
+    contamination: float = 0.1,
+    n_points: int = 50,
+    rng: Seed = None,
 ) -> Simulated:
     r"""Simulate one of six benchmark models from the literature, as in R's fdaoutlier.
 
@@ -76,8 +98,7 @@ def outlier_model(
         The share of outliers, which stand at random positions.
     n_points : int
         The number of grid points on [0, 1]; at least 21 for "spike", or it could miss them all.
-    rng : int or Generator, optional
-        The seed.
+    %(rng)s
 
     Returns
     -------
@@ -89,17 +110,19 @@ def outlier_model(
     >>> int(robfda.simulate.outlier_model("spike", rng=1).is_outlier.sum())
     10
     """
-    check_choice("model", model, OUTLIER_MODELS)
-    n, generator = check_count("n", n), np.random.default_rng(rng)
-    m = floor_share(check_share("contamination", contamination, allow_zero=True), n)
-    t = np.linspace(0, 1, check_count("n_points", n_points, least=21 if model == "spike" else 2))
-    mean, curves = _draw(model, n, m, t, generator)
+    check_choice("model", model, get_args(ModelName))
+    n = check_count("n", n)
+    n_outliers = floor_share(check_share("contamination", contamination, allow_zero=True), n)
+    n_points = check_count("n_points", n_points, least=21 if model == "spike" else 2)
+    t = np.linspace(0, 1, n_points)
+    generator = np.random.default_rng(rng)
+    mean, curves = _draw(model, n, n_outliers, t, generator)
     order = generator.permutation(n)
     return Simulated(
         sample=as_sample(curves[order], t),
         target=None,
         name="Simulated curves",
-        description=f"Simulated benchmark model {model!r}, with {m} outliers.",
-        is_outlier=order >= n - m,
+        description=f"Simulated benchmark model {model!r}, with {n_outliers} outliers.",
+        is_outlier=order >= n - n_outliers,
         mean=mean,
     )

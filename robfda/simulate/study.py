@@ -2,27 +2,40 @@
 
 import itertools
 import zlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from robfda.arguments import check_choice, check_count, check_flag
+from robfda.docstrings import with_shared_help
 from robfda.estimators.components import PrincipalComponents
-from robfda.numerics.arguments import check_choice, check_count, check_flag
+from robfda.estimators.estimate import Estimator, Target
 from robfda.numerics.arrays import Floats, Seed, spans
-from robfda.numerics.workers import Crew
+from robfda.parallel.runner import Parallel, Workers
 from robfda.simulate.estimators import (
     PAPER_ESTIMATORS,
     PUBLISHED_TIES,
+    EstimatorLike,
+    EstimatorsLike,
     Trial,
     estimation_error,
     name_estimators,
 )
-from robfda.simulate.models import SCENARIOS, TARGETS, karhunen_loeve, read_scenario
-from robfda.simulate.study_result import Study, tabulate
+from robfda.simulate.models import SCENARIOS, TARGETS, Simulated, karhunen_loeve, read_scenario
+from robfda.simulate.study_result import Design, Study, tabulate
 
 _REPLICATIONS_PER_TASK = 10
+
+
+class _Task(NamedTuple):
+    """Some replications of one model and scenario, for the targets that share their samples."""
+
+    model: int
+    scenario: str
+    targets: tuple[Target, ...]
+    replications: slice
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,62 +44,79 @@ class _Replications:
 
     n: int
     seed: int
-    estimators: list[dict[str, Any]]
+    estimators: list[Mapping[str, str | Estimator]]
 
-    def __call__(self, task: tuple[int, str, tuple[str, ...], slice]) -> Floats:
-        model, scenario, targets, replications = task
-        errors = []
-        for replication in range(replications.start, replications.stop):
-            # Keyed by what is simulated, so a cell does not depend on the rest of the study.
-            rng = np.random.default_rng(
-                [self.seed, model, zlib.crc32(scenario.encode()), replication]
-            )
-            data = karhunen_loeve(
-                self.n, model=model, scenario=scenario, target=targets[0], rng=rng
-            )
-            errors.append([self._errors(Trial(data.sample, targets), data)])
-        return np.concatenate(errors)
+    def __call__(self, task: _Task) -> Floats:
+        numbers = range(task.replications.start, task.replications.stop)
+        return np.array([self._errors(self._draw(task, k), task.targets) for k in numbers])
 
-    def _errors(self, trial: Trial, data: Any) -> Floats:
-        errors = np.full((len(trial.targets), len(self.estimators)), np.nan)
-        for row, target in zip(errors, trial.targets, strict=True):
-            truth = data.mean if target == "location" else data.components[0]
+    def _draw(self, task: _Task, replication: int) -> Simulated:
+        # Keyed by what is simulated, so a cell does not depend on the rest of the study.
+        key = [self.seed, task.model, zlib.crc32(task.scenario.encode()), replication]
+        return karhunen_loeve(
+            self.n,
+            model=task.model,
+            scenario=task.scenario,
+            target=task.targets[0],
+            rng=np.random.default_rng(key),
+        )
+
+    def _errors(self, data: Simulated, targets: tuple[Target, ...]) -> Floats:
+        assert data.mean is not None
+        assert data.components is not None
+        truths = {"location": data.mean, "pc1": data.components[0]}
+        trial = Trial(data.sample, targets)
+        errors = np.full((len(targets), len(self.estimators)), np.nan)
+        for row, target in zip(errors, targets, strict=True):
             for k, estimator in enumerate(self.estimators):
                 if target in estimator:
                     estimate = trial.estimate(estimator, target)
-                    row[k] = estimation_error(trial.sample, estimate, truth, target)
+                    row[k] = estimation_error(data.sample, estimate, truths[target], target)
         return errors
 
 
-def _by_target(estimator: Any, targets: list[str], n: int) -> dict[str, Any]:
-    """Say which targets an estimator serves: a function's first result shows it."""
+def _by_target(estimator: EstimatorLike, design: Design) -> Mapping[str, str | Estimator]:
+    """Say which targets an estimator serves. For a function, a trial result shows it."""
     if isinstance(estimator, Mapping):
-        return dict(estimator)
-    serves_all = isinstance(estimator, str) or len(targets) == 1
-    if serves_all or isinstance(estimator(karhunen_loeve(n, rng=0).sample), PrincipalComponents):
-        return dict.fromkeys(targets, estimator)
-    return {"location": estimator}
+        return estimator
+    if callable(estimator) and len(design.targets) > 1:
+        result = estimator(karhunen_loeve(design.n, rng=0).sample)
+        if not isinstance(result, PrincipalComponents):
+            return {"location": estimator}
+    return dict.fromkeys(design.targets, estimator)
 
 
-def _distinct(name: str, given: Any) -> list[Any]:
-    items = [given] if np.isscalar(given) else list(given)
+def _distinct(name: str, given: str | int | Iterable[Any]) -> tuple[Any, ...]:
+    items = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
     if not items or len(set(items)) < len(items):
         raise ValueError(f"{name} must hold at least one entry, and none twice.")
     return items
 
 
+def _tasks(design: Design, n_replications: int) -> list[_Task]:
+    tasks = []
+    blocks = spans(n_replications, _REPLICATIONS_PER_TASK)
+    for block, model, scenario in itertools.product(blocks, design.models, design.scenarios):
+        if read_scenario(scenario).outlier_share == 0:
+            tasks.append(_Task(model, scenario, design.targets, block))
+        else:  # Each target has outliers of its own.
+            tasks += [_Task(model, scenario, (target,), block) for target in design.targets]
+    return tasks
+
+
+@with_shared_help
 def run_study(
     n_replications: int = 2000,
     *,
-    targets: str | Sequence[str] = TARGETS,
+    targets: Target | Sequence[Target] = TARGETS,
     models: int | Sequence[int] = (1, 2),
     scenarios: str | Sequence[str] = SCENARIOS,
-    estimators: Any = PAPER_ESTIMATORS,
-    extra: Any = (),
+    estimators: EstimatorsLike = PAPER_ESTIMATORS,
+    extra: EstimatorsLike = (),
     published_ties: bool = False,
     n: int = 50,
     rng: Seed = None,
-    workers: Any = None,
+    workers: Workers = None,
     progress: bool | None = None,
 ) -> Study:
     r"""Run the paper's comparison of estimators, or part of it, or with your own.
@@ -99,8 +129,12 @@ def run_study(
     ----------
     n_replications : int
         The samples per cell.
-    targets, models, scenarios : one value or a sequence
-        See `karhunen_loeve`.
+    targets : {"location", "pc1"} or a sequence of them
+        What is estimated: the mean, or the first principal component.
+    models : {1, 2} or a sequence of them
+        The paper's rough and smooth curves; see `karhunen_loeve`.
+    scenarios : str or sequence of str
+        "normal"; "eps20" for 20% of outliers; "t3" for Student scores with 3 degrees of freedom.
     estimators : sequence or dict
         Names from `study_estimators`, or a dict from your names to functions of a `Sample`. A
         function returns a mean, median or PCA result, or an array, which is taken as a location
@@ -112,12 +146,9 @@ def run_study(
         are cut from the end, where the outliers stand. These rows get no rank.
     n : int
         The size of each sample.
-    rng : int or Generator, optional
-        The seed.
-    workers : int or dask.distributed.Client, optional
-        The number of processes, by default one per core for a long run, or a cluster.
-    progress : bool, optional
-        Whether to show a bar. By default one appears after two seconds.
+    %(rng)s
+    %(processes)s
+    %(progress)s
 
     Returns
     -------
@@ -133,37 +164,28 @@ def run_study(
     >>> study.errors.round(1).ravel().tolist()
     [0.6, 0.2]
     """
-    count, n = check_count("n_replications", n_replications, least=2), check_count("n", n, least=5)
-    goals = [check_choice("A target", t, TARGETS) for t in _distinct("targets", targets)]
-    numbers = [check_count("A model", m, most=2) for m in _distinct("models", models)]
-    cases, crew = _distinct("scenarios", scenarios), Crew(workers, progress)
-    named = {**name_estimators(estimators), **name_estimators(extra)}
+    n_replications = check_count("n_replications", n_replications, least=2)
+    parallel = Parallel(workers, progress)
+    named = name_estimators(estimators) | name_estimators(extra)
     if check_flag("published_ties", published_ties):
-        named |= name_estimators(PUBLISHED_TIES)
-    _distinct("estimators", list(named))
-    seed = int(np.random.default_rng(rng).integers(2**63))
-    job = _Replications(n, seed, [_by_target(estimator, goals, n) for estimator in named.values()])
-    tasks = [
-        (model, scenario, group, replications)
-        for replications, model, scenario in itertools.product(
-            spans(count, _REPLICATIONS_PER_TASK), numbers, cases
-        )
-        # Without outliers, the targets can share their samples.
-        for group in ([(t,) for t in goals] if read_scenario(scenario)[0] else [tuple(goals)])
-    ]
-    errors = np.empty((count, len(goals), len(numbers), len(named), len(cases)))
-    for (model, scenario, group, rows), part in zip(
-        tasks, crew.processes(job, tasks, "Study"), strict=True
-    ):
-        for k, target in enumerate(group):
-            errors[rows, goals.index(target), numbers.index(model), :, cases.index(scenario)] = (
-                part[:, k]
-            )
-    return tabulate(
-        errors,
-        n,
-        targets=tuple(goals),
-        models=tuple(numbers),
-        estimators=tuple(named),
-        scenarios=tuple(cases),
+        named |= name_estimators(list(PUBLISHED_TIES))
+    design = Design(
+        targets=_distinct("targets", targets),
+        models=tuple(check_count("A model", m, most=2) for m in _distinct("models", models)),
+        estimators=_distinct("estimators", named),
+        scenarios=_distinct("scenarios", scenarios),
+        n=check_count("n", n, least=5),
     )
+    for target in design.targets:
+        check_choice("A target", target, TARGETS)
+
+    seed = int(np.random.default_rng(rng).integers(2**63))
+    job = _Replications(design.n, seed, [_by_target(one, design) for one in named.values()])
+    errors = np.empty((n_replications, *design.shape))
+    tasks = _tasks(design, n_replications)
+    for task, part in zip(tasks, parallel.processes(job, tasks, "Study"), strict=True):
+        model = design.models.index(task.model)
+        scenario = design.scenarios.index(task.scenario)
+        for k, target in enumerate(task.targets):
+            errors[task.replications, design.targets.index(target), model, :, scenario] = part[:, k]
+    return tabulate(errors, design)

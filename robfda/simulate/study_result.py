@@ -5,25 +5,47 @@ from __future__ import annotations
 import itertools
 from dataclasses import dataclass
 from importlib import resources
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 import numpy as np
 
-from robfda.display.figures import Drawn, as_drawn, name_axes, panel_axes
-from robfda.display.summary import Summarised, Summary, Table
-from robfda.numerics.arguments import check_choice
-from robfda.numerics.arrays import Floats, ratio
+from robfda.arguments import check_choice
+from robfda.docstrings import with_shared_help
+from robfda.estimators.estimate import Target
+from robfda.notes import Remark
+from robfda.numerics.arrays import Floats
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.studies import ErrorTable, plot_error_tables, plot_mean_ranks
+from robfda.report.summary import Result, Summary
+from robfda.report.table import Table
+from robfda.report.text import error_text
 from robfda.simulate.estimators import PUBLISHED_TIES
 
 if TYPE_CHECKING:
     import pandas as pd
 
+StudyPlot: TypeAlias = Literal["errors", "ranks"]
+
 _TITLES = {"location": "Mean", "pc1": "First component"}
 _PUBLISHED_REPLICATIONS = 2000
+_PUBLISHED_SAMPLE_SIZE = 50
+_BAND_ESTIMATORS = {*PUBLISHED_TIES, *PUBLISHED_TIES.values()}
 
 
-def _error_text(error: Any) -> str:
-    return f"{error:.3f}" if error < 1 else f"{error:.2f}" if error < 100 else f"{error:.0f}"
+@dataclass(frozen=True)
+class Design:
+    """What a study varies, and the size of its samples."""
+
+    targets: tuple[Target, ...]
+    models: tuple[int, ...]
+    estimators: tuple[str, ...]
+    scenarios: tuple[str, ...]
+    n: int
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of an array with an entry for each cell."""
+        return len(self.targets), len(self.models), len(self.estimators), len(self.scenarios)
 
 
 def _scenario_text(scenario: str) -> str:
@@ -31,7 +53,7 @@ def _scenario_text(scenario: str) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Study(Summarised):
+class Study(Result):
     """The result of `run_study`.
 
     Attributes
@@ -57,14 +79,21 @@ class Study(Summarised):
     n: int
     n_replications: int
 
-    def _blocks(self) -> list[tuple[str, tuple[int, int], list[int]]]:
-        """Return each table's title, its place in the arrays, and its rows."""
+    def _tables(self) -> list[ErrorTable]:
+        """Return a table for each target and model, of the estimators that apply to it."""
+        tables = []
         pairs = itertools.product(enumerate(self.targets), enumerate(self.models))
-        blocks = [
-            (f"{_TITLES[target]}, Model {model}", (i, j), ~np.isnan(self.errors[i, j, :, 0]))
-            for (i, target), (j, model) in pairs
-        ]
-        return [(title, at, np.flatnonzero(has).tolist()) for title, at, has in blocks if has.any()]
+        for (i, target), (j, model) in pairs:
+            rows = np.flatnonzero(~np.isnan(self.errors[i, j, :, 0]))
+            if len(rows):
+                table = ErrorTable(
+                    title=f"{_TITLES[target]}, Model {model}",
+                    estimators=[self.estimators[k] for k in rows],
+                    errors=self.errors[i, j, rows],
+                    ranks=self.mean_ranks[i, j, rows],
+                )
+                tables.append(table)
+        return tables
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row per cell, with its error, standard error and the estimator's mean rank."""
@@ -92,31 +121,34 @@ class Study(Summarised):
         """
         import pandas as pd
 
-        if self.n != 50:
+        if self.n != _PUBLISHED_SAMPLE_SIZE:
             raise ValueError(f"The paper's samples have 50 curves, and this study's {self.n}.")
         with resources.files(__package__).joinpath("published.csv").open() as file:
             paper = pd.read_csv(file).drop(columns="mean_rank")
         keys = ["target", "model", "row"]
         paper = paper.rename(columns={"estimator": "row"})
         paper = paper.melt(keys, var_name="scenario", value_name="published")
-        cells = self.to_frame().assign(row=lambda f: f["estimator"].str.removesuffix("_published"))
+        cells = self.to_frame()
+        cells["row"] = cells["estimator"].replace(PUBLISHED_TIES)
         cells = cells.merge(paper, on=[*keys, "scenario"]).drop(columns=["row", "mean_rank"])
-        combined = cells["standard_error"] * np.sqrt(
-            1 + self.n_replications / _PUBLISHED_REPLICATIONS
-        )
-        cells["tolerance"] = np.maximum(0.01, 4 * combined)
+        # The paper's own Monte Carlo error adds to ours.
+        inflation = np.sqrt(1 + self.n_replications / _PUBLISHED_REPLICATIONS)
+        cells["tolerance"] = np.maximum(0.01, 4 * cells["standard_error"] * inflation)
         cells["agrees"] = (cells["error"] - cells["published"]).abs() <= cells["tolerance"]
         return cells
 
     def summary(self) -> Summary:
         """Return the mean errors and mean ranks in the paper's layout."""
-        header, tables = ["", *map(_scenario_text, self.scenarios), "rank"], []
-        for title, at, rows in self._blocks():
-            ranks = ["-" if np.isnan(rank) else f"{rank:.1f}" for rank in self.mean_ranks[at]]
-            body = [
-                [self.estimators[k], *map(_error_text, self.errors[at][k]), ranks[k]] for k in rows
+        header = ["", *map(_scenario_text, self.scenarios), "rank"]
+        tables = []
+        for table in self._tables():
+            rows = [
+                [name, *map(error_text, errors), "-" if np.isnan(rank) else f"{rank:.1f}"]
+                for name, errors, rank in zip(
+                    table.estimators, table.errors, table.ranks, strict=True
+                )
             ]
-            tables.append(Table(title, header, body))
+            tables.append(Table(table.title, header, rows))
         facts = [
             ("Replications", self.n_replications),
             ("Sample size", self.n),
@@ -125,15 +157,20 @@ class Study(Summarised):
         ]
         notes = []
         if "t1" in self.scenarios:
-            notes.append("Under t1 the error of a mean that keeps any outlier has no expectation.")
-        if any(name.startswith("band") for name in self.estimators):
             notes.append(
-                "Curves tied in band depth share their weight. The paper's rows appear when ties "
-                "are cut from the end, where its outliers stand (published_ties=True)."
+                Remark("Under t1 the error of a mean that keeps any outlier has no expectation.")
+            )
+        if _BAND_ESTIMATORS.intersection(self.estimators):
+            notes.append(
+                Remark(
+                    "Curves tied in band depth share their weight. The paper's rows appear when "
+                    "ties are cut from the end, where its outliers stand (published_ties=True)."
+                )
             )
         return Summary("Monte Carlo study: mean errors", facts, tables, notes)
 
-    def plot(self, kind: str = "errors", *, ax: Any = None) -> Drawn:
+    @with_shared_help
+    def plot(self, kind: StudyPlot = "errors", *, ax: AxesLike = None) -> Drawn:
         """Draw a panel for each target and model.
 
         Parameters
@@ -141,51 +178,33 @@ class Study(Summarised):
         kind : {"errors", "ranks"}
             The errors, darker the further they are above the best of their scenario, or the
             mean ranks.
-        ax : Axes or array of Axes, optional
-            Where to draw.
+        %(ax)s
 
         Returns
         -------
         Axes or array of Axes
         """
-        check_choice("kind", kind, ["errors", "ranks"])
-        blocks, width = self._blocks(), 2.0 + 0.48 * len(self.scenarios)
-        size = (width if kind == "errors" else 4.2, 1.2 + 0.24 * len(self.estimators))
-        axes = panel_axes(ax, len(blocks), columns=min(len(blocks), 2), size=size)
-        for panel, (title, at, rows) in zip(axes.flat, blocks, strict=True):
-            if kind == "ranks":
-                ranks = self.mean_ranks[at]
-                rows = sorted((k for k in rows if ranks[k] > 0), key=lambda k: -ranks[k])
-                panel.bar_label(panel.barh(range(len(rows)), ranks[rows]), fmt="%.1f", padding=2)
-                panel.margins(x=0.1)
-                name_axes(panel, "mean rank (1 is best)", title=title)
-            else:
-                self._draw_errors(panel, self.errors[at][rows], title)
-            panel.set_yticks(range(len(rows)), [self.estimators[k] for k in rows], parse_math=False)
-        return as_drawn(axes)
-
-    def _draw_errors(self, ax: Any, errors: Floats, title: str) -> None:
-        shade = np.log2(np.clip(ratio(errors, errors.min(axis=0)), 1, 4)) / 2
-        ax.imshow(shade, cmap="Blues", vmin=0, vmax=1, aspect="auto")
-        for (i, j), error in np.ndenumerate(errors):
-            colour = "white" if shade[i, j] > 0.6 else "black"
-            ax.text(j, i, _error_text(error), ha="center", va="center", size=8, color=colour)
-        ax.set_xticks(range(len(self.scenarios)), map(_scenario_text, self.scenarios), size="small")
-        name_axes(ax, "scenario (darker is worse)", title=f"{title}: error")
+        if check_choice("kind", kind, get_args(StudyPlot)) == "ranks":
+            return plot_mean_ranks(self._tables(), ax)
+        return plot_error_tables(self._tables(), list(map(_scenario_text, self.scenarios)), ax)
 
 
-def tabulate(errors: Floats, n: int, **axes: tuple[Any, ...]) -> Study:
+def tabulate(errors: Floats, design: Design) -> Study:
     """Summarise errors that have the replications along their first axis."""
+    from scipy.stats import rankdata
+
     means = errors.mean(axis=0)
-    unranked = np.isin(axes["estimators"], PUBLISHED_TIES)[:, None]
-    ranked = np.where(unranked, np.nan, means)
-    mine, others = ranked[:, :, :, None], ranked[:, :, None]
-    ranks = (others < mine).sum(axis=3) + ((others == mine).sum(axis=3) + 1) / 2
+    is_unranked = np.isin(design.estimators, list(PUBLISHED_TIES))
+    competing = np.where(is_unranked[:, None], np.nan, means)
+    ranks = rankdata(competing, axis=2, nan_policy="omit")
     return Study(
         errors=means,
         standard_errors=errors.std(axis=0, ddof=1) / np.sqrt(len(errors)),
-        mean_ranks=np.where(np.isnan(ranked), np.nan, ranks).mean(axis=-1),
-        n=n,
+        mean_ranks=ranks.mean(axis=-1),
+        targets=design.targets,
+        models=design.models,
+        estimators=design.estimators,
+        scenarios=design.scenarios,
+        n=design.n,
         n_replications=len(errors),
-        **axes,
     )

@@ -4,32 +4,46 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robfda.display.figures import Drawn, add_legend, line_style, name_axes, one_axes
-from robfda.display.summary import Summarised, Summary, Table
-from robfda.estimators.median import spatial_median
+from robfda.arguments import check_choice, check_positive, check_share
+from robfda.docstrings import with_shared_help
+from robfda.estimators.estimate import Target
+from robfda.estimators.median import SpatialMedian, spatial_median
 from robfda.estimators.spherical import spherical_pca
-from robfda.numerics.arguments import check_choice, check_positive, check_share
+from robfda.io.axes import GridLike
+from robfda.io.convert import as_sample
+from robfda.io.new_data import as_functions
 from robfda.numerics.arrays import Floats, spread_positions
 from robfda.numerics.ranks import floor_share
-from robfda.samples.align import align
-from robfda.samples.convert import as_sample
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.studies import plot_error_curves
+from robfda.report.summary import Result, Summary
+from robfda.report.table import Table
+from robfda.samples.dataset import SampleLike
 from robfda.samples.sample import Sample
-from robfda.simulate.estimators import Trial, estimation_error, name_estimators
+from robfda.simulate.estimators import (
+    EstimatorLike,
+    EstimatorsLike,
+    Trial,
+    estimation_error,
+    name_estimators,
+)
 from robfda.simulate.models import TARGETS
 
 if TYPE_CHECKING:
     import pandas as pd
 
+CurvePlot: TypeAlias = Literal["linear", "log"]
+
 _USUAL = ("classical", "spatial", "hard20", "hard50", "reweighted")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class RobustnessCurve(Summarised):
+class RobustnessCurve(Result):
     """The result of `breakdown_curve` and `sensitivity_curve`.
 
     Attributes
@@ -55,82 +69,90 @@ class RobustnessCurve(Summarised):
         """Return the errors, a row per amount and a column per estimator."""
         import pandas as pd
 
-        return pd.DataFrame(
-            self.errors, pd.Index(self.amounts, name=self.amount_name), self.estimators
-        )
+        index = pd.Index(self.amounts, name=self.amount_name)
+        return pd.DataFrame(self.errors, index, self.estimators, copy=True)
 
     def summary(self) -> Summary:
         """Return the errors at up to eleven of the amounts."""
         shown = spread_positions(len(self.amounts), 11)
         rows = [[f"{self.amounts[k]:g}", *self.errors[k]] for k in shown]
         facts = [("Target", self.target), ("Estimators", ", ".join(self.estimators))]
-        return Summary(
-            self.method, facts, [Table("Error", [self.amount_name, *self.estimators], rows)]
-        )
+        table = Table("Error", [self.amount_name, *self.estimators], rows)
+        return Summary(self.method, facts, [table])
 
-    def plot(self, kind: str = "linear", *, ax: Any = None) -> Drawn:
+    @with_shared_help
+    def plot(self, kind: CurvePlot = "linear", *, ax: AxesLike = None) -> Drawn:
         """Draw a line for each estimator.
 
         Parameters
         ----------
         kind : {"linear", "log"}
             The scale of the errors. The logarithmic one leaves out errors of 0.
-        ax : Axes, optional
-            Where to draw.
+        %(ax)s
 
         Returns
         -------
         Axes
         """
-        check_choice("kind", kind, ["linear", "log"])
-        ax = one_axes(ax, (7.2, 4.2))
-        errors = self.errors if kind == "linear" else np.where(self.errors > 0, self.errors, np.nan)
-        lines = [ax.plot(self.amounts, e, lw=2, **line_style(k))[0] for k, e in enumerate(errors.T)]
-        ax.set_yscale(kind)
         subject = "estimate" if self.target == "location" else "first component"
-        name_axes(ax, self.amount_name, f"change in the {subject}", self.method)
-        add_legend(ax, list(zip(lines, self.estimators, strict=True)), outside=True)
-        return ax
+        return plot_error_curves(
+            self.amounts,
+            self.errors,
+            self.estimators,
+            scale=check_choice("kind", kind, get_args(CurvePlot)),
+            x_name=self.amount_name,
+            y_name=f"change in the {subject}",
+            title=self.method,
+            ax=ax,
+        )
 
 
-def _outlier_path(sample: Sample, direction: Any, target: str) -> tuple[Floats, Floats]:
-    """Return the spatial median, and a step from it as long as the median distance."""
-    median = spatial_median(sample)
+def _unit_step(median: SpatialMedian, direction: ArrayLike | None, target: str) -> Floats:
+    """Return the outliers' direction, as long as the median distance from the spatial median."""
+    sample = median.sample
     if direction is None:
-        count = 1 + (check_choice("target", target, TARGETS) == "pc1")
-        if count > min(len(sample), sample._points.dimension):
+        count = 1 if target == "location" else 2
+        if count > min(len(sample), sample.points.dimension):
             raise ValueError("target='pc1' needs at least 2 observations and 2 grid points.")
         direction = spherical_pca(sample, n_components=count, median=median).components[-1]
-    step = np.array(align(direction, sample, "The values of direction", foreign=False).values[0])
-    length = check_positive("The norm of direction", sample._domain.norm(step))
-    return median.median, step / length * (np.median(median.distances) or 1)
+    step = np.array(as_functions(direction, sample, "The values of direction").values[0])
+    length = check_positive("The norm of direction", sample.domain.norm(step))
+    return step / length * (np.median(median.distances) or 1)
 
 
-def _errors(
-    sample: Sample, spoiled: Iterable[Floats], estimators: Any, target: str
-) -> dict[str, Any]:
-    named, targets = name_estimators(estimators), (check_choice("target", target, TARGETS),)
-    clean, errors = Trial(sample, targets), []
-    before = [clean.estimate(estimator, target) for estimator in named.values()]
-    for values in spoiled:
-        trial = Trial(replace(sample, values=values, labels=np.arange(len(values))), targets)
-        after = [trial.estimate(estimator, target) for estimator in named.values()]
+def _changes(
+    sample: Sample,
+    contaminated: Iterable[Floats],
+    estimators: dict[str, EstimatorLike],
+    target: str,
+) -> Floats:
+    """Return how far each estimate moves, with a row for each contaminated set of values."""
+
+    def estimates(x: Sample) -> list[Floats]:
+        trial = Trial(x, [target])
+        return [trial.estimate(estimator, target) for estimator in estimators.values()]
+
+    before = estimates(sample)
+    changes = []
+    for values in contaminated:
+        after = estimates(replace(sample, values=values, labels=np.arange(len(values))))
         pairs = zip(after, before, strict=True)
-        errors.append([estimation_error(sample, new, old, target) for new, old in pairs])
-    if not errors or not named:
+        changes.append([estimation_error(sample, new, old, target) for new, old in pairs])
+    if not changes or not estimators:
         raise ValueError("A curve needs at least one estimator and one share or size.")
-    return {"errors": np.array(errors), "estimators": tuple(named), "target": target}
+    return np.array(changes)
 
 
+@with_shared_help
 def breakdown_curve(
-    x: Any,
-    estimators: Any = _USUAL,
+    x: SampleLike,
+    estimators: EstimatorsLike = _USUAL,
     *,
     shares: ArrayLike | None = None,
     size: float = 100,
-    direction: Any = None,
-    target: str = "location",
-    grid: Any = None,
+    direction: ArrayLike | None = None,
+    target: Target = "location",
+    grid: GridLike | None = None,
 ) -> RobustnessCurve:
     r"""Move a growing share of the sample far away, and see when each estimator follows.
 
@@ -151,8 +173,7 @@ def breakdown_curve(
         Its direction. By default the first spherical component, or the second for "pc1".
     target : {"location", "pc1"}
         What is estimated.
-    grid : array_like or tuple, optional
-        See `as_sample`.
+    %(grid)s
 
     Returns
     -------
@@ -167,30 +188,36 @@ def breakdown_curve(
     [[True, False], [True, True]]
     """
     sample = as_sample(x, grid)
+    check_choice("target", target, TARGETS)
+    named = name_estimators(estimators)
     given = np.arange(26) / 50 if shares is None else np.ravel(shares)
     amounts = np.array([check_share("shares", share, allow_zero=True) for share in given])
-    shift, n = (
-        check_positive("size", size) * _outlier_path(sample, direction, target)[1],
-        len(sample),
-    )
-    moved = (np.arange(n) >= n - floor_share(share, n) for share in amounts)
-    spoiled = (sample.values + np.multiply.outer(rows, shift) for rows in moved)
+    shift = check_positive("size", size) * _unit_step(spatial_median(sample), direction, target)
+
+    def contaminate(share: float) -> Floats:
+        values = np.array(sample.values, dtype=float)
+        values[len(values) - floor_share(share, len(values)) :] += shift
+        return values
+
     return RobustnessCurve(
         amounts=amounts,
+        errors=_changes(sample, map(contaminate, amounts), named, target),
+        estimators=tuple(named),
         amount_name="share of outliers",
         method="Breakdown curve",
-        **_errors(sample, spoiled, estimators, target),
+        target=target,
     )
 
 
+@with_shared_help
 def sensitivity_curve(
-    x: Any,
-    estimators: Any = _USUAL,
+    x: SampleLike,
+    estimators: EstimatorsLike = _USUAL,
     *,
     sizes: ArrayLike | None = None,
-    direction: Any = None,
-    target: str = "location",
-    grid: Any = None,
+    direction: ArrayLike | None = None,
+    target: Target = "location",
+    grid: GridLike | None = None,
 ) -> RobustnessCurve:
     r"""Add one observation ever further out, and see how each estimator responds.
 
@@ -205,8 +232,11 @@ def sensitivity_curve(
         Names from `study_estimators`, or functions of a sample; see `run_study`.
     sizes : array_like, optional
         The values of s, in median distances from the spatial median; by default 0 to 8.
-    direction, target, grid
-        See `breakdown_curve`.
+    direction : array_like, optional
+        The direction d. By default the first spherical component, or the second for "pc1".
+    target : {"location", "pc1"}
+        What is estimated.
+    %(grid)s
 
     Returns
     -------
@@ -224,11 +254,19 @@ def sensitivity_curve(
     amounts = np.linspace(0, 8, 41) if sizes is None else np.ravel(sizes).astype(float)
     if not np.isfinite(amounts).all():
         raise ValueError("sizes must be finite numbers.")
-    centre, step = _outlier_path(sample, direction, target)
-    spoiled = (np.concatenate([sample.values, [centre + size * step]]) for size in amounts)
+    check_choice("target", target, TARGETS)
+    named = name_estimators(estimators)
+    median = spatial_median(sample)
+    step = _unit_step(median, direction, target)
+
+    def contaminate(size: float) -> Floats:
+        return np.concatenate([sample.values, [median.median + size * step]])
+
     return RobustnessCurve(
         amounts=amounts,
+        errors=_changes(sample, map(contaminate, amounts), named, target),
+        estimators=tuple(named),
         amount_name="size of the outlier (median distances)",
         method="Sensitivity curve",
-        **_errors(sample, spoiled, estimators, target),
+        target=target,
     )

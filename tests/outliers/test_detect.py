@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.stats.multitest import multipletests
 
 import robfda
-from robfda.outliers.views import RIDGE, fit_bulk
+from robfda.outliers.detection.views import RIDGE, fit_inliers
 from robfda.simulate import karhunen_loeve, outlier_model
 from tests.examples import KINDS, curves, data_file, levels, sample_of
 
@@ -105,13 +105,13 @@ def test_dorrit():
 
 def test_members_are_measured_with_themselves_left_out():
     x, members = curves(15, 20), np.arange(15) < 12
-    points = robfda.as_sample(x, quadrature="unit")._points
-    bulk = fit_bulk(points, members)
-    residuals = bulk.residuals(points, members)[1] * bulk.unit
+    points = robfda.as_sample(x, quadrature="unit").points
+    inliers = fit_inliers(points, members)
+    residuals = inliers.residuals(points, members)[1] * inliers.unit
     for i in range(15):
         others = x[members & (np.arange(15) != i)]
         centred = others - others.mean(axis=0)
-        ridged = centred.T @ centred / (12 * RIDGE * bulk.unit**2) + np.eye(20)
+        ridged = centred.T @ centred / (12 * RIDGE * inliers.unit**2) + np.eye(20)
         assert_allclose(residuals[i], np.linalg.solve(ridged, x[i] - others.mean(axis=0)))
 
 

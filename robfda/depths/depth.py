@@ -1,0 +1,80 @@
+"""The result that every depth returns."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from robfda.depths.ranking import Ranking, RankingPlot
+from robfda.docstrings import with_shared_help
+from robfda.numerics.arrays import Floats
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.report.summary import Fact, Summary
+from robfda.report.text import label_text
+from robfda.samples.results import Columns, SampleResult
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Depth(SampleResult):
+    """How central each observation is. Pass it as ``by=`` to trim the least deep.
+
+    Attributes
+    ----------
+    depth : ndarray of shape (n,)
+        Large for central observations.
+    method : str
+        The name of the depth.
+    sample : Sample
+        The observations that were scored.
+    n_reference : int or None
+        The size of the reference sample, if one was given.
+    """
+
+    depth: Floats
+    method: str
+    n_reference: int | None
+
+    def _ranking(self) -> Ranking:
+        return Ranking(self.method, self.depth, self.labels, self.sample, is_depth=True)
+
+    def _columns(self) -> Columns:
+        return {"depth": self.depth}
+
+    def _title(self) -> str:
+        return self.method.capitalize()
+
+    def _tuning(self) -> list[Fact]:
+        return []
+
+    def summary(self) -> Summary:
+        """Return the tuning, the spread of the depths and the least deep observations."""
+        facts = self._tuning()
+        if self.n_reference is not None:
+            facts.append(("Reference", f"{self.n_reference} observations"))
+        facts.append(("Deepest", label_text(self.labels[self.depth.argmax()])))
+
+        caveats = []
+        n = len(self.depth)
+        n_tied = np.count_nonzero(self.depth == self.depth.min())
+        if n_tied >= max(3, 0.1 * n):
+            caveats.append(
+                f"{n_tied} of {n} observations tie at the least depth. This depth cannot order "
+                "them, so trimming by it means little; alpha_radii can."
+            )
+        return self._ranking().summary(self._title(), facts, self._columns(), caveats)
+
+    @with_shared_help
+    def plot(self, kind: RankingPlot = "sample", *, ax: AxesLike = None) -> Drawn:
+        """Draw the depths.
+
+        Parameters
+        ----------
+        kind : {"sample", "histogram", "boxplot", "index"}
+            The sample coloured by depth; the distribution of the depths; or each depth against
+            its position in the sample, with the least deep named.
+        %(ax)s
+
+        Returns
+        -------
+        Axes or array of Axes
+        """
+        return self._ranking().plot(kind, ax)

@@ -1,1 +1,0 @@
-"""Summary tables and drawing primitives, given arrays and text."""

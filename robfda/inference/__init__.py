@@ -1,0 +1,1 @@
+"""Statements about the population: confidence bands."""

@@ -1,0 +1,1 @@
+"""Everything that turns outside data into a `Sample`."""

@@ -1,0 +1,133 @@
+"""Open the pickles of earlier releases: where their classes were, and how their state converts.
+
+Format 1 (release 0.1.0) used Python's default pickling, so it names the module and the attributes
+of every class involved, public or private. Later formats name only `robfda.storage.restore`.
+"""
+
+import importlib
+import sys
+from collections.abc import Mapping
+from importlib.machinery import ModuleSpec
+from importlib.util import module_from_spec
+from types import ModuleType
+from typing import Any
+
+# The public classes and functions of 0.1.0, by the module that a pickle names for them.
+_PUBLIC_NAMES = {
+    "depths.band": ["BandDepth"],
+    "depths.modal": ["HDepth"],
+    "depths.profile": ["RadiiProfile"],
+    "depths.projection": ["ProjectionDepth"],
+    "depths.radii": ["AlphaRadii"],
+    "depths.ranking": ["Depth"],
+    "display.showing": ["show_figures"],
+    "display.summary": ["Summary"],
+    "estimators.bootstrap": ["BootstrapBand", "bootstrap_band"],
+    "estimators.components": ["PrincipalComponents"],
+    "estimators.covariance": ["TrimmedCov"],
+    "estimators.mean": ["TrimmedMean"],
+    "estimators.median": ["SpatialMedian"],
+    "estimators.mixture": ["GammaMixture"],
+    "estimators.pca": ["TrimmedPCA"],
+    "estimators.spherical": ["SphericalPCA"],
+    "outliers.boxplot": ["FunctionalBoxplot"],
+    "outliers.detect": ["Detection", "detect_outliers"],
+    "outliers.directional": ["MagnitudeShape", "magnitude_shape"],
+    "outliers.epigraph": ["Outliergram", "outliergram"],
+    "samples.convert": ["as_sample"],
+    "samples.dataset": ["Dataset"],
+    "samples.files.read": ["read_sample"],
+    "samples.inner_products": ["from_basis", "from_gram"],
+    "samples.long": ["from_long"],
+    "samples.sample": ["Sample"],
+    "simulate.eem": ["SimulatedEEM"],
+    "simulate.models": ["Simulated"],
+    "simulate.study_result": ["Study"],
+    "simulate.teaching": ["RobustnessCurve"],
+}
+# The private classes that its pickles hold. Only their attributes are needed.
+_PRIVATE_NAMES = {
+    "display.layout": ["Layout"],
+    "display.summary": ["Table"],
+    "numerics.points": ["Isometry"],
+    "outliers.calibration": ["Calibration"],
+    "outliers.screen": ["Screen"],
+    "outliers.views": ["Bulk", "LocalScale"],
+    "samples.domain": ["BasisDomain", "GramDomain", "GridDomain"],
+}
+
+
+class _Attributes:
+    """Stands in for a private class of 0.1.0, and receives the attributes of its instance."""
+
+
+def _module(name: str) -> ModuleType:
+    """Return a module of the package, or an empty one in its place if it no longer exists."""
+    try:
+        return importlib.import_module(name)
+    except ModuleNotFoundError:
+        _module(name.rpartition(".")[0])
+        sys.modules[name] = module_from_spec(ModuleSpec(name, None, is_package=True))
+        return sys.modules[name]
+
+
+def install_aliases(public: Mapping[str, Any]) -> None:
+    """Let pickle find every class of 0.1.0 under its old address.
+
+    Importing any of those addresses imports the package first, and the package calls this. So a
+    pickle also opens in a process that has not imported robfda.
+    """
+    for module, names in _PUBLIC_NAMES.items():
+        for name in names:
+            vars(_module(f"robfda.{module}")).setdefault(name, public[name])
+    for module, names in _PRIVATE_NAMES.items():
+        for name in names:
+            vars(_module(f"robfda.{module}")).setdefault(name, _Attributes)
+
+
+def migrate(state: dict[str, Any], version: int) -> dict[str, Any]:
+    """Convert the state of an object from the format `version` to the current one."""
+    if version == 1:
+        state = _from_format_1(state)
+    return state
+
+
+def _from_format_1(old: dict[str, Any]) -> dict[str, Any]:
+    state = dict(old)
+    state.pop("cov", None)  # The cache of a TrimmedCov.
+    if "_domain" in state:  # A Sample.
+        state["domain"] = _domain_state(state.pop("_domain"))
+    if "tables" in state:  # A Summary.
+        state["tables"] = type(state["tables"])(map(vars, state["tables"]))
+    if "trimmed" in state:  # A trimmed estimate. Only the text of its method recorded this.
+        state["reweighted"] = state["method"].endswith("reweighted")
+    if "_screen" in state:  # A Detection.
+        state["_model"] = _detector_state(state.pop("_screen"))
+    return state
+
+
+def _domain_state(domain: Any) -> dict[str, Any]:
+    layout = domain.layout
+    state = {
+        "mask": domain.mask,
+        "layout": {
+            "axes": layout.axes,
+            "axis_names": layout.axis_names,
+            "value_name": layout.value_name,
+            "channels": layout.components,
+            "basis_curves": vars(domain).get("curves"),
+        },
+    }
+    if hasattr(domain, "fingerprint"):
+        return {**state, "kind": "gram", "fingerprint": domain.fingerprint}
+    if hasattr(domain, "gram"):
+        return {**state, "kind": "basis", "gram": domain.gram, "root": domain.isometry.factor}
+    return {**state, "kind": "grid", "weights": domain.weights, "quadrature": domain.quadrature}
+
+
+def _detector_state(screen: Any) -> dict[str, Any]:
+    return {
+        "inliers": vars(screen.bulk),
+        "local_sums": None if screen.local is None else screen.local.sums,
+        "calibrations": [vars(calibration) for calibration in screen.calibrations],
+    }

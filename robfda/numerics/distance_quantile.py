@@ -1,0 +1,102 @@
+"""The exact quantile of all pairwise distances, without holding them.
+
+Random pairs give an interval that very probably holds the quantile. One pass over all pairs
+counts the distances below the interval and keeps those inside it. A miss costs another pass.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from robfda.numerics.arrays import Floats, Ints
+from robfda.numerics.distances import DistancesTo, paired_distances
+from robfda.numerics.points import Points
+from robfda.numerics.tiles import Strip, triangle_strips
+from robfda.parallel.runner import Parallel
+
+_MOST_PAIRS_HELD = 2_000_000
+# The half-width of the interval in each pass, in standard errors. The last keeps every distance.
+_HALF_WIDTHS = (4.0, 32.0, 256.0, np.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class _Tally:
+    """How many distances are 0, how many are not above an interval, and those inside it."""
+
+    n_zero: int
+    n_below: int
+    inside: Floats
+    repeats: Ints
+
+    def order_statistic(self, rank: int) -> float | None:
+        """Return the distance of this rank, from 0, or None if it lies outside the interval."""
+        if rank < self.n_zero:
+            return 0.0
+        if not self.n_below <= rank < self.n_below + self.repeats.sum():
+            return None
+        order = np.argsort(self.inside)
+        position = self.repeats[order].cumsum().searchsorted(rank - self.n_below + 1)
+        return float(self.inside[order[position]])
+
+
+def _likely_interval(
+    points: Points, share: float, positive: bool, half_width: float
+) -> tuple[float, float]:
+    n = len(points)
+    if n * n <= 2 * _MOST_PAIRS_HELD or half_width == np.inf:
+        return 0.0, np.inf
+    rng = np.random.default_rng(0)
+    i = rng.integers(n, size=max(10 * n, n * n // 2000))
+    j = (i + rng.integers(1, n, size=len(i))) % n
+    pilot = np.sort(paired_distances(points, i, points, j))
+    if positive:
+        pilot = pilot[pilot > 0]
+    margin = half_width * np.sqrt(len(pilot) * share * (1 - share)) + 2
+    low = int(share * len(pilot) - margin)
+    high = int(share * len(pilot) + margin)
+    return (
+        pilot[low] * (1 - 1e-9) if low > 0 else 0.0,
+        pilot[high] * (1 + 1e-9) if high < len(pilot) else np.inf,
+    )
+
+
+def _tally(points: Points, low: float, high: float, parallel: Parallel) -> _Tally:
+    distances = DistancesTo(points)
+
+    def job(strip: Strip) -> _Tally:
+        n_zero = 0
+        n_below = 0
+        inside = []
+        for columns in strip.tiles():
+            tile = distances(points[strip.rows], columns)
+            if columns == strip.rows:
+                tile = tile[~np.tri(len(tile), dtype=bool)]
+            is_below = tile <= low
+            n_zero += int(np.count_nonzero(tile == 0))
+            n_below += int(np.count_nonzero(is_below))
+            inside.append(tile[(tile <= high) & ~is_below])
+        return _Tally(n_zero, n_below, *np.unique(np.concatenate(inside), return_counts=True))
+
+    parts = parallel.threads(job, triangle_strips(len(points)), "Bandwidth")
+    return _Tally(
+        n_zero=sum(part.n_zero for part in parts),
+        n_below=sum(part.n_below for part in parts),
+        inside=np.concatenate([part.inside for part in parts]),
+        repeats=np.concatenate([part.repeats for part in parts]),
+    )
+
+
+def distance_quantile(points: Points, share: float, parallel: Parallel, *, positive: bool) -> float:
+    """Return the quantile of all pairwise distances, or of the `positive` ones; 0 if none is."""
+    n_pairs = len(points) * (len(points) - 1) // 2
+    for half_width in _HALF_WIDTHS:
+        tally = _tally(points, *_likely_interval(points, share, positive, half_width), parallel)
+        n_skipped = tally.n_zero if positive else 0
+        if n_skipped == n_pairs:
+            return 0.0
+        position = n_skipped + share * (n_pairs - n_skipped - 1)
+        lower = tally.order_statistic(int(np.floor(position)))
+        upper = tally.order_statistic(int(np.ceil(position)))
+        if lower is not None and upper is not None:
+            return lower + (position % 1) * (upper - lower)
+    raise AssertionError("The last pass keeps every distance.")

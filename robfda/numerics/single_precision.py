@@ -1,0 +1,107 @@
+"""Find each point's k-th neighbour in float32, then measure the few candidates in float64.
+
+A float32 squared distance is within ``g (8 |q|^2 + 2 d^2)`` of the true one, with g the usual
+bound on a dot product's rounding. So is the k-th smallest. Only neighbours within twice that of
+it can be the true k-th, and those further below it need only be counted. The result is exact.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from robfda.numerics.arrays import Bools, Floats, Ints, power_of_two, row_blocks, row_norms
+from robfda.numerics.distances import paired_distances
+from robfda.numerics.points import Points
+
+# In median norms. The squares of larger ones would strain float32.
+_LARGEST_NORM = 1e12
+# A selection runs on this many distances at once, which fit in the cache.
+_SELECTION_CELLS = 1 << 18
+# Measuring candidates one by one pays only if they are fewer than one point in this many.
+_POINTS_PER_CANDIDATE = 64
+
+
+@dataclass(frozen=True, eq=False)
+class _Scaled:
+    """Coordinates in float32 with their squared norms. Those too far out are set to 0."""
+
+    coordinates: Floats
+    squares: Floats
+    is_too_far: Bools
+
+
+class SinglePrecisionSearch:
+    """The search for k-th neighbours among a fixed reference."""
+
+    def __init__(self, reference: Points) -> None:
+        self.reference = reference
+        self.origin = reference.centre
+        self.unit = power_of_two(float(np.median(reference.distances_to(self.origin))))
+        p = reference.dimension
+        self.rounding = 1.1 * (p + 8) * 2.0**-24
+        # Padded with far points, so that a row of flags can be read as 64-bit words.
+        self.width = len(reference) + -len(reference) % 8
+        # The row (-2 q, 1, |q|^2) times the column (r, |r|^2, 1) is the squared distance.
+        self.columns = np.zeros((p + 2, self.width), dtype=np.float32)
+        self.columns[p] = _LARGEST_NORM**2
+        self.columns[p + 1] = 1
+        for block in reference.blocks():
+            scaled = self._scale(reference[block])
+            self.columns[:p, block] = scaled.coordinates.T
+            self.columns[p, block] = scaled.squares
+
+    def _scale(self, points: Points) -> _Scaled:
+        coordinates = points.coordinates(self.origin)
+        with np.errstate(over="ignore", under="ignore"):
+            norms = np.minimum(row_norms(coordinates) / self.unit, _LARGEST_NORM)
+            is_too_far = norms == _LARGEST_NORM
+            coordinates[is_too_far] = 0
+            return _Scaled((coordinates / self.unit).astype(np.float32), norms**2, is_too_far)
+
+    def _candidates(
+        self, rough: Floats, squares: Floats, is_too_far: Bools, k: int
+    ) -> tuple[Bools, Ints]:
+        """Mark who could be each row's k-th neighbour, and count those that are surely nearer."""
+        # As integers, non-negative floats keep their order and partition faster.
+        ordered = rough.view(np.int32).copy()
+        ordered.partition(k - 1, axis=1)
+        kth = np.maximum(ordered[:, k - 1].view(np.float32), 0).astype(float)
+        margin = 2 * self.rounding * (8 * squares + 2 * kth) + 1e-30
+        is_nearer = rough < (kth - margin).astype(np.float32)[:, None]
+        is_candidate = rough <= (kth + margin).astype(np.float32)[:, None]
+        is_candidate ^= is_nearer
+        n_nearer = np.bitwise_count(is_nearer.view(np.uint64)).sum(axis=1, dtype=np.uint32)
+
+        # A row left without candidates is measured in float64 by the caller.
+        is_candidate[is_too_far | (kth + squares > _LARGEST_NORM**2 / 100)] = False
+        if np.count_nonzero(is_candidate) > is_candidate.size // _POINTS_PER_CANDIDATE:
+            n_candidates = np.count_nonzero(is_candidate, axis=1)
+            is_candidate[n_candidates > self.width // _POINTS_PER_CANDIDATE] = False
+        return is_candidate, n_nearer
+
+    def kth_distances(self, queries: Points, k: int, work_space: Floats) -> Floats:
+        """Return each query's k-th distance, or NaN where float32 cannot narrow it down."""
+        m = len(queries)
+        scaled = self._scale(queries)
+        rows = np.column_stack([-2 * scaled.coordinates, np.ones(m), scaled.squares])
+        with np.errstate(under="ignore"):
+            rough = np.matmul(rows.astype(np.float32), self.columns, out=work_space[:m])
+
+        candidates = []
+        n_nearer = np.empty(m, dtype=np.intp)
+        for block in row_blocks(m, self.width, _SELECTION_CELLS):
+            is_candidate, n_nearer[block] = self._candidates(
+                rough[block], scaled.squares[block], scaled.is_too_far[block], k
+            )
+            candidates.append(np.flatnonzero(is_candidate) + block.start * self.width)
+
+        i, j = np.divmod(np.concatenate(candidates), self.width)
+        exact = paired_distances(queries, i, self.reference, j)
+        exact = exact[np.lexsort((exact, i))]
+        n_candidates = np.bincount(i, minlength=m)
+        first_candidate = np.cumsum(n_candidates) - n_candidates
+        position = first_candidate + k - 1 - n_nearer
+        is_decided = n_candidates > 0
+        radii = np.full(m, np.nan)
+        radii[is_decided] = exact[position[is_decided]]
+        return radii

@@ -1,0 +1,1 @@
+"""`detect_outliers`, and the model of the regular observations behind it."""

@@ -1,0 +1,209 @@
+"""Arribas-Gil and Romo's outliergram."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+
+from robfda.arguments import check_choice, check_flag, check_positive, check_sample_size
+from robfda.docstrings import with_shared_help
+from robfda.io.axes import GridLike
+from robfda.io.convert import as_sample
+from robfda.numerics.arrays import Bools, Floats, Ints
+from robfda.numerics.pointwise import Counts, counts_around
+from robfda.outliers.flags import Flags
+from robfda.plots.diagnostics import plot_outliergram
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.report.summary import Summary
+from robfda.samples.dataset import SampleLike
+from robfda.samples.results import Columns
+
+OutliergramPlot: TypeAlias = Literal["outliergram", "sample"]
+
+_ROUNDING = 1e-12
+
+
+def _parabola(epigraph_index: Floats, n: int) -> Floats:
+    """Return the modified band depth of a curve that crosses no other."""
+    return 2 * (n * (n + 1) * epigraph_index - (n * epigraph_index) ** 2 - 1) / (n * (n - 1))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Outliergram(Flags):
+    """The result of `outliergram`.
+
+    Attributes
+    ----------
+    is_outlier : ndarray of bool
+        True where `distances` exceeds `cutoff`; `outliers` has their labels.
+    epigraph_index, depth : ndarray of shape (n,)
+        The modified epigraph index and the modified band depth.
+    distances : ndarray of shape (n,)
+        How far each point lies below the parabola.
+    is_shifted : ndarray of bool
+        Curves flagged only once shifted into the sample. Their three numbers are the shifted ones.
+    cutoff, factor : float
+        The largest regular distance, and the multiple of the interquartile range behind it.
+    sample : Sample
+        The data.
+    """
+
+    epigraph_index: Floats
+    depth: Floats
+    distances: Floats
+    is_shifted: Bools
+    cutoff: float
+    factor: float
+
+    def _columns(self) -> Columns:
+        return {
+            "epigraph_index": self.epigraph_index,
+            "depth": self.depth,
+            "distance": self.distances,
+            "is_shifted": self.is_shifted,
+            "is_outlier": self.is_outlier,
+        }
+
+    def _outlyingness(self) -> Floats:
+        return self.distances
+
+    def summary(self) -> Summary:
+        """Return the shape outliers and the observations furthest below the parabola."""
+        facts = [("Factor", f"{self.factor:g}"), ("Cutoff", self.cutoff)]
+        return self._summarise("Outliergram: shape outliers", facts)
+
+    @with_shared_help
+    def plot(self, kind: OutliergramPlot = "outliergram", *, ax: AxesLike = None) -> Drawn:
+        """Draw the outliergram.
+
+        Parameters
+        ----------
+        kind : {"outliergram", "sample"}
+            Depth against epigraph index, with the parabola and the boundary that flags, or the
+            outliers over the sample.
+        %(ax)s
+
+        Returns
+        -------
+        Axes or array of Axes
+        """
+        if check_choice("kind", kind, get_args(OutliergramPlot)) == "sample":
+            return self._plot_sample(ax)
+        n = len(self.sample)
+        indices = np.linspace(1 / n, 1, 200)
+        return plot_outliergram(
+            self.epigraph_index,
+            self.depth,
+            is_shifted=self.is_shifted,
+            parabola=np.column_stack([indices, _parabola(indices, n)]),
+            cutoff=self.cutoff,
+            marks=self._marks(),
+            ax=ax,
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class _Indices:
+    """Where some curves stand in the outliergram, and how far below the parabola that is."""
+
+    epigraph_index: Floats
+    depth: Floats
+    distances: Floats
+
+
+def _indices(counts: Counts, shares: Floats, n: int) -> _Indices:
+    below, above = counts
+    epigraph_index = shares @ (1 - below / n)
+    depth = shares @ (1 - (below * (below - 1) + above * (above - 1)) / (n * (n - 1)))
+    return _Indices(epigraph_index, depth, _parabola(epigraph_index, n) - depth)
+
+
+def _shift_into_sample(values: Floats, shares: Floats, sign: int) -> tuple[Ints, _Indices]:
+    """Raise each curve (`sign` 1), or lower it, until it is nowhere beyond all the others.
+
+    Return the rows of the curves that had to move, and their indices afterwards.
+    """
+    second_lowest = np.partition(sign * values, 1, axis=0)[1]
+    shortfalls = second_lowest - sign * values
+    rows = np.flatnonzero(shortfalls.max(axis=1) > 0)
+    shifts = shortfalls[rows].max(axis=1, keepdims=True)
+    # Written from the envelope, so that the point of contact is an exact tie.
+    shifted = sign * (second_lowest + (shifts - shortfalls[rows]))
+    below, above = counts_around(shifted, values)
+    # A shifted curve replaces its original, which must not be counted.
+    below[(values[rows] < shifted).T] -= 1
+    above[(values[rows] > shifted).T] -= 1
+    return rows, _indices(Counts(below, above), shares, len(values))
+
+
+@with_shared_help
+def outliergram(
+    x: SampleLike, *, factor: float = 1.5, shift: bool = False, grid: GridLike | None = None
+) -> Outliergram:
+    r"""Find shape outliers with the outliergram of Arribas-Gil and Romo (2014).
+
+    The modified epigraph index MEI is the average share of the sample at or above a curve. A
+    curve that crosses no other has the modified band depth
+
+    .. math:: P = \frac{2 \{n (n + 1)\, MEI - n^2 MEI^2 - 1\}}{n (n - 1)},
+
+    and an outlier lies further below P than :math:`Q_3 + c \cdot IQR` of these distances. Pure
+    shifts are not flagged: use `functional_boxplot` or `detect_outliers` for them. Grid points
+    where all curves agree, such as a common start, order nothing and do not count.
+
+    Parameters
+    ----------
+    %(x_on_grid)s
+    factor : float
+        The multiple c.
+    shift : bool
+        Add the authors' second step: shift each curve that somewhere lies beyond all others into
+        the sample, and test it again. Without it the rule is scikit-fda's.
+    %(grid)s
+
+    Returns
+    -------
+    Outliergram
+
+    Examples
+    --------
+    >>> import robfda
+    >>> curves = [[v, v, v] for v in range(8)] + [[0.5, 3.5, 6.5]]
+    >>> robfda.outliergram(curves).outliers.tolist()
+    [8]
+    """
+    sample = as_sample(x, grid)
+    factor = check_positive("factor", factor)
+    shares = sample.require_grid("The outliergram").shares
+    check_sample_size(len(sample), 4, "The outliergram")
+    values = sample.points.values()
+    varies = np.ptp(values, axis=0) > 0
+    if varies.any():
+        shares = shares[varies] / shares[varies].sum()
+        values = values.compress(varies, axis=1)
+
+    found = _indices(counts_around(values, values), shares, len(values))
+    lower, upper = np.quantile(found.distances, [0.25, 0.75])
+    # Ties lift points above the parabola, but a curve that is on it crosses nothing.
+    cutoff = float(max(upper + factor * (upper - lower), 0) + _ROUNDING)
+
+    is_shifted = np.zeros(len(values), dtype=bool)
+    if check_flag("shift", shift):
+        for sign in (1, -1):
+            rows, moved = _shift_into_sample(values, shares, sign)
+            is_revealed = (moved.distances > cutoff) & (found.distances[rows] <= cutoff)
+            revealed = rows[is_revealed]
+            found.epigraph_index[revealed] = moved.epigraph_index[is_revealed]
+            found.depth[revealed] = moved.depth[is_revealed]
+            found.distances[revealed] = moved.distances[is_revealed]
+            is_shifted[revealed] = True
+    return Outliergram(
+        sample=sample,
+        is_outlier=found.distances > cutoff,
+        epigraph_index=found.epigraph_index,
+        depth=found.depth,
+        distances=found.distances,
+        is_shifted=is_shifted,
+        cutoff=cutoff,
+        factor=factor,
+    )

@@ -1,0 +1,117 @@
+"""Run independent tasks on threads, processes or a dask cluster, with the same results."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias
+
+from robfda.arguments import check_count
+from robfda.parallel.progress import Progress
+from robfda.parallel.tasks import Job, Results, inside_task, run_alone
+from robfda.parallel.threads import on_threads
+
+# Work is timed for this long before its length is judged.
+_TRIAL_SECONDS = 0.5
+# Below this much remaining work, starting processes costs more than it saves.
+_WORTH_PROCESSES_SECONDS = 4.0
+
+
+class Cluster(Protocol):
+    """A ``dask.distributed.Client``."""
+
+    def nthreads(self) -> Any:
+        """Return the number of threads on each worker."""
+
+
+Workers: TypeAlias = int | Cluster | None
+
+
+def _available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Parallel:
+    """The user's ``workers=`` and ``progress=``, and the ways to run tasks under them."""
+
+    workers: Workers = None
+    progress: bool | None = None
+
+    def __post_init__(self) -> None:
+        self._n_workers()
+
+    def _has_cluster(self) -> bool:
+        distributed = sys.modules.get("distributed")
+        return distributed is not None and isinstance(self.workers, distributed.Client)
+
+    def _n_workers(self) -> int:
+        if self.workers is None or self._has_cluster() or self.workers == -1:
+            return _available_cores()
+        return check_count("workers", self.workers)
+
+    def threads(
+        self,
+        job: Job,
+        tasks: Sequence[Any],
+        title: str,
+        *,
+        portable: bool = False,
+        collect: Callable[[Any], Any] | None = None,
+    ) -> list[Any]:
+        """Run array work on threads, or on the user's cluster if the job is `portable`.
+
+        Results are returned in order or, to bound memory, handed to `collect` one by one.
+        """
+        if portable and self._has_cluster():
+            results = self._on_cluster(job, tasks)
+        elif len(tasks) <= 1 or inside_task():
+            results = (job(task) for task in tasks)
+        else:
+            results = on_threads(job, tasks, self._n_workers())
+        return self._gather(results, len(tasks), title, collect)
+
+    def processes(self, job: Job, tasks: Sequence[Any], title: str) -> list[Any]:
+        """Run work that holds the interpreter on processes, or on the user's cluster."""
+        if self._has_cluster():
+            results = self._on_cluster(job, tasks)
+        else:
+            results = self._on_processes(job, tasks)
+        return self._gather(results, len(tasks), title, None)
+
+    def _on_cluster(self, job: Job, tasks: Sequence[Any]) -> Results:
+        from robfda.parallel.cluster import on_cluster
+
+        return on_cluster(self.workers, job, tasks)
+
+    def _on_processes(self, job: Job, tasks: Sequence[Any]) -> Results:
+        """Work alone until it is clear that processes pay, or at once if the user asked."""
+        from robfda.parallel.processes import on_processes
+
+        may_start = self._n_workers() > 1 and not inside_task()
+        started = time.monotonic()
+        for n_done, task in enumerate(tasks):
+            spent = time.monotonic() - started
+            n_left = len(tasks) - n_done
+            is_long = spent > _TRIAL_SECONDS and spent * n_left > _WORTH_PROCESSES_SECONDS * n_done
+            if may_start and n_left > 1 and (is_long or self.workers is not None):
+                yield from on_processes(job, tasks[n_done:], min(self._n_workers(), n_left))
+                return
+            yield run_alone(job, task)
+
+    def _gather(
+        self, results: Results, total: int, title: str, collect: Callable[[Any], Any] | None
+    ) -> list[Any]:
+        kept: list[Any] = []
+        collect = collect or kept.append
+        show = False if inside_task() else self.progress
+        # Closing the generator stops its workers, also on Ctrl-C.
+        with closing(results), Progress(total, title, show) as progress:
+            for result in results:
+                collect(result)
+                progress.advance()
+        return kept

@@ -1,0 +1,1 @@
+"""All drawing, given arrays and a layout."""

@@ -1,0 +1,104 @@
+"""`Summary`, and the short repr that every result derives from it."""
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Self, TypeAlias
+
+from robfda.report.table import Table
+from robfda.report.text import cell_text, escape_latex
+from robfda.storage import State, Stored
+
+Fact: TypeAlias = tuple[str, object]
+
+_LEAST_WIDTH = 64
+_FACTS_IN_REPR = 5
+
+
+@dataclass(frozen=True, repr=False)
+class Summary(Stored):
+    """What a result's ``summary()`` returns: it prints as a table and renders in Jupyter.
+
+    Attributes
+    ----------
+    title : str
+        The method.
+    facts : sequence of (str, object)
+        Tuning and main figures.
+    tables : sequence
+        Further tables, such as the most outlying observations.
+    notes : sequence of str
+        Caveats, and whatever was done to the data.
+    """
+
+    title: str
+    facts: Sequence[Fact]
+    tables: Sequence[Table] = ()
+    notes: Sequence[str] = ()
+
+    def _all_tables(self) -> list[Table]:
+        return [Table(self.title, (), self.facts), *(t for t in self.tables if t.rows)]
+
+    def as_text(self) -> str:
+        """Return the summary as plain text."""
+        tables = self._all_tables()
+        width = max(_LEAST_WIDTH, *(len(table.text_lines()[0]) for table in tables))
+        lines = [self.title.center(width).rstrip(), "=" * width, *tables[0].text_lines(width)]
+        for table in tables[1:]:
+            header, *rows = table.text_lines(width)
+            lines += ["=" * width, table.title, header, "-" * width, *rows]
+        lines.append("=" * width)
+        for note in self.notes:
+            lines += textwrap.wrap(f"Note: {note}", width, break_on_hyphens=False)
+        return "\n".join(lines)
+
+    def as_html(self) -> str:
+        """Return the summary as HTML."""
+        tables = "".join(table.html() for table in self._all_tables())
+        notes = "".join(f'<p style="max-width:48em">Note: {escape(n)}</p>' for n in self.notes)
+        # The classes keep MathJax away from dollar signs in labels.
+        return f'<div class="robfda tex2jax_ignore mathjax_ignore">{tables}{notes}</div>'
+
+    def as_latex(self) -> str:
+        """Return the summary as LaTeX."""
+        parts = [table.latex() for table in self._all_tables()]
+        parts += [f"Note: {escape_latex(note)}" for note in self.notes]
+        return "\\begin{center}\n" + "\n\n\\medskip\n".join(parts) + "\n\\end{center}"
+
+    def __repr__(self) -> str:
+        return self.as_text()
+
+    def _repr_html_(self) -> str:
+        return self.as_html()
+
+    def _to_state(self) -> State:
+        tables = type(self.tables)(map(vars, self.tables))  # type: ignore[call-arg]
+        return super()._to_state() | {"tables": tables}
+
+    @classmethod
+    def _from_state(cls, state: State) -> Self:
+        tables = type(state["tables"])(Table(**table) for table in state["tables"])
+        return super()._from_state(state | {"tables": tables})
+
+
+class Result(Stored):
+    """Anything with a ``summary()``. It gets a short repr, in text and in HTML, and it pickles."""
+
+    def summary(self) -> Summary:
+        """Return the method, its tuning, the main figures and any caveats."""
+        raise NotImplementedError
+
+    def _brief(self) -> Summary:
+        full = self.summary()
+        more = ["summary() has more to say about this result."] if full.notes else []
+        return Summary(full.title, full.facts[:_FACTS_IN_REPR], notes=more)
+
+    def __repr__(self) -> str:
+        brief = self._brief()
+        facts = [f"  {name}: {cell_text(value)}" for name, value in brief.facts]
+        notes = [f"  Note: {note}" for note in brief.notes]
+        return "\n".join([brief.title, *facts, *notes])
+
+    def _repr_html_(self) -> str:
+        return self._brief().as_html()

@@ -1,1 +1,0 @@
-"""Readers behind `read_sample`."""
