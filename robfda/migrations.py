@@ -106,10 +106,23 @@ def _from_format_1(old: dict[str, Any]) -> dict[str, Any]:
     return state
 
 
+def _given_names(layout: Any) -> dict[str, Any]:
+    """Format 1 did not record which names the user gave. Those that are not its defaults were."""
+    n_channels = len(layout.components)
+    default_channels = tuple("xyz"[:n_channels]), tuple(map(str, range(1, n_channels + 1)))
+    keys = [name.partition(" (")[0].casefold() for name in layout.axis_names]
+    has_default_axes = keys == ["t"] or keys[:3] == list("stu"[: len(keys)])
+    return {
+        "axes": () if has_default_axes else tuple(keys),
+        "channels": None if layout.components in default_channels else layout.components,
+    }
+
+
 def _domain_state(domain: Any) -> dict[str, Any]:
     layout = domain.layout
     state = {
         "mask": domain.mask,
+        "names": _given_names(layout),
         "layout": {
             "axes": layout.axes,
             "axis_names": layout.axis_names,

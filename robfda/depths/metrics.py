@@ -6,8 +6,9 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 
 from robfda.arguments import check_choice
-from robfda.numerics.arrays import BLOCK_CELLS, Floats, row_blocks
-from robfda.numerics.neighbours import kth_distances, kth_distances_by
+from robfda.numerics.arrays import BLOCK_CELLS, Floats, Ints, read_only, row_blocks
+from robfda.numerics.memory import require_floats
+from robfda.numerics.neighbours import kth_distances, kth_distances_by, select_columns
 from robfda.parallel.runner import Parallel
 from robfda.samples.sample import Sample
 from robfda.samples.values import finite_matrix
@@ -40,13 +41,25 @@ def distance_matrix(data: object) -> Floats:
         raise ValueError(
             f"{what} must have a zero diagonal. For a matrix of inner products, use from_gram."
         )
-    if not np.allclose(distances, distances.T, rtol=1e-6, atol=slack):
-        raise ValueError(f"{what} must be symmetric.")
+    for rows in row_blocks(*distances.shape):
+        if not np.allclose(distances[rows], distances[:, rows].T, rtol=1e-6, atol=slack):
+            raise ValueError(
+                f"{what} must be symmetric, with its rows and columns in the same order."
+            )
     return distances
 
 
+def kth_precomputed(distances: Floats, columns: Ints | None, ks: Sequence[int]) -> Floats:
+    """Return the k-th smallest distance of each row, among all columns or some."""
+    chosen = slice(None) if columns is None else columns
+    # Selecting reorders a row, so it works on copies: the matrix may be the user's file.
+    blocks = (distances[rows, chosen].copy() for rows in row_blocks(*distances.shape))
+    return np.concatenate([select_columns(block, ks) for block in blocks])
+
+
 def _by_callable(metric: Callable[[Floats, Floats], float], reference: Sample) -> DistanceBlock:
-    others = np.asarray(reference.values, dtype=float)
+    require_floats(reference.values.size, "The metric's arguments")
+    others = read_only(np.asarray(reference.values, dtype=float))
 
     def distances(block: Sample) -> Floats:
         rows = np.asarray(block.values, dtype=float)

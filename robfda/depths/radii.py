@@ -8,12 +8,17 @@ import numpy as np
 
 from robfda.arguments import check_count, check_share
 from robfda.depths.comparison import compare
-from robfda.depths.metrics import Metric, distance_matrix, kth_neighbour, metric_name
+from robfda.depths.metrics import (
+    Metric,
+    distance_matrix,
+    kth_neighbour,
+    kth_precomputed,
+    metric_name,
+)
 from robfda.depths.ranking import Ranking, RankingPlot
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Ints, Seed
-from robfda.numerics.neighbours import select_columns
 from robfda.numerics.ranks import ceil_share, count_at_most, merge_ties
 from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.figures import AxesLike, Drawn
@@ -151,10 +156,9 @@ def measure_radii(
         n_reference = None
         labels = row_labels(x, None, len(distances))
         rows = subsample_rows(len(distances), subsample, rng)
-        if rows is not None:
-            distances = distances[:, rows]
-        ks = [ceil_share(alpha, distances.shape[1]) for alpha in alphas]
-        columns = select_columns(distances, ks)
+        n_neighbours = len(distances if rows is None else rows)
+        ks = [ceil_share(alpha, n_neighbours) for alpha in alphas]
+        columns = kth_precomputed(distances, rows, ks)
     else:
         comparison = compare(x, reference, grid)
         sample = comparison.sample

@@ -15,6 +15,7 @@ from robfda.plots.points import Marks, plot_against_position
 from robfda.report.summary import Fact, Summary
 from robfda.report.table import Table
 from robfda.samples.labels import Labels
+from robfda.samples.matching import match_labels, match_values
 from robfda.samples.results import N_SHOWN, Columns, most_outlying_table
 from robfda.samples.sample import Sample
 
@@ -82,15 +83,13 @@ def ranking_of(result: Ranked) -> Ranking:
     return result._ranking()
 
 
-def check_same_observations(option: str, labels: Labels, sample: Sample) -> None:
-    """Refuse scores that belong to another sample."""
-    if len(labels) != len(sample):
-        raise ValueError(f"{option} scores {len(labels)} observations, but x has {len(sample)}.")
-    theirs, ours = (np.asarray(names).astype(str) for names in (labels, sample.labels))
-    unnamed = np.arange(len(sample)).astype(str)
-    if not any(map(np.array_equal, (theirs, theirs, ours), (ours, unnamed, unnamed))):
-        first = np.argmax(theirs != ours)
-        raise ValueError(
-            f"{option} is about other observations, or in another order: position {first} is "
-            f"{theirs[first]} there and {ours[first]} in x. Compute it from the same sample."
-        )
+def outlyingness_for(sample: Sample, ranking: Ranking, option: str) -> Floats:
+    """Return a ranking's outlyingness in the order of `sample`.
+
+    A ranking of the same observations is matched by their values, which holds even where labels
+    are mere positions. One of transformed observations is matched by label.
+    """
+    order = None if ranking.sample is None else match_values(sample.values, ranking.sample.values)
+    if order is None:
+        order = match_labels(option, sample.labels, ranking.labels)
+    return ranking.outlyingness[order]

@@ -1,15 +1,17 @@
 """What trimmed and spherical principal components share."""
 
+import re
 from dataclasses import dataclass
-from typing import ClassVar, Literal, TypeAlias, get_args
+from typing import Any, ClassVar, Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robfda.arguments import check_choice, check_count, check_positive
+from robfda.arguments import check_choice, check_count, check_positive, is_from
 from robfda.docstrings import with_shared_help
 from robfda.estimators.outlier_map import outlier_map, score_distances
 from robfda.estimators.trimming_report import TRIMMING_LEGEND
+from robfda.io.dataframes import as_pandas, is_table
 from robfda.io.new_data import as_new_observations
 from robfda.numerics.arrays import Bools, Floats, largest, ratio, row_norms, squared, unit_rows
 from robfda.numerics.moments import PrincipalAxes, principal_axes, project, weighted_mean
@@ -18,7 +20,9 @@ from robfda.plots.figures import AxesLike, Drawn
 from robfda.plots.points import Marks
 from robfda.report.summary import Fact
 from robfda.report.table import Table
+from robfda.report.text import listing
 from robfda.samples.dataset import SampleLike
+from robfda.samples.matching import match_names, number_per_observation
 from robfda.samples.results import N_SHOWN, Columns, SampleResult
 from robfda.samples.sample import Sample
 from robfda.samples.values import finite_matrix, real_array
@@ -122,14 +126,14 @@ class PrincipalComponents(SampleResult):
         Parameters
         ----------
         scores : array_like of shape (m, j) or (j,)
-            Scores on the first j components.
+            Scores on the first j components. Columns named PC1, PC2, ... are matched by name.
 
         Returns
         -------
         ndarray
             The m functions along the first axis, or the one.
         """
-        given = real_array(scores)
+        given = _in_component_order(scores)
         rows = finite_matrix("scores", np.atleast_2d(given), square=False)
         n_scores = rows.shape[1]
         if n_scores > len(self.components):
@@ -200,11 +204,7 @@ class PrincipalComponents(SampleResult):
             return plots.plot_outlier_map(distances, marks, ax)
         if response is None:
             return plots.plot_scores(self.scores, fit.names, marks, ax)
-        values = real_array(response)
-        if values.shape != (len(self.sample),) or not np.isfinite(values).all():
-            raise ValueError(
-                f"response must hold one finite number for each of {len(self.sample)} rows."
-            )
+        values = number_per_observation("response", response, self.labels)
         name = str(getattr(response, "name", None) or "response")
         titles = [self._correlation_text(self.scores[:, k], values) for k in range(count)]
         return plots.plot_response(self.scores, fit.names, values, name, titles, marks, ax)
@@ -225,6 +225,25 @@ class PrincipalComponents(SampleResult):
         first, second = unit_rows(pair - pair.mean(axis=1, keepdims=True))
         text = f"correlation {first @ second:.2f}"
         return text if is_kept.all() else f"{text} among the kept"
+
+
+def _in_component_order(scores: Any) -> Floats:
+    """Return scores as an array, in order if they carry the names that `to_frame` gives them."""
+    values = real_array(scores)
+    if is_table(scores):
+        names = list(as_pandas(scores).columns)
+    else:
+        names = list(scores.index) if is_from(scores, "pandas", "Series") else []
+    if not any(re.fullmatch(r"PC\d+", str(name)) for name in names):
+        return values
+    expected = [f"PC{k}" for k in range(1, len(names) + 1)]
+    order = match_names(expected, names)
+    if order is None:
+        raise ValueError(
+            f"The scores are named {listing(names)}. Pass those of the first components, from "
+            "PC1 on and nothing else; a score of 0 leaves a component out."
+        )
+    return values[..., order]
 
 
 def _expansion(fit: PrincipalComponents, method: str, count: int) -> plots.Expansion:

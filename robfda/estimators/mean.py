@@ -39,7 +39,8 @@ class TrimmedMean(SampleResult, Trimming, metaclass=ABCMeta):
         The bound on the error in alpha due to ``subsample=``; see `AlphaRadii`.
     breakdown_point : float or None
         The least share of outliers that can carry the estimate arbitrarily far. None where the
-        paper's formula does not apply: alpha above 0.5, balls of under 3, or another score.
+        paper's formula does not apply: alpha above 0.5, balls of under 3, ``subsample=``, or a
+        score other than the sample's own radii.
     outlyingness : ndarray of shape (n,) or None
         The radii, or what ``by=`` gave (a depth with its sign changed). None without trimming.
     by : str or None

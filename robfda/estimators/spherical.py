@@ -1,6 +1,6 @@
 """Spherical principal components."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -15,6 +15,7 @@ from robfda.estimators.components import (
 from robfda.estimators.median import SpatialMedian, spatial_median
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
+from robfda.io.new_data import as_functions
 from robfda.notes import Remark
 from robfda.numerics.arrays import largest, row_norms, unit_rows
 from robfda.numerics.moments import PrincipalAxes, plain_axes
@@ -99,9 +100,10 @@ def spherical_pca(
     count = check_n_components(n_components, sample)
     if median is None:
         median = spatial_median(sample)
-    if not (isinstance(median, SpatialMedian) and median.sample.domain.same_space(sample.domain)):
+    if not isinstance(median, SpatialMedian):
         raise TypeError("median must be the result of spatial_median, on the same grid as x.")
-    centre = sample.domain.flatten(median.median).copy()
+    as_observation = replace(median.sample, values=median.median[None], labels=np.arange(1))
+    centre = as_functions(as_observation, sample, "The values of median").points.values(0).copy()
 
     deviations = sample.points.coordinates(centre)
     on_sphere = unit_rows(deviations)

@@ -6,17 +6,17 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robfda.arguments import check_flag, check_share, is_from
+from robfda.arguments import check_flag, check_share
 from robfda.depths.radii import AlphaRadii, alpha_radii, check_alpha, radii_caveats
-from robfda.depths.ranking import Ranked, check_same_observations, ranking_of
+from robfda.depths.ranking import Ranked, outlyingness_for, ranking_of
 from robfda.estimators.mixture import GammaMixture, check_radii, fit_mixture
 from robfda.estimators.reweighting import reweighted
 from robfda.estimators.weights import hard_weights, shared_weights, soft_weights
 from robfda.numerics.arrays import Bools, Floats, Seed
 from robfda.numerics.ranks import ceil_share, floor_share, merge_ties
 from robfda.parallel.runner import Parallel
+from robfda.samples.matching import match_values, number_per_observation
 from robfda.samples.sample import Sample
-from robfda.samples.values import real_array
 
 Beta: TypeAlias = float | Literal["auto"] | None
 ScoresLike: TypeAlias = Ranked | ArrayLike
@@ -170,7 +170,7 @@ class TrimmingOptions:
         n = len(sample)
         if beta == 0 and beta1 is None:
             return 1 / n
-        if radii is None or radii.n_reference or radii.alpha > 0.5:
+        if radii is None or radii.alpha > 0.5 or not _are_exact_radii_of(sample, radii):
             return None
         n_in_ball = ceil_share(radii.alpha, n)
         if n_in_ball < 3:
@@ -193,24 +193,22 @@ def _check_beta(beta: object) -> float:
 def _given_scores(by: ScoresLike, sample: Sample) -> _Scores:
     if isinstance(by, Ranked):
         ranking = ranking_of(by)
-        check_same_observations("by", ranking.labels, sample)
-        return _Scores(
-            ranking.outlyingness, ranking.name, by if isinstance(by, AlphaRadii) else None
-        )
+        radii = by if isinstance(by, AlphaRadii) else None
+        return _Scores(outlyingness_for(sample, ranking, "by"), ranking.name, radii)
     if callable(by) or isinstance(by, str) or hasattr(by, "summary"):
         raise TypeError(
             "by must be the result of a depth, alpha_radii or spatial_median, as in "
             "by=hdepth(x), or an array that is large for outlying observations."
         )
-    values = np.asarray(real_array(by), dtype=float)
-    if values.shape != (len(sample),) or not np.isfinite(values).all():
-        raise ValueError(
-            f"by must hold one finite number for each of the {len(sample)} observations, but "
-            f"has shape {values.shape} and {np.sum(~np.isfinite(values))} NaN or infinite."
-        )
-    if is_from(by, "pandas", "Series"):
-        check_same_observations("by", np.asarray(by.index), sample)
-    return _Scores(merge_ties(values), "outlyingness")
+    return _Scores(merge_ties(number_per_observation("by", by, sample.labels)), "outlyingness")
+
+
+def _are_exact_radii_of(sample: Sample, radii: AlphaRadii) -> bool:
+    """Tell whether the paper's theory covers these radii: exact, by a norm, within this sample."""
+    if radii.sample is None or radii.n_reference is not None or radii.subsample is not None:
+        return False
+    is_norm = radii.metric in ("l2", "l1", "sup")
+    return is_norm and match_values(sample.values, radii.sample.values) is not None
 
 
 def _reweighting_caveats(weights: Floats) -> list[str]:

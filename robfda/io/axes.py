@@ -19,7 +19,7 @@ def read_points(points: object, what: str = "The grid") -> Axis:
     if axis.dtype.kind in "OUS" and axis.ndim == 1:
         from robfda.io.tables.headers import parse_points  # It needs pandas.
 
-        axis = parse_points(axis, what)
+        axis = np.asarray(parse_points(axis.tolist(), what).points)
     if axis.dtype.kind == "m":
         axis = axis / np.timedelta64(1, "h")
     if axis.ndim != 1 or axis.dtype.kind not in "iufM":

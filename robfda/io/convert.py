@@ -1,58 +1,62 @@
 """`as_sample`: from anything that holds functional data to a `Sample`."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from robfda.arguments import is_from
-from robfda.io.axes import read_grid
+from robfda.docstrings import with_shared_help
+from robfda.io.axes import GridLike, read_grid
 from robfda.io.containers import from_fdatabasis, from_fdatagrid, from_xarray
-from robfda.samples.dataset import Dataset
-from robfda.samples.domain import GridDomain
-from robfda.samples.labels import as_labels
-from robfda.samples.raw import RawSample, build_sample, to_raw
+from robfda.io.dataframes import is_table
+from robfda.samples.dataset import Dataset, SampleLike
+from robfda.samples.grids import Axis, Quadrature
+from robfda.samples.labels import Labels, LabelsLike, as_labels, own_labels
+from robfda.samples.matching import match_labels
+from robfda.samples.missing import MissingPolicy
+from robfda.samples.raw import RawSample, build_sample, to_raw, with_grid
 from robfda.samples.sample import Sample
 from robfda.samples.values import real_array
 
 
+@with_shared_help
 def as_sample(
-    data: Any,
-    grid: Any = None,
+    data: SampleLike,
+    grid: GridLike | None = None,
     *,
-    labels: Any = None,
-    quadrature: Any = "trapezoid",
-    missing: str = "raise",
-    axis_names: Any = None,
+    labels: LabelsLike | str | None = None,
+    quadrature: Quadrature | None = None,
+    missing: MissingPolicy = "raise",
+    axis_names: str | Sequence[str | None] | None = None,
     value_name: str | None = None,
-    component_names: Any = None,
+    component_names: Sequence[str] | None = None,
 ) -> Sample:
     r"""Turn curves, trajectories, surfaces or volumes into a `Sample`.
 
     The inner product is :math:`\langle f, g \rangle = \sum_j w_j f(t_j) g(t_j)`, summed over
-    the measured cells and over the components of vector-valued data.
+    the measured cells and over the channels of vector-valued data.
 
     Parameters
     ----------
     data : array_like, DataFrame, DataArray, FDataGrid, FDataBasis or Sample
         Observations along the first axis. A cell that is NaN in every observation is outside
-        the domain. A DataFrame's headers are the grid and its index the labels; a DataArray's
-        coordinates likewise. The data are copied, unless they are memory-mapped.
+        the domain. The headers of a table (pandas, polars or Arrow) are the grid and its index
+        the labels; a DataArray's coordinates likewise. The data are never written to. They are
+        copied, unless they are memory-mapped.
     grid : array_like or tuple of array_like, optional
-        ``t`` for curves, where a further axis of `data` holds components; ``(s, t)`` for
+        ``t`` for curves, where a further axis of `data` holds channels; ``(s, t)`` for
         surfaces, and so on. Each axis rises or falls strictly. None, alone or in the tuple,
         is an even axis on [0, 1]. Dates count in days, times of day in hours.
-    labels : array_like, optional
-        One label per observation; by default its position, from 0.
-    quadrature : {"trapezoid", "unit"} or array_like
-        The weights :math:`w_j`: the trapezoid rule, all 1, or your own.
-    missing : {"raise", "interpolate", "drop_points", "drop_observations"}
-        What to do with other NaNs. Interpolation is linear and never extrapolates. Every
-        summary says what was done.
-    axis_names : str or sequence of str, optional
-        The name and unit of each grid axis, for plots.
-    value_name : str, optional
-        The name and unit of the values.
+    labels : array_like or str, optional
+        One label per observation, or the name of a table's column that holds them. By default
+        the data's own, or else the position, from 0.
+    quadrature : {"trapezoid", "unit"} or array_like, optional
+        The weights :math:`w_j`: the trapezoid rule, all 1, or your own. By default the trapezoid
+        rule, but a `Sample` keeps its own.
+    %(missing)s
+    %(names)s
     component_names : sequence of str, optional
-        The names of the components of vector-valued data.
+        The names of the channels of vector-valued data.
 
     Returns
     -------
@@ -67,48 +71,85 @@ def as_sample(
     >>> robfda.as_sample(np.zeros((5, 20, 2)), grid=(t, [0, 1])).summary().facts[0]
     ('Sample', '5 surfaces on 20 x 2 points')
     """
-    given = {
-        "grid": grid,
-        "axis_names": (axis_names,) if isinstance(axis_names, str) else axis_names,
-        "value_name": value_name,
-        "channels": component_names,
-    }
-    given = {name: value for name, value in given.items() if value is not None}
-    data = unwrap(data)
-    if isinstance(data, Sample):
+    source = unwrap(data)
+    if isinstance(source, Sample):
         if labels is not None:
-            data = replace(data, labels=as_labels(labels, len(data)))
-        if isinstance(quadrature, str) and quadrature == "trapezoid":
-            if not given:
-                return data
-            quadrature = data.require_grid("Setting a grid or names").quadrature
-        data.require_grid("Setting a quadrature")
-    found = unpack(data, has_grid=grid is not None)
-    if labels is not None:
-        given["labels"] = labels
-    found = replace(found, **given)
-    return build_sample(replace(found, grid=read_grid(found.grid)), quadrature, missing)
+            source = replace(source, labels=_new_labels(labels, source.labels, len(source)))
+        # The trapezoid rule means nothing off a grid, so naming it there changes nothing.
+        is_moot = source.grid is None and isinstance(quadrature, str) and quadrature == "trapezoid"
+        options = (grid, None if is_moot else quadrature, axis_names, value_name, component_names)
+        if all(option is None for option in options):
+            return source
+        domain = source.require_grid("Setting a grid, a quadrature or names")
+        raw = to_raw(source)
+        quadrature = domain.quadrature if quadrature is None else quadrature
+    elif is_table(source) and isinstance(labels, str):
+        raw = unpack(source, read_grid(grid), label_column=labels)
+    else:
+        raw = unpack(source, read_grid(grid))
+        if labels is not None:
+            raw = with_labels(raw, labels)
+    raw = with_options(raw, grid, axis_names, value_name)
+    if component_names is not None:
+        raw = replace(raw, channels=component_names)
+    return build_sample(raw, "trapezoid" if quadrature is None else quadrature, missing)
 
 
-def unwrap(data: Any) -> Any:
+def _new_labels(labels: LabelsLike, present: LabelsLike | None, n: int) -> Labels:
+    """Return the labels to give the data. A Series is matched to their present labels."""
+    new = as_labels(labels, n)
+    index = own_labels(labels)
+    if index is None or present is None:
+        return new
+    return new[match_labels("labels", as_labels(present, n), index)]
+
+
+def with_labels(raw: RawSample, labels: LabelsLike) -> RawSample:
+    """Put the user's labels in place of the data's own."""
+    if raw.values.ndim < 2:  # Such data get a clearer error later.
+        return raw
+    return replace(raw, labels=_new_labels(labels, raw.labels, len(raw.values)))
+
+
+def with_options(
+    raw: RawSample,
+    grid: GridLike | None,
+    axis_names: str | Sequence[str | None] | None,
+    value_name: str | None,
+) -> RawSample:
+    """Put the user's grid and names in place of the data's own."""
+    axes = read_grid(grid)
+    if axes is not None:
+        raw = with_grid(raw, axes)
+    if axis_names is not None:
+        raw = replace(raw, axis_names=[axis_names] if isinstance(axis_names, str) else axis_names)
+        if raw.axis_keys is not None and not any(raw.axis_keys):
+            raw = replace(raw, axis_keys=None)
+    if value_name is not None:
+        raw = replace(raw, value_name=value_name)
+    return raw
+
+
+def unwrap(data: object) -> Any:
     """Return the `Sample` that a dataset or a basis expansion stands for, and all else as it is."""
     if isinstance(data, Dataset):
         return data.sample
     return from_fdatabasis(data) if is_from(data, "skfda", "FDataBasis") else data
 
 
-def unpack(data: Any, *, has_grid: bool) -> RawSample:
-    """Take the values out of their container, with its grid, labels and names."""
-    if isinstance(data, RawSample):
-        return data
-    if isinstance(data, Sample) and isinstance(data.domain, GridDomain):
-        return to_raw(data)
-    if is_from(data, "pandas", "DataFrame"):
-        from robfda.io.tables.frames import from_frame
+def unpack(
+    data: object, grid: Sequence[Axis | None] | None, *, label_column: str | None = None
+) -> RawSample:
+    """Take the values out of their container, with its grid, labels and names.
 
-        return from_frame(data, has_grid=has_grid)
+    `grid` is the one that the values will be put on, if the data need not supply it.
+    """
+    if is_table(data):
+        from robfda.io.tables.frames import from_frame  # It needs pandas.
+
+        return from_frame(data, grid, label_column)
     if is_from(data, "xarray", "DataArray", "Dataset"):
-        return from_xarray(data, has_grid=has_grid)
+        return from_xarray(data, None if grid is None else len(grid))
     if is_from(data, "skfda", "FDataGrid"):
         return from_fdatagrid(data)
     if is_from(data, "skfda", "FDataIrregular"):

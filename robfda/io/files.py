@@ -4,16 +4,21 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from robfda.io.formats.binary import read_matlab, read_numpy
 from robfda.io.formats.delimited import read_delimited
+from robfda.io.formats.matlab import read_matlab
+from robfda.io.formats.numpy_files import read_numpy
 from robfda.io.formats.sheets import read_sheet
 from robfda.io.formats.variables import choose_values, names_variables
 from robfda.io.options import ReadOptions
-from robfda.io.tables.table import FileTable
+from robfda.io.tables.rows import FileTable
 from robfda.io.tables.wide import wide_values
 from robfda.samples.raw import RawSample
 
-TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", ".xlsx", ".xlsm")
+# Formats that hold named arrays.
+_ARRAY_READERS = {".npy": read_numpy, ".npz": read_numpy, ".mat": read_matlab}
+_WORKBOOKS = (".xlsx", ".xlsm")
+# What counts as a table in a folder. A single file of any other suffix is read as text too.
+TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", *_WORKBOOKS)
 _REFUSED = {
     (".pkl", ".pickle", ".joblib"): "Pickles can run code and are never read. Save it as .npz.",
     (".xls", ".ods"): "Save the sheet as .xlsx or .csv.",
@@ -37,14 +42,19 @@ def read_table(path: Path, options: ReadOptions) -> FileTable:
     for suffixes, way_out in _REFUSED.items():
         if path.suffix.lower() in suffixes:
             raise ValueError(f"read_sample takes no {path.suffix} files. {way_out}")
-    is_workbook = path.suffix.lower() in (".xlsx", ".xlsm")
+    is_workbook = path.suffix.lower() in _WORKBOOKS
     return read_sheet(path, options) if is_workbook else read_delimited(path, options)
 
 
-def read_file(path: Path, options: ReadOptions) -> tuple[RawSample, bool]:
-    """Read one file, and tell whether ``grid=`` named something in the file."""
-    readers = {".npy": read_numpy, ".npz": read_numpy, ".mat": read_matlab}
-    if reader := readers.get(path.suffix.lower()):
-        return choose_values(reader(path, options), options), names_variables(options.grid)
-    named = options.observations == "columns" and isinstance(options.grid, str | int)
-    return wide_values(read_table(path, options), options), named
+def read_file(path: Path, options: ReadOptions) -> RawSample:
+    """Read one file that holds a whole sample."""
+    if reader := _ARRAY_READERS.get(path.suffix.lower()):
+        return choose_values(reader(path, options), options)
+    return wide_values(read_table(path, options), options)
+
+
+def grid_is_in_file(path: Path, options: ReadOptions) -> bool:
+    """Tell whether ``grid=`` names a part of the file, rather than giving the points."""
+    if path.suffix.lower() in _ARRAY_READERS:
+        return names_variables(options.grid)
+    return options.observations == "columns" and isinstance(options.grid, str | int)

@@ -1,43 +1,65 @@
 """Samples known through inner products: basis coefficients, or a Gram matrix alone."""
 
 import hashlib
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from robfda.io.dataframes import as_pandas, is_table
 from robfda.numerics.arrays import Floats
+from robfda.numerics.memory import require_floats
 from robfda.plots.layout import Layout
-from robfda.samples.domain import BasisDomain, GramDomain
-from robfda.samples.labels import row_labels
+from robfda.report.text import label_text
+from robfda.samples.domain import BasisDomain, GivenNames, GramDomain
+from robfda.samples.labels import LabelsLike, row_labels
+from robfda.samples.matching import match_points
 from robfda.samples.sample import Sample
 from robfda.samples.values import finite_matrix
 
 _EPS = float(np.finfo(float).eps)
+# How far a matrix of cosines may be from symmetric and positive, as after printing.
+_TOLERANCE = 1e-6
 
 
 def _root(name: str, gram: Floats) -> Floats:
     """Return R with ``R @ R.T == gram``, each row accurate relative to its own norm."""
+    require_floats(7 * gram.size, f"Decomposing {name}", "Use a smaller matrix.")
     norms = np.sqrt(np.abs(np.diag(gram)))
     divisors = np.where(norms > 0, norms, 1)
     cosines = gram / divisors / divisors[:, None]
-    if np.abs(cosines - cosines.T).max() > 1e-6:
+    if np.abs(cosines - cosines.T).max() > _TOLERANCE:
         raise ValueError(f"{name} is not symmetric, so it does not hold inner products.")
-    values, vectors = np.linalg.eigh((cosines + cosines.T) / 2)
-    if values[0] < -1e-6 * values[-1]:
+    eigenvalues, eigenvectors = np.linalg.eigh((cosines + cosines.T) / 2)
+    least = eigenvalues[0]
+    largest = eigenvalues[-1]
+    if least < -_TOLERANCE * largest:
         raise ValueError(
             f"{name} is not positive semi-definite, so it does not hold inner products. For a "
             "matrix of distances, use alpha_radii(distances, metric='precomputed')."
         )
-    rank = max(int((values > max(4 * _EPS * values[-1], -2 * values[0])).sum()), 1)
-    root: Floats = norms[:, None] * (vectors * np.sqrt(np.abs(values)))[:, : -rank - 1 : -1]
+    # A negative eigenvalue shows how large rounding errors are.
+    noise = max(4 * _EPS * largest, -2 * least)
+    rank = max(int(np.count_nonzero(eigenvalues > noise)), 1)
+    largest_first = (eigenvectors * np.sqrt(np.abs(eigenvalues)))[:, ::-1]
+    root: Floats = norms[:, None] * largest_first[:, :rank]
     return root
 
 
-def _numbered(count: int, axis_name: str, value_name: str) -> Layout:
+def _numbered_layout(count: int, axis_name: str, value_name: str) -> Layout:
     return Layout((np.arange(1.0, count + 1),), (axis_name,), value_name)
 
 
-def from_basis(coefficients: Any, basis_gram: Any, *, labels: Any = None) -> Sample:
+def _column_names(data: object) -> tuple[str, ...] | None:
+    """Return the names of a table's columns, unless they just count from 0."""
+    if not is_table(data):
+        return None
+    names = tuple(map(label_text, as_pandas(data).columns))
+    return None if names == tuple(map(str, range(len(names)))) else names
+
+
+def from_basis(
+    coefficients: ArrayLike, basis_gram: ArrayLike, *, labels: LabelsLike | None = None
+) -> Sample:
     r"""Make a sample of functions given by their coefficients in a basis.
 
     For :math:`X_i = \sum_k c_{ik} b_k` the inner product is :math:`c_i^\top G c_j`, with
@@ -48,7 +70,7 @@ def from_basis(coefficients: Any, basis_gram: Any, *, labels: Any = None) -> Sam
     coefficients : array_like of shape (n, k)
         One row per observation.
     basis_gram : array_like of shape (k, k)
-        The inner products of the basis functions.
+        The inner products of the basis functions. Two tables are matched by their columns.
     labels : array_like, optional
         One label per observation.
 
@@ -68,17 +90,28 @@ def from_basis(coefficients: Any, basis_gram: Any, *, labels: Any = None) -> Sam
     values = finite_matrix("coefficients", coefficients, square=False)
     gram = finite_matrix("basis_gram", basis_gram, square=True)
     if values.shape[1] != len(gram):
-        hint = " Observations belong in rows: pass coefficients.T." * (len(values) == len(gram))
-        raise ValueError(
+        message = (
             f"There are {values.shape[1]} coefficients per observation but basis_gram is for "
-            f"{len(gram)} basis functions.{hint}"
+            f"{len(gram)} basis functions."
         )
-    layout = _numbered(len(gram), "basis function", "coefficient")
-    domain = BasisDomain(np.ones(len(gram), dtype=bool), layout, gram, _root("basis_gram", gram))
+        if len(values) == len(gram):
+            message += " Observations belong in rows: pass coefficients.T."
+        raise ValueError(message)
+    names = _column_names(coefficients)
+    order = match_points("The inner products", None, names, None, _column_names(basis_gram))
+    if order is not None:
+        gram = gram[np.ix_(order, order)]
+    domain = BasisDomain(
+        mask=np.ones(len(gram), dtype=bool),
+        layout=_numbered_layout(len(gram), "basis function", "coefficient"),
+        names=GivenNames(points=(names,)),
+        gram=gram,
+        root=_root("basis_gram", gram),
+    )
     return Sample(values, row_labels(coefficients, labels, len(values)), domain)
 
 
-def from_gram(gram: Any, *, labels: Any = None) -> Sample:
+def from_gram(gram: ArrayLike, *, labels: LabelsLike | None = None) -> Sample:
     r"""Make a sample from the inner products of its observations alone.
 
     The sample holds coordinates :math:`z_i` with :math:`z_i \cdot z_j = G_{ij}`. Radii, weights,
@@ -109,13 +142,14 @@ def from_gram(gram: Any, *, labels: Any = None) -> Sample:
     products = finite_matrix("gram", gram, square=True)
     coordinates = _root("gram", products)
     # Equal observations must get equal coordinates, or rounding would split their ties.
-    halves = np.diag(products) / 2
-    equal = products >= (halves[:, None] + halves) * (1 - 4 * _EPS)
-    coordinates = coordinates[equal.argmax(axis=1)]
-    count = coordinates.shape[1]
+    half_squares = np.diag(products) / 2
+    is_equal = products >= (half_squares[:, None] + half_squares) * (1 - 4 * _EPS)
+    coordinates = coordinates[is_equal.argmax(axis=1)]
+    rank = coordinates.shape[1]
     domain = GramDomain(
-        np.ones(count, dtype=bool),
-        _numbered(count, "coordinate", "value"),
-        hashlib.sha256(products.tobytes()).hexdigest(),
+        mask=np.ones(rank, dtype=bool),
+        layout=_numbered_layout(rank, "coordinate", "value"),
+        names=GivenNames(),
+        fingerprint=hashlib.sha256(products.tobytes()).hexdigest(),
     )
     return Sample(coordinates, row_labels(gram, labels, len(products)), domain)

@@ -1,30 +1,57 @@
 """`from_long`: tidy tables, with a row per measurement."""
 
+from __future__ import annotations
+
 import os
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from robfda.docstrings import with_shared_help
 from robfda.io.axes import read_axis, read_points
-from robfda.io.convert import as_sample
+from robfda.io.common_grid import IrregularCurves, on_common_grid
+from robfda.io.dataframes import as_pandas, is_table
 from robfda.numerics.arrays import Floats, Ints
-from robfda.numerics.memory import require_memory
-from robfda.report.text import label_text, listing, point_text
-from robfda.samples.grids import Axis, positions
-from robfda.samples.raw import RawSample
+from robfda.numerics.memory import require_floats
+from robfda.report.text import label_text, listing
+from robfda.samples.grids import Axis, Quadrature
+from robfda.samples.labels import Labels, as_labels
+from robfda.samples.missing import MissingPolicy
+from robfda.samples.raw import RawSample, build_sample
 from robfda.samples.sample import Sample
 from robfda.samples.values import real_array
 
-_WIDEST_GAP = 0.25  # As a share of the grid's range.
-_FEWEST_POINTS = 10
-_LEAST_OVERLAP = 0.6
-_TOO_SPARSE = (
-    "The method needs distances between densely observed curves and does not apply to sparse "
-    "data; estimate the curves first, as with PACE, or leave the sparse ones out."
-)
+if TYPE_CHECKING:
+    import pandas as pd
+
+# A table of pandas, polars or Arrow counts as array-like.
+TableLike: TypeAlias = ArrayLike | Mapping[Any, ArrayLike] | Sequence[Mapping[Any, object]]
+ColumnNames: TypeAlias = Hashable | Sequence[Hashable]
 
 
-def _names(frame: Any, option: str, given: Any) -> list[Any]:
+@dataclass(frozen=True, eq=False)
+class _GridColumn:
+    """The sorted, distinct points of a column, and where each row is among them."""
+
+    points: Axis
+    places: Ints
+    notes: tuple[str, ...]
+
+
+def _as_frame(table: TableLike) -> pd.DataFrame:
+    import pandas as pd
+
+    if isinstance(table, str | os.PathLike):
+        raise TypeError("from_long takes a table, not a path. Read it first, as with pd.read_csv.")
+    frame = as_pandas(table) if is_table(table) else pd.DataFrame(table)
+    named_levels = [name for name in frame.index.names if name and name not in frame.columns]
+    return frame.reset_index(named_levels)
+
+
+def _columns(frame: pd.DataFrame, option: str, given: ColumnNames) -> list[Any]:
     names = list(given) if isinstance(given, list | tuple) else [given]
     for name in names:
         if name not in frame.columns:
@@ -34,128 +61,107 @@ def _names(frame: Any, option: str, given: Any) -> list[Any]:
     return names
 
 
-def _column_points(column: Any) -> tuple[Ints, Axis]:
-    """Return the sorted, distinct points of a column, and where each row is among them."""
-    from robfda.io.tables.dates import spell_out_times
-
-    codes, distinct = column.factorize()
-    if distinct.dtype.kind == "i":
-        distinct = spell_out_times(distinct)
-    points = read_points(np.asarray(distinct), f"Column {column.name!r}")
-    points, places = np.unique(points, return_inverse=True)
-    return places[codes], points
+def _refuse_gaps(column: pd.Series) -> None:
+    if column.isna().any():
+        row = column.index[column.isna()][0]
+        raise ValueError(
+            f"Column {column.name!r} is missing in row {row}. Fill it in or drop the row."
+        )
 
 
-def _refuse_text(column: Any) -> None:
-    """Name the cell that made pandas read a column of measurements as text."""
+def _observations(ids: pd.DataFrame) -> tuple[Ints, Labels]:
+    """Return the number of each row's observation, and the labels in order of appearance."""
     import pandas as pd
 
-    if column.dtype.kind != "O":
-        return
-    unreadable = column[column.notna() & pd.to_numeric(column, errors="coerce").isna()]
-    if len(unreadable):
+    if ids.shape[1] == 1:
+        numbers, labels = ids.iloc[:, 0].factorize()
+    else:
+        numbers, labels = pd.MultiIndex.from_frame(ids).factorize()
+        labels = labels.set_names(ids.columns)
+    return numbers, as_labels(labels, len(labels))
+
+
+def _grid_column(column: pd.Series) -> _GridColumn:
+    from robfda.io.tables.headers import parse_points  # These need pandas.
+    from robfda.io.tables.times import spell_out_times
+
+    what = f"Column {column.name!r}"
+    codes, distinct = column.factorize()
+    items = np.asarray(spell_out_times(list(distinct)) if distinct.dtype.kind == "i" else distinct)
+    notes: tuple[str, ...] = ()
+    if items.dtype.kind in "OUS":
+        headers = parse_points(items.tolist(), what)
+        items = np.asarray(headers.points)
+        notes = headers.notes
+    points, places = np.unique(read_points(items, what), return_inverse=True)
+    return _GridColumn(points, places[codes], notes)
+
+
+def _measurements(columns: pd.DataFrame) -> Floats:
+    """Return the values, or name the cell that made a column text."""
+    import pandas as pd
+
+    for name, column in columns.items():
+        if column.dtype.kind != "O":
+            continue
+        unreadable = column[column.notna() & pd.to_numeric(column, errors="coerce").isna()]
+        if len(unreadable):
+            raise ValueError(
+                f"Column {name!r} holds {unreadable.iloc[0]!r} in row {unreadable.index[0]}, "
+                "which is not a number. Correct it, or read the file with decimal= or na_values=."
+            )
+    are_numpy_types = all(isinstance(dtype, np.dtype) for dtype in columns.dtypes)
+    return real_array(columns.to_numpy(dtype=None if are_numpy_types else object))
+
+
+def _refuse_repeats(
+    points: pd.DataFrame, observations: Ints, labels: Labels, axes: list[_GridColumn]
+) -> None:
+    import pandas as pd
+
+    cells = np.column_stack([observations, *(axis.places for axis in axes)])
+    is_repeat = pd.DataFrame(cells).duplicated().to_numpy()
+    if is_repeat.any():
+        row = is_repeat.argmax()
         raise ValueError(
-            f"Column {column.name!r} holds {unreadable.iloc[0]!r} in row {unreadable.index[0]}, "
-            "which is not a number. Correct it, or read the file with decimal= or na_values=."
+            f"Observation {label_text(labels[observations[row]])} has several rows at "
+            f"{listing(points.iloc[row])}. Average them, or add the column that tells them apart "
+            "to id=."
         )
 
 
-def _common_grid(curves: list[Ints], union: Axis) -> Axis:
-    """Return a grid on the range that every curve covers."""
-    t = positions(union)
-    first, last = max(c[0] for c in curves), min(c[-1] for c in curves)
-    if t[last] - t[first] < _LEAST_OVERLAP * np.median([t[c[-1]] - t[c[0]] for c in curves]):
-        raise ValueError(
-            "The curves have too little of their range in common, and nothing is extrapolated. "
-            f"Pass grid= on a range that all cover. {_TOO_SPARSE}"
-        )
-    count = int(np.median([len(c) for c in curves]))
-    if last - first < 2 * count:
-        return union[first : last + 1]
-    return np.append(
-        union[first] + (union[last] - union[first]) * np.linspace(0, 1, count)[:-1], union[last]
-    )
-
-
-def _interpolate(known: Floats, values: Floats, t: Floats, name: str, missing: str) -> Floats:
-    slack = 1e-9 * np.ptp(t)
-    outside = (t < known[0] - slack) | (t > known[-1] + slack)
-    if outside.any() and missing in ("raise", "interpolate"):
-        raise ValueError(
-            f"The grid reaches beyond the measurements of {name}, and nothing is extrapolated. "
-            "Narrow the grid, or pass missing='drop_points' or 'drop_observations'."
-        )
-    after = np.searchsorted(known, t[~outside] - slack)
-    gaps = np.diff(known, prepend=known[0])[after][known[after] > t[~outside] + slack]
-    if gaps.max(initial=0) > _WIDEST_GAP * np.ptp(t) + slack and len(t) > 1:
-        raise ValueError(
-            f"Observation {name} is too sparse to interpolate: among its {len(known)} points, a "
-            f"gap spans {gaps.max() / np.ptp(t):.0%} of the range. {_TOO_SPARSE}"
-        )
-    filled = np.column_stack([np.interp(t, known, column) for column in values.T])
-    return np.where(outside[:, None], np.nan, filled)
-
-
-def _on_common_grid(
-    who: Ints, where: Ints, union: Axis, values: Floats, labels: Any, grid: Any, missing: str
-) -> tuple[Floats, Axis, str]:
-    order = np.lexsort((where, who))
-    rows = np.split(order, np.searchsorted(who[order], np.arange(1, len(labels))))
-    if missing == "interpolate":
-        rows = [
-            r[~np.isnan(values[r]).any(axis=1)] if np.isfinite(values[r]).any() else r for r in rows
-        ]
-    curves = [where[r] for r in rows]
-    count = np.median([len(c) for c in curves])
-    if count < min(_FEWEST_POINTS, len(union) / 2):
-        raise ValueError(f"The curves are too sparse: most have {count:.0f} points. {_TOO_SPARSE}")
-    axis = _common_grid(curves, union) if grid is None else read_axis(grid)
-    if axis.dtype != union.dtype:
-        raise ValueError("grid= and the column at= must both hold dates, or both numbers.")
-    known, t = positions(union), positions(axis)
-    filled = [
-        _interpolate(known[c], values[r], t, label_text(label), missing)
-        for c, r, label in zip(curves, rows, labels, strict=True)
-    ]
-    note = (
-        f"The curves were interpolated linearly to {len(axis)} common points from "
-        f"{point_text(axis[0])} to {point_text(axis[-1])}."
-    )
-    if beyond := np.sum((known[where] < t.min()) | (known[where] > t.max())):
-        note += f" {beyond} of the {len(where)} measurements lie outside that range."
-    return np.array(filled), axis, note
-
-
+@with_shared_help
 def from_long(
-    frame: Any,
+    frame: TableLike,
     *,
-    id: Any,
-    at: Any,
-    value: Any,
-    grid: Any = None,
-    quadrature: Any = "trapezoid",
-    missing: str = "raise",
+    id: ColumnNames,
+    at: ColumnNames,
+    value: ColumnNames,
+    grid: ArrayLike | None = None,
+    quadrature: Quadrature = "trapezoid",
+    missing: MissingPolicy = "raise",
 ) -> Sample:
     """Make a sample from a table with a row per measurement.
 
     Curves on different grids are interpolated linearly to a common one, on the range that all
-    cover. Nothing is extrapolated. Sparse curves are refused: those with a gap of over a
-    quarter of the range, or mostly under 10 points each at times of their own.
+    cover; a warning gives the share of the measurements that this leaves out. Nothing is
+    extrapolated. Sparse curves are refused: those with a gap of over a quarter of the range, or
+    mostly under 10 points each at times of their own.
 
     Parameters
     ----------
     frame : DataFrame
-        The table, or anything that ``pandas.DataFrame`` takes.
+        A table of pandas, polars or Arrow, or anything that ``pandas.DataFrame`` takes.
     id : column name or list of them
         What identifies an observation. Observations keep the order in which they first appear.
     at : column name or list of them
         The grid point. Several columns make surfaces or volumes, which must share a grid.
     value : column name or list of them
-        The measurement. Several columns are components.
+        The measurement. Several columns are channels.
     grid : array_like, optional
         The common grid of curves.
-    quadrature, missing
-        See `as_sample`.
+    %(quadrature)s
+    %(missing)s
 
     Returns
     -------
@@ -168,59 +174,36 @@ def from_long(
     >>> robfda.from_long(table, id="child", at="age", value="height").values.tolist()
     [[75.0, 86.0], [78.0, 90.0]]
     """
-    import pandas as pd
-
-    if isinstance(frame, str | os.PathLike):
-        raise TypeError("from_long takes a table, not a path. Read it first, as with pd.read_csv.")
-    frame = pd.DataFrame(frame)
-    frame = frame.reset_index([n for n in frame.index.names if n and n not in frame.columns])
-    ids, ats, names = (
-        _names(frame, "id", id),
-        _names(frame, "at", at),
-        _names(frame, "value", value),
-    )
-    if frame.empty:
+    table = _as_frame(frame)
+    id_columns = _columns(table, "id", id)
+    grid_columns = _columns(table, "at", at)
+    value_columns = _columns(table, "value", value)
+    if table.empty:
         raise ValueError("The table has no rows.")
-    for name in [*ids, *ats]:
-        if frame[name].isna().any():
-            row = frame.index[frame[name].isna()][0]
-            raise ValueError(
-                f"Column {name!r} is missing in row {row}. Fill it in or drop the row."
-            )
-    who, labels = (
-        pd.MultiIndex.from_frame(frame[ids]) if len(ids) > 1 else frame[ids[0]]
-    ).factorize()
-    places, axes = zip(*(_column_points(frame[name]) for name in ats), strict=True)
-    repeated = pd.DataFrame(np.column_stack([who, *places])).duplicated().to_numpy()
-    if repeated.any():
-        row = frame.iloc[repeated.argmax()]
-        raise ValueError(
-            f"Observation {label_text(labels[who[repeated.argmax()]])} has several rows at "
-            f"{listing(row[ats])}. Average them, or add the column that tells them apart to id=."
-        )
-    for name in names:
-        _refuse_text(frame[name])
-    plain = all(isinstance(dtype, np.dtype) for dtype in frame.dtypes[names])
-    values = real_array(frame[names].to_numpy(dtype=None if plain else object))
-    shape, notes = (len(labels), *map(len, axes)), []
-    if len(ats) == 1 and (grid is not None or len(frame) < shape[0] * shape[1]):
-        cube, axis, note = _on_common_grid(who, places[0], axes[0], values, labels, grid, missing)
-        axes, notes = (axis,), [note]
+    for name in [*id_columns, *grid_columns]:
+        _refuse_gaps(table[name])
+    observations, labels = _observations(table[id_columns])
+    axes = [_grid_column(table[name]) for name in grid_columns]
+    _refuse_repeats(table[grid_columns], observations, labels, axes)
+    values = _measurements(table[value_columns])
+
+    shape = (len(labels), *(len(axis.points) for axis in axes), len(value_columns))
+    if len(axes) == 1 and (grid is not None or len(table) < shape[0] * shape[1]):
+        curves = IrregularCurves(labels, observations, axes[0].points, axes[0].places, values)
+        raw = on_common_grid(curves, None if grid is None else read_axis(grid), missing)
     elif grid is not None:
         raise ValueError("grid= is for curves. Surfaces must be measured on a common grid.")
     else:
         way_out = "Surfaces must be measured on a common grid."
-        require_memory(24 * np.prod(shape, dtype=float), "The common grid", way_out)
-        cube = np.full((*shape, len(names)), np.nan)
-        cube[(who, *places)] = values
-    several = len(names) > 1
-    found = RawSample(
-        cube if several else cube[..., 0],
-        tuple(axes),
-        labels,
-        tuple(map(str, ats)),
-        None if several else str(names[0]),
-        tuple(map(str, names)) if several else None,
-        tuple(notes),
-    )
-    return as_sample(found, quadrature=quadrature, missing=missing)
+        require_floats(3 * np.prod(shape, dtype=float), "The common grid", way_out)
+        cube = np.full(shape, np.nan)
+        cube[(observations, *(axis.places for axis in axes))] = values
+        raw = RawSample(cube, [axis.points for axis in axes], labels)
+
+    notes = (*(note for axis in axes for note in axis.notes), *raw.notes)
+    raw = replace(raw, axis_names=list(map(str, grid_columns)), notes=notes)
+    if len(value_columns) == 1:
+        raw = replace(raw, values=raw.values[..., 0], value_name=str(value_columns[0]))
+    else:
+        raw = replace(raw, channels=list(map(str, value_columns)))
+    return build_sample(raw, quadrature, missing)

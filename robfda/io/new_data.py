@@ -1,98 +1,102 @@
-"""Put new observations on the domain of a sample that they are compared with."""
+"""Read the data that a sample is compared with: ``reference=``, `predict` and `transform`."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from robfda.arguments import is_from
-from robfda.io.axes import read_axis
+from robfda.io.axes import GridLike
+from robfda.io.containers import in_order_of
 from robfda.io.convert import as_sample, unpack, unwrap
-from robfda.report.text import plural
+from robfda.io.dataframes import as_pandas, is_table
+from robfda.report.text import label_text
+from robfda.samples.dataset import SampleLike
 from robfda.samples.domain import Domain, GramDomain, GridDomain
-from robfda.samples.grids import grid_text, same_axes
-from robfda.samples.labels import as_labels
-from robfda.samples.missing import check_within
-from robfda.samples.raw import RawSample
+from robfda.samples.grids import same_axis
+from robfda.samples.matching import is_reordering
+from robfda.samples.placing import domain_text, place
+from robfda.samples.raw import RawSample, to_raw
 from robfda.samples.sample import Sample
 
 
-def _where(domain: Domain) -> str:
-    return grid_text(domain.axes) if isinstance(domain, GridDomain) else domain.describe()
+def _has_our_columns(table: Any, domain: Domain) -> bool:
+    ours = domain.names.points_of(0)
+    return ours is not None and set(ours) == set(map(label_text, as_pandas(table).columns))
 
 
-def _unpack_new(new: Any, domain: Domain) -> RawSample:
+def _unpack_like(new: Any, domain: Domain, grid_applies: bool) -> RawSample:
     """Unpack new data, which may be one observation without its leading axis."""
     if is_from(new, "pandas", "Series"):
         new = new.to_frame().T
-    elif is_from(new, "xarray", "DataArray") and new.ndim == domain.mask.ndim:
-        scalars = [name for name, coordinate in new.coords.items() if coordinate.ndim == 0]
-        new = new.expand_dims(scalars[0] if len(scalars) == 1 else "observation")
-    found = unpack(new, has_grid=False)
-    if found.values.ndim == domain.mask.ndim and found.grid is None:
-        return RawSample(found.values[None])
-    return found
+    if is_from(new, "xarray", "DataArray"):
+        new = in_order_of(new, domain)
+    elif is_table(new) and isinstance(domain, GridDomain):
+        # Unless the headers are known, they must be read as the sample's were.
+        headers_are_known = grid_applies or _has_our_columns(new, domain)
+        return unpack(new, domain.layout.axes if headers_are_known else None)
+    raw = unpack(new, domain.layout.axes)
+    if raw.values.ndim == domain.mask.ndim and raw.grid is None:
+        return RawSample(raw.values[None])
+    return raw
 
 
-def align(new: Any, sample: Sample, what: str = "The new data", *, foreign: bool = True) -> Sample:
-    """Return `new` on the domain of `sample`, or say how the two differ.
+def _without_other_grid(raw: RawSample, domain: Domain) -> RawSample:
+    """Forget the data's own grid, which ``grid=`` replaces, unless it has the same points."""
+    pairs = zip(domain.layout.axes, raw.grid or (), strict=False)
+    if all(own is None or same_axis(a, own) or is_reordering(a, own) for a, own in pairs):
+        return raw
+    return replace(raw, grid=None)
 
-    Data that are not `foreign` may be bare arrays in a Gram sample's own coordinates.
+
+def as_functions(
+    new: SampleLike, sample: Sample, what: str, *, grid_applies: bool = False
+) -> Sample:
+    """Return functions on the domain of `sample`, or say how the two differ.
+
+    With `grid_applies`, the user has said that they are on the sample's grid.
     """
-    domain, new = sample.domain, unwrap(new)
-    if isinstance(new, Sample) and (new.domain is domain or domain.same_space(new.domain)):
-        found = RawSample(new.values, labels=new.labels, notes=new.notes)
-    elif isinstance(domain, GramDomain) and foreign:
+    domain = sample.domain
+    data = unwrap(new)
+    if isinstance(data, Sample):
+        if data.domain is domain:
+            return data
+        both_on_grids = isinstance(data.domain, GridDomain) and isinstance(domain, GridDomain)
+        has_same_form = both_on_grids and len(data.layout.axes) == len(domain.layout.axes)
+        if not (has_same_form or domain.same_space(data.domain)):
+            raise ValueError(
+                f"{what} are on {domain_text(data.domain)} but the sample is on "
+                f"{domain_text(domain)}. Bring them to the same grid or basis."
+            )
+        return place(to_raw(data), domain, what)
+    raw = _unpack_like(data, domain, grid_applies)
+    return place(_without_other_grid(raw, domain) if grid_applies else raw, domain, what)
+
+
+def as_new_observations(
+    new: SampleLike, sample: Sample, what: str = "The new data", *, grid_applies: bool = False
+) -> Sample:
+    """Do as `as_functions` for observations, which cannot join those of a Gram matrix."""
+    data = unwrap(new)
+    is_part_of_it = isinstance(data, Sample) and sample.domain.same_space(data.domain)
+    if isinstance(sample.domain, GramDomain) and not is_part_of_it:
         raise ValueError(
             f"{what} cannot be placed among observations known only by their Gram matrix. Pass "
             "the Gram matrix of old and new together to from_gram, and index that sample."
         )
-    elif isinstance(new, Sample):
-        raise ValueError(
-            f"{what} are on {_where(new.domain)} but the sample is on {_where(domain)}. "
-            "Bring them to the same grid or basis."
-        )
-    else:
-        found = _unpack_new(new, domain)
-    if found.grid is not None and isinstance(domain, GridDomain):
-        axes = tuple(read_axis(axis) for axis in found.grid if axis is not None)
-        if len(axes) == len(found.grid) and not same_axes(axes, domain.axes):
-            raise ValueError(
-                f"{what} are on {grid_text(axes)} but the sample is on {_where(domain)}. "
-                "Bring them to the same grid."
-            )
-    values = found.values
-    if values.shape[1:] != domain.mask.shape or not len(values):
-        raise ValueError(
-            f"{what} have observations of shape {values.shape[1:]}, but those of the sample have "
-            f"shape {domain.mask.shape}, on {_where(domain)}. Bring them to the same grid."
-        )
-    labels, notes = as_labels(found.labels, len(values)), found.notes
-    if isinstance(domain, GridDomain):
-        outside = check_within(values, labels, domain.layout, domain.mask)
-        if outside:
-            notes += (f"{plural(outside, 'cell')} outside the sample's domain were not used.",)
-            values = np.where(domain.mask, values, np.nan)
-    elif not np.isfinite(values).all():
-        raise ValueError(f"{what} hold NaN or infinite coefficients.")
-    return Sample(values, labels, domain, notes)
+    return as_functions(data, sample, what, grid_applies=grid_applies)
 
 
-def with_reference(x: Any, reference: Any, grid: Any) -> tuple[Sample, Sample]:
-    """Return the observations to score and the sample to score them against."""
+def with_reference(
+    x: SampleLike, reference: SampleLike, grid: GridLike | None
+) -> tuple[Sample, Sample]:
+    """Return the observations to score and those to score them against, on one domain."""
     bare = np.ndarray | list | tuple
     x_has_grid = not (isinstance(x, bare) or is_from(x, "pandas", "Series"))
     if isinstance(reference, bare) and grid is None and x_has_grid:
         sample = as_sample(x)
-        return sample, align(reference, sample, "The reference data")
+        return sample, as_new_observations(reference, sample, "The reference data")
     against = as_sample(reference, grid)
-    return align(x, against), against
-
-
-def as_new_observations(new: Any, sample: Sample) -> Sample:
-    """Return new observations on the domain of `sample`."""
-    return align(new, sample)
-
-
-def as_functions(functions: Any, sample: Sample, what: str) -> Sample:
-    """Return functions on the domain of `sample`."""
-    return align(functions, sample, what, foreign=False)
+    sample = as_new_observations(x, against, grid_applies=grid is not None)
+    # Even if they are one object, the result should say that a reference was given.
+    return replace(sample), against

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from robfda.arguments import check_choice, check_count, check_flag
+from robfda.io.axes import read_grid
 from robfda.io.tables.cells import MISSING
 
 
@@ -42,6 +43,14 @@ class ReadOptions:
                 check_flag(name, getattr(self, name))
         check_choice("include", self.include, ["ignore", "grid", "both"])
         check_count("skip", self.skip, least=0)
+
+    @property
+    def n_grid_points(self) -> int | None:
+        """The number of points that ``grid=`` gives for the first axis, if it gives any."""
+        if self.grid is None or isinstance(self.grid, str | int):
+            return None
+        first_axis = (read_grid(self.grid) or [None])[0]
+        return None if first_axis is None else len(first_axis)
 
     @property
     def missing_texts(self) -> frozenset[str]:

@@ -2,14 +2,21 @@
 
 import glob
 import os
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from robfda.io.convert import as_sample
+from robfda.docstrings import with_shared_help
+from robfda.io.axes import GridLike
+from robfda.io.convert import with_labels, with_options
 from robfda.io.options import ReadOptions
+from robfda.samples.grids import Quadrature
+from robfda.samples.labels import LabelsLike
+from robfda.samples.missing import MissingPolicy
+from robfda.samples.raw import build_sample
 from robfda.samples.sample import Sample
 
 
@@ -17,27 +24,36 @@ def _as_list(items: Any) -> list[Any]:
     return [items] if np.isscalar(items) else list(items)
 
 
+def _files_at(path: Path) -> list[Path]:
+    """Return the contents of a folder, or the matches of a pattern."""
+    paths = list(path.iterdir() if path.is_dir() else map(Path, glob.glob(str(path))))
+    if not paths:
+        raise FileNotFoundError(f"There is no file at {path}, from {Path.cwd()}.")
+    return paths
+
+
+@with_shared_help
 def read_sample(
     path: str | os.PathLike[str],
-    grid: Any = None,
+    grid: GridLike | str | int | None = None,
     *,
-    observations: str | None = None,
-    labels: Any = None,
-    drop: Any = (),
+    observations: Literal["rows", "columns"] | None = None,
+    labels: LabelsLike | str | int | bool | None = None,
+    drop: str | int | Iterable[str | int] = (),
     header: bool | None = None,
     skip: int = 0,
     sep: str | None = None,
-    decimal: str | None = None,
+    decimal: Literal[".", ","] | None = None,
     encoding: str | None = None,
     dayfirst: bool | None = None,
-    na_values: Any = (),
+    na_values: str | float | Iterable[str | float] = (),
     sheet: str | int | None = None,
     variable: str | None = None,
-    include: str = "ignore",
+    include: Literal["ignore", "grid", "both"] = "ignore",
     mmap: bool = False,
-    missing: str = "raise",
-    quadrature: Any = "trapezoid",
-    axis_names: Any = None,
+    missing: MissingPolicy = "raise",
+    quadrature: Quadrature = "trapezoid",
+    axis_names: str | Sequence[str | None] | None = None,
     value_name: str | None = None,
 ) -> Sample:
     """Read a sample from a table, a NumPy or MATLAB file, or a folder of matrices.
@@ -60,7 +76,7 @@ def read_sample(
     labels : str, int, bool or array_like, optional
         The column or variable of labels; whether the first column is one; or the labels.
     drop : sequence of str or int
-        Columns that are no measurements.
+        Columns that are no measurements, by name or by position from 0.
     header : bool, optional
         Whether the table's first row is a header. In a folder, False means bare matrices.
     skip : int
@@ -80,8 +96,9 @@ def read_sample(
         that of the observations.
     mmap : bool
         Leave a .npy file on disk.
-    missing, quadrature, axis_names, value_name
-        See `as_sample`.
+    %(missing)s
+    %(quadrature)s
+    %(names)s
 
     Returns
     -------
@@ -97,7 +114,8 @@ def read_sample(
     >>> x.grid.tolist(), x.values.tolist()
     ([400.0, 410.0], [[0.5, 0.75]])
     """
-    from robfda.io.files import naming, read_file
+    # The readers need pandas and scipy.io.
+    from robfda.io.files import grid_is_in_file, naming, read_file
     from robfda.io.folders import read_folder
 
     options = ReadOptions(
@@ -117,22 +135,17 @@ def read_sample(
         include=include,
         mmap=mmap,
     )
-    path, grid_is_read = Path(path).expanduser(), False
+    path = Path(path).expanduser()
     if path.is_file():
         with naming(path):
-            found, grid_is_read = read_file(path, options)
+            raw = read_file(path, options)
+        if grid_is_in_file(path, options):
+            grid = None
     else:
-        paths = list(path.iterdir() if path.is_dir() else map(Path, glob.glob(str(path))))
-        if not paths:
-            raise FileNotFoundError(f"There is no file at {path}, from {Path.cwd()}.")
-        found = read_folder(paths, options)
+        raw = read_folder(_files_at(path), options)
     with naming(path):
-        return as_sample(
-            found if grid is None or grid_is_read else replace(found, axis_names=None),
-            None if grid_is_read else grid,
-            labels=None if isinstance(labels, str | int) else labels,
-            quadrature=quadrature,
-            missing=missing,
-            axis_names=axis_names,
-            value_name=value_name,
-        )
+        if grid is not None:  # The file's names belong to the file's grid.
+            raw = replace(raw, axis_names=None)
+        if labels is not None and not isinstance(labels, str | int):
+            raw = with_labels(raw, labels)
+        return build_sample(with_options(raw, grid, axis_names, value_name), quadrature, missing)

@@ -77,7 +77,8 @@ def _tally(points: Points, low: float, high: float, parallel: Parallel) -> _Tall
             inside.append(tile[(tile <= high) & ~is_below])
         return _Tally(n_zero, n_below, *np.unique(np.concatenate(inside), return_counts=True))
 
-    parts = parallel.threads(job, triangle_strips(len(points)), "Bandwidth")
+    faster_way = "Pass h=, or a random part of the sample as reference=."
+    parts = parallel.threads(job, triangle_strips(len(points)), "Bandwidth", faster_way=faster_way)
     return _Tally(
         n_zero=sum(part.n_zero for part in parts),
         n_below=sum(part.n_below for part in parts),

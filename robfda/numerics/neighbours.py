@@ -19,6 +19,7 @@ _FLOAT32_UP_TO_DIMENSION = 500
 # A task is kept this small, so that it ends soon after Ctrl-C and its distances fit in memory.
 _MOST_OPERATIONS_PER_TASK = 4e9
 _MOST_DISTANCES_PER_TASK = 1 << 25
+_FASTER_WAY = "For approximate radii in far less time, pass subsample=2000."
 
 
 def select_columns(distances: Floats, ks: Sequence[int]) -> Floats:
@@ -87,7 +88,9 @@ def kth_distances(
     blocks = spans(len(queries), job.rows_per_task)
     # The job holds the reference, so a task need not carry it to a cluster again.
     tasks = blocks if queries is reference else [queries[block] for block in blocks]
-    return np.concatenate(parallel.threads(job, tasks, "Radii", portable=True))
+    return np.concatenate(
+        parallel.threads(job, tasks, "Radii", portable=True, faster_way=_FASTER_WAY)
+    )
 
 
 def kth_distances_by(
@@ -98,4 +101,6 @@ def kth_distances_by(
     def job(block: Any) -> Floats:
         return select_columns(distances(block), ks)
 
-    return np.concatenate(parallel.threads(job, blocks, "Radii", portable=True))
+    return np.concatenate(
+        parallel.threads(job, blocks, "Radii", portable=True, faster_way=_FASTER_WAY)
+    )

@@ -14,6 +14,7 @@ _ACCURATE_NORM = 50.0
 _VANISHING_EXPONENT = -1e8
 # Unit vectors between points closer than this share of their norm would cancel in a product.
 _LEAST_SAFE_DISTANCE = 1e-4
+_FASTER_WAY = "For an approximate depth, pass a random part of the sample as reference=."
 
 
 class _GaussianKernel:
@@ -71,7 +72,7 @@ def gaussian_sums(queries: Points, reference: Points, h: float, parallel: Parall
         for rows, part in parts:
             sums[rows] += part
 
-    parallel.threads(job, strips, "h-depth", collect=collect)
+    parallel.threads(job, strips, "h-depth", collect=collect, faster_way=_FASTER_WAY)
     return sums
 
 
@@ -96,4 +97,4 @@ def direction_sums(queries: Points, reference: Points, parallel: Parallel) -> Fl
         return row_norms(sums)
 
     tasks = row_blocks(len(queries), max(len(reference), reference.dimension))
-    return np.concatenate(parallel.threads(job, tasks, "Spatial depth"))
+    return np.concatenate(parallel.threads(job, tasks, "Spatial depth", faster_way=_FASTER_WAY))

@@ -7,7 +7,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from robfda.numerics.arrays import Floats, Ints, row_blocks, row_norms, spread_positions
+from robfda.numerics.arrays import (
+    Floats,
+    Ints,
+    ratio,
+    row_blocks,
+    row_norms,
+    spread_positions,
+    unit_rows,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +42,9 @@ class Isometry:
         """Map coordinates back to measured values."""
         if self.factor.ndim == 1:
             return coordinates / self.factor
-        return coordinates @ np.linalg.pinv(self.factor)
+        # Basis functions may differ in size by many orders, which would hide the small ones.
+        norms = row_norms(self.factor)
+        return ratio(coordinates @ np.linalg.pinv(unit_rows(self.factor)), norms)
 
 
 @dataclass(frozen=True, eq=False)

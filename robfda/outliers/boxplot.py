@@ -8,7 +8,7 @@ import numpy as np
 
 from robfda.arguments import check_choice, check_positive, check_sample_size
 from robfda.depths.band import modified_band_depth
-from robfda.depths.ranking import Ranked, check_same_observations, ranking_of
+from robfda.depths.ranking import Ranked, outlyingness_for, ranking_of
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
@@ -154,8 +154,7 @@ def functional_boxplot(
     if not isinstance(result, Ranked):
         raise TypeError("depth must be a function such as robfda.extremal_depth, or its result.")
     ranking = ranking_of(result)
-    check_same_observations("depth", ranking.labels, sample)
-    depths = -ranking.outlyingness
+    depths = -outlyingness_for(sample, ranking, "depth")
 
     values = sample.points.values()
     is_central = depths >= np.sort(depths)[len(depths) // 2]

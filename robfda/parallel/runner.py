@@ -9,8 +9,17 @@ from dataclasses import dataclass
 from typing import Any, Protocol, TypeAlias
 
 from robfda.arguments import check_count
+from robfda.parallel.processes import on_processes
 from robfda.parallel.progress import Progress
-from robfda.parallel.tasks import Job, Results, inside_task, run_alone
+from robfda.parallel.tasks import (
+    CannotSend,
+    CannotStart,
+    Job,
+    Results,
+    inside_task,
+    run_alone,
+    serially,
+)
 from robfda.parallel.threads import on_threads
 
 # Work is timed for this long before its length is judged.
@@ -62,18 +71,24 @@ class Parallel:
         *,
         portable: bool = False,
         collect: Callable[[Any], Any] | None = None,
+        faster_way: str = "",
     ) -> list[Any]:
         """Run array work on threads, or on the user's cluster if the job is `portable`.
 
-        Results are returned in order or, to bound memory, handed to `collect` one by one.
+        Results are returned in order or, to bound memory, handed to `collect` one by one. If the
+        work will take minutes, a warning says so at once and names the `faster_way`.
         """
         if portable and self._has_cluster():
             results = self._on_cluster(job, tasks)
         elif len(tasks) <= 1 or inside_task():
             results = (job(task) for task in tasks)
+        elif self._n_workers() == 1:
+            results = serially(job, tasks)
         else:
-            results = on_threads(job, tasks, self._n_workers())
-        return self._gather(results, len(tasks), title, collect)
+            results = self._or_serially(on_threads(job, tasks, self._n_workers()), job, tasks)
+        return self._gather(
+            results, Progress(len(tasks), title, self._shown(), faster_way), collect
+        )
 
     def processes(self, job: Job, tasks: Sequence[Any], title: str) -> list[Any]:
         """Run work that holds the interpreter on processes, or on the user's cluster."""
@@ -81,7 +96,7 @@ class Parallel:
             results = self._on_cluster(job, tasks)
         else:
             results = self._on_processes(job, tasks)
-        return self._gather(results, len(tasks), title, None)
+        return self._gather(results, Progress(len(tasks), title, self._shown()), None)
 
     def _on_cluster(self, job: Job, tasks: Sequence[Any]) -> Results:
         from robfda.parallel.cluster import on_cluster
@@ -90,8 +105,6 @@ class Parallel:
 
     def _on_processes(self, job: Job, tasks: Sequence[Any]) -> Results:
         """Work alone until it is clear that processes pay, or at once if the user asked."""
-        from robfda.parallel.processes import on_processes
-
         may_start = self._n_workers() > 1 and not inside_task()
         started = time.monotonic()
         for n_done, task in enumerate(tasks):
@@ -99,18 +112,35 @@ class Parallel:
             n_left = len(tasks) - n_done
             is_long = spent > _TRIAL_SECONDS and spent * n_left > _WORTH_PROCESSES_SECONDS * n_done
             if may_start and n_left > 1 and (is_long or self.workers is not None):
-                yield from on_processes(job, tasks[n_done:], min(self._n_workers(), n_left))
+                rest = tasks[n_done:]
+                results = on_processes(job, rest, min(self._n_workers(), n_left))
+                yield from self._or_serially(results, job, rest)
                 return
             yield run_alone(job, task)
 
+    def _or_serially(self, results: Results, job: Job, tasks: Sequence[Any]) -> Results:
+        """Go on alone where workers cannot be used, unless the user asked for them."""
+        n_done = 0
+        try:
+            with closing(results):
+                for result in results:
+                    yield result
+                    n_done += 1
+        except (CannotStart, CannotSend):
+            if self.workers is not None:
+                raise
+            yield from serially(job, tasks[n_done:])
+
+    def _shown(self) -> bool | None:
+        return False if inside_task() else self.progress
+
     def _gather(
-        self, results: Results, total: int, title: str, collect: Callable[[Any], Any] | None
+        self, results: Results, progress: Progress, collect: Callable[[Any], Any] | None
     ) -> list[Any]:
         kept: list[Any] = []
         collect = collect or kept.append
-        show = False if inside_task() else self.progress
         # Closing the generator stops its workers, also on Ctrl-C.
-        with closing(results), Progress(total, title, show) as progress:
+        with closing(results), progress:
             for result in results:
                 collect(result)
                 progress.advance()

@@ -13,6 +13,14 @@ Results: TypeAlias = Generator[Any, None, None]
 _this_thread = threading.local()
 
 
+class CannotStart(RuntimeError):
+    """Workers cannot be started on this platform."""
+
+
+class CannotSend(TypeError):
+    """A job cannot be pickled for other processes."""
+
+
 @cache
 def _blas_controller() -> Any:
     from threadpoolctl import ThreadpoolController
@@ -60,8 +68,18 @@ def run_alone(job: Job, task: Any) -> Any:
         _this_thread.inside_task = before
 
 
-def in_order(submit: Callable[[Any], Any], tasks: Sequence[Any], ahead: int) -> Results:
-    """Yield the tasks' results in order, with at most `ahead` submitted and unread."""
+def serially(job: Job, tasks: Sequence[Any]) -> Results:
+    """Yield ``job(task)`` for each task in order, computed by this thread alone."""
+    return (run_alone(job, task) for task in tasks)
+
+
+def in_order(
+    submit: Callable[[Any], Any], tasks: Sequence[Any], ahead: int, *, cancel: bool = True
+) -> Results:
+    """Yield the tasks' results in order, with at most `ahead` submitted and unread.
+
+    If the caller stops early, those are cancelled.
+    """
     waiting: deque[Future[Any]] = deque()
     try:
         for task in tasks:
@@ -73,5 +91,6 @@ def in_order(submit: Callable[[Any], Any], tasks: Sequence[Any], ahead: int) -> 
             yield waiting[0].result()
             waiting.popleft()
     finally:
-        for future in waiting:
-            future.cancel()
+        if cancel:
+            for future in waiting:
+                future.cancel()

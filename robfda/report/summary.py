@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from html import escape
 from typing import Self, TypeAlias
 
+from robfda.notes import caveats
 from robfda.report.table import Table
-from robfda.report.text import cell_text, escape_latex
+from robfda.report.text import cell_text, escape_latex, plural
 from robfda.storage import State, Stored
 
 Fact: TypeAlias = tuple[str, object]
 
 _LEAST_WIDTH = 64
 _FACTS_IN_REPR = 5
+_CAVEATS_IN_REPR = 3
 
 
 @dataclass(frozen=True, repr=False)
@@ -91,8 +93,11 @@ class Result(Stored):
 
     def _brief(self) -> Summary:
         full = self.summary()
-        more = ["summary() has more to say about this result."] if full.notes else []
-        return Summary(full.title, full.facts[:_FACTS_IN_REPR], notes=more)
+        notes = caveats(full.notes)
+        if len(notes) > _CAVEATS_IN_REPR:
+            n_more = len(notes) - _CAVEATS_IN_REPR
+            notes = [*notes[:_CAVEATS_IN_REPR], f"summary() has {plural(n_more, 'more caveat')}."]
+        return Summary(full.title, full.facts[:_FACTS_IN_REPR], notes=notes)
 
     def __repr__(self) -> str:
         brief = self._brief()

@@ -18,12 +18,30 @@ from robfda.samples.grids import Axis, same_axes
 from robfda.storage import State
 
 
+@dataclass(frozen=True)
+class GivenNames:
+    """The names that the data came with, by which other data are matched. Defaults do not count.
+
+    `axes` has a key or None for each axis. `points` has, for each axis, the names of its points
+    if they are not the grid itself: a table's columns V1, V2, ... under a grid given apart.
+    """
+
+    axes: tuple[str | None, ...] = ()
+    points: tuple[tuple[str, ...] | None, ...] = ()
+    channels: tuple[str, ...] | None = None
+
+    def points_of(self, axis: int) -> tuple[str, ...] | None:
+        """Return the names of the points along an axis, if it has any."""
+        return self.points[axis] if axis < len(self.points) else None
+
+
 @dataclass(frozen=True, eq=False)
 class Domain:
     """What all domains share. `mask` has one observation's shape, True where it is measured."""
 
     mask: Bools
     layout: Layout
+    names: GivenNames
 
     def __post_init__(self) -> None:
         # Samples share their domain and hand out these arrays, so nobody may write to them.
@@ -163,6 +181,7 @@ def domain_to_state(domain: Domain) -> State:
     layout = domain.layout
     state: State = {
         "mask": domain.mask,
+        "names": vars(domain.names),
         "layout": {
             "axes": layout.axes,
             "axis_names": layout.axis_names,
@@ -183,8 +202,9 @@ def domain_from_state(state: State) -> Domain:
     """Undo `domain_to_state`."""
     mask = state["mask"]
     layout = Layout(**state["layout"])
+    names = GivenNames(**state["names"])
     if state["kind"] == "grid":
-        return GridDomain(mask, layout, state["weights"], state["quadrature"])
+        return GridDomain(mask, layout, names, state["weights"], state["quadrature"])
     if state["kind"] == "basis":
-        return BasisDomain(mask, layout, state["gram"], state["root"])
-    return GramDomain(mask, layout, state["fingerprint"])
+        return BasisDomain(mask, layout, names, state["gram"], state["root"])
+    return GramDomain(mask, layout, names, state["fingerprint"])

@@ -38,7 +38,8 @@ def check_axis(axis: Axis) -> Axis:
     if counts.max() > 1:
         raise ValueError(
             f"The grid has repeated points: {listing(distinct[counts > 1])}. Average or "
-            "remove the repeated measurements."
+            "remove them if they are repeated measurements; if they belong to different curves, "
+            "give each curve its own row."
         )
     signs = np.sign(np.diff(positions(axis)))
     usual_sign = np.sign(signs.sum()) or signs[0]
@@ -101,6 +102,13 @@ def fit_axes(shape: tuple[int, ...], given: Sequence[Axis | None] | None) -> tup
     return tuple(map(check_axis, axes))
 
 
+def default_names(n_axes: int, n_channels: int) -> tuple[list[str], list[str]]:
+    """Return the names to show for axes and channels that have none."""
+    axes = ["t"] if n_axes == 1 else [*"stu", *map(str, range(4, n_axes + 1))]
+    channels = list("xyz") if n_channels <= 3 else [str(k) for k in range(1, n_channels + 1)]
+    return axes[:n_axes], channels[:n_channels]
+
+
 def _check_sizes(sizes: tuple[int, ...], shape: tuple[int, ...]) -> None:
     expected = shape[1 : len(sizes) + 1]
     if sizes == expected:
@@ -109,9 +117,9 @@ def _check_sizes(sizes: tuple[int, ...], shape: tuple[int, ...]) -> None:
         move = "x.T" if len(shape) == 2 else f"np.moveaxis(x, {len(sizes)}, 0)"
         way_out = f"It fits the first axis, where the observations belong: pass {move}."
     elif sizes[::-1] == expected:
-        way_out = "It fits with its axes in the opposite order."
+        way_out = "It fits with its axes in the opposite order: pass grid[::-1]."
     else:
-        way_out = "Pass one grid point per measurement."
+        way_out = "Pass one grid point per measurement, and leave out any column that is none."
     raise ValueError(
         f"The grid has {shape_text(sizes)} points but the data have shape {shape}. {way_out}"
     )

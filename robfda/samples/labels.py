@@ -1,7 +1,9 @@
 """The labels of observations."""
 
-from collections.abc import Iterable
-from typing import Any, TypeAlias
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +11,21 @@ from numpy.typing import NDArray
 from robfda.arguments import is_from
 from robfda.numerics.arrays import read_only
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 Labels: TypeAlias = NDArray[Any]
 LabelsLike: TypeAlias = Iterable[object]
+
+
+def tuple_labels(rows: Iterable[tuple[Any, ...]], level_names: Sequence[Any]) -> Labels:
+    """Return labels of several levels, as a pandas MultiIndex has them.
+
+    The names of the levels are kept in the array's dtype, so they follow it through indexing
+    and pickling, and into every result.
+    """
+    dtype = np.dtype(object, metadata={"level_names": tuple(level_names)})
+    return np.fromiter(rows, dtype=object).astype(dtype)
 
 
 def as_labels(labels: LabelsLike | None, n: int) -> Labels:
@@ -19,11 +34,14 @@ def as_labels(labels: LabelsLike | None, n: int) -> Labels:
         return read_only(np.arange(n))
     if isinstance(labels, str) or not np.iterable(labels):
         raise TypeError(
-            f"labels must hold one label per observation, not {labels!r}. To take them from a "
-            "table's column, pass frame.set_index(name)."
+            f"labels must hold one label per observation, not {labels!r}. Only with a table can "
+            "it be the name of a column."
         )
-    if hasattr(labels, "dtype"):
-        array = np.array(labels)
+    if is_from(labels, "pandas", "MultiIndex"):
+        index: Any = labels
+        array = tuple_labels(index, index.names)
+    elif hasattr(labels, "__array__"):
+        array = np.asarray(labels).copy()
     else:
         items = list(labels)
         # NumPy would turn a mixture of types into text, and tuples into rows.
@@ -34,8 +52,25 @@ def as_labels(labels: LabelsLike | None, n: int) -> Labels:
     return read_only(array)
 
 
-def row_labels(data: Any, labels: LabelsLike | None, n: int) -> Labels:
-    """Return the given labels, or else the index of pandas data."""
-    if labels is None and is_from(data, "pandas", "DataFrame", "Series"):
-        labels = data.index
-    return as_labels(labels, n)
+def own_labels(data: Any) -> Labels | None:
+    """Return the labels that pandas or xarray data carry along their first axis, if any."""
+    if is_from(data, "pandas", "DataFrame", "Series"):
+        return as_labels(data.index, len(data))
+    if is_from(data, "xarray", "DataArray") and data.ndim and data.dims[0] in data.indexes:
+        return as_labels(data.indexes[data.dims[0]], len(data))
+    return None
+
+
+def row_labels(data: object, labels: LabelsLike | None, n: int) -> Labels:
+    """Return the given labels, or else the data's own, or else positions."""
+    return as_labels(own_labels(data) if labels is None else labels, n)
+
+
+def as_index(labels: Labels) -> pd.Index:
+    """Return labels as an index that joins with the table they came from."""
+    import pandas as pd
+
+    if labels.dtype == object and all(isinstance(label, tuple) for label in labels):
+        level_names = dict(labels.dtype.metadata or {}).get("level_names")
+        return pd.MultiIndex.from_tuples(labels.tolist(), names=level_names)
+    return pd.Index(labels, name="label")

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from robfda.report.summary import Result
 from robfda.report.table import Table
 from robfda.report.text import label_text
-from robfda.samples.labels import Labels
+from robfda.samples.labels import Labels, as_index
 from robfda.samples.sample import Sample
 
 if TYPE_CHECKING:
@@ -42,7 +42,7 @@ class PerObservation(Result):
         import pandas as pd
 
         labels = self.labels  # type: ignore[attr-defined]
-        return pd.DataFrame(self._columns(), index=pd.Index(labels, name="label"))
+        return pd.DataFrame(self._columns(), index=as_index(labels))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

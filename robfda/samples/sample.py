@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from robfda.arguments import check_choice, check_count
 from robfda.docstrings import with_shared_help
 from robfda.numerics.arrays import Bools, Floats, read_only
+from robfda.numerics.memory import require_floats, require_memory
 from robfda.numerics.moments import weighted_mean
 from robfda.numerics.points import Points
 from robfda.plots.figures import AxesLike, Drawn
@@ -18,8 +19,10 @@ from robfda.plots.layout import Layout
 from robfda.plots.observations import plot_overlay, plot_panels
 from robfda.report.summary import Fact, Result, Summary
 from robfda.report.text import listing, point_text
-from robfda.samples.domain import Domain, GridDomain, domain_from_state, domain_to_state
+from robfda.samples.domain import Domain, GivenNames, GridDomain, domain_from_state, domain_to_state
 from robfda.samples.grids import Quadrature, differentiate, positions, quadrature_weights
+from robfda.samples.labels import own_labels
+from robfda.samples.matching import match_labels
 from robfda.samples.missing import MissingPolicy, check_policy, complete, first_cell
 from robfda.samples.values import real_array
 from robfda.storage import State
@@ -132,9 +135,15 @@ class Sample(Result):
 
     def __getitem__(self, rows: slice | ArrayLike) -> "Sample":
         index = _as_index(rows)
+        if isinstance(index, np.ndarray) and index.dtype == bool:
+            mask_labels = own_labels(rows)
+            if mask_labels is not None:
+                index = index[match_labels("The mask", self.labels, mask_labels)]
         labels = self.labels[index]
         if not len(labels):
             raise ValueError("The selection holds no observation; a sample needs at least 1.")
+        if not isinstance(index, slice):
+            require_memory(len(labels) * self.values[0].nbytes, "Copying the observations")
         return replace(self, values=self.values[index], labels=labels)
 
     def map(
@@ -161,6 +170,7 @@ class Sample(Result):
             The new values, on the same grid.
         """
         self.require_grid("map")
+        require_floats(4 * self.values.size, "Mapping the values")
         with np.errstate(all="ignore"):
             values = real_array(function(np.array(self.values, dtype=float)))
         if values.shape != self.shape:
@@ -207,6 +217,7 @@ class Sample(Result):
         t = positions(domain.axes[axis])
         if len(t) <= order:
             raise ValueError(f"A derivative of order {order} needs at least {order + 1} points.")
+        require_floats(7 * self.values.size, "The derivative")
         values = np.moveaxis(np.asarray(self.values, dtype=float), axis + 1, -1)
         for _ in range(order):
             values = differentiate(values, t)
@@ -221,7 +232,9 @@ class Sample(Result):
         """Return new values on this grid, with a note if cells have left the domain."""
         domain = self.require_grid("Changing the values")
         layout = replace(self.layout, value_name=value_name)
-        new = on_grid(values, self.labels, layout, domain.quadrature, missing, self.notes)
+        new = on_grid(
+            values, self.labels, layout, domain.names, domain.quadrature, missing, self.notes
+        )
         n_lost = np.count_nonzero(self.mask & ~new.mask)
         is_noted = len(new.notes) > len(self.notes)
         if n_lost and not is_noted:
@@ -288,6 +301,7 @@ def on_grid(
     values: NDArray[Any],
     labels: NDArray[Any],
     layout: Layout,
+    names: GivenNames,
     quadrature: Quadrature,
     missing: MissingPolicy,
     notes: tuple[str, ...],
@@ -296,5 +310,5 @@ def on_grid(
     whole = complete(values, labels, layout, check_policy(missing))
     weights = quadrature_weights(quadrature, layout.axes, whole.mask)
     rule = quadrature if isinstance(quadrature, str) else np.array(quadrature, dtype=float)
-    domain = GridDomain(whole.mask, layout, weights, rule)
+    domain = GridDomain(whole.mask, layout, names, weights, rule)
     return Sample(whole.values, whole.labels, domain, notes + whole.notes)

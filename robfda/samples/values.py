@@ -11,8 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robfda.arguments import is_from
-from robfda.numerics.arrays import Floats
+from robfda.numerics.arrays import Floats, read_only
+from robfda.numerics.memory import require_floats
 from robfda.report.text import listing
+
+_KEEP_ON_DISK = "Save them with np.save, and pass np.load(path, mmap_mode='r')."
 
 
 def _is_on_disk(array: Any) -> bool:
@@ -63,7 +66,10 @@ def _as_array(data: Any) -> NDArray[Any]:
 
 
 def real_array(data: object) -> NDArray[Any]:
-    """Return the data as a new float64 array, masked cells as NaN. A memory map stays on disk."""
+    """Return the data as a new float64 array, masked cells as NaN.
+
+    A memory map stays on disk, behind a read-only view.
+    """
     array = _as_array(data)
     if array.dtype.kind == "c":
         raise TypeError(
@@ -78,17 +84,22 @@ def real_array(data: object) -> NDArray[Any]:
     if array.dtype.kind not in "biufO":
         raise TypeError(f"The data must be real numbers, not {array.dtype}.")
     if np.ma.isMaskedArray(array):
+        require_floats(2 * array.size, "Converting the data to float64", _KEEP_ON_DISK)
         return np.where(np.ma.getmaskarray(array), np.nan, real_array(np.ma.getdata(array)))
     if array.dtype.kind == "O":
         return _objects_as_floats(array)
     if _is_on_disk(array):
-        return np.asarray(array).view()
+        return read_only(np.asarray(array))
+    require_floats(array.size, "Converting the data to float64", _KEEP_ON_DISK)
     return np.array(array, dtype=float, order="C")
 
 
 def finite_matrix(name: str, data: object, *, square: bool) -> Floats:
-    """Return a two-dimensional array of finite numbers."""
-    matrix = np.asarray(real_array(data), dtype=float)
+    """Return a two-dimensional array of finite numbers, which may be a read-only memory map."""
+    matrix = real_array(data)
+    if matrix.dtype != float:
+        require_floats(matrix.size, f"Converting {name} to float64")
+        matrix = matrix.astype(float)
     if matrix.ndim != 2 or not matrix.size or (square and matrix.shape[0] != matrix.shape[1]):
         kind = "a square matrix" if square else "a matrix with one row per observation"
         raise ValueError(f"{name} must be {kind}, not of shape {matrix.shape}.")

@@ -11,15 +11,23 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from robfda.io.limits import require_file_memory
 from robfda.io.options import ReadOptions
 from robfda.io.tables.cells import MISSING, is_number
-from robfda.io.tables.table import FileTable, Row, find_table
-from robfda.numerics.memory import require_memory
+from robfda.io.tables.rows import FileTable, Row
+from robfda.io.tables.table import find_table
+from robfda.notes import Remark
 
+# The layout of a large file is found from this many bytes at its start, and some lines more.
 _HEAD_BYTES = 1 << 16
 _HEAD_LINES = 8
-TOO_LARGE = "Convert it in parts to a .npy file, and read that with mmap=True."
-_MARKS = {
+# pandas takes a fixed time for each column, so a wider table is faster row by row.
+_MOST_COLUMNS_FOR_PANDAS = 20_000
+# The memory that a cell takes, read by pandas and as a Python string.
+_BYTES_PER_NUMBER = 32
+_BYTES_PER_TEXT = 150
+# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -29,37 +37,43 @@ _MARKS = {
 
 
 def _encoding(start: bytes) -> str:
-    for mark, name in _MARKS.items():
+    for mark, name in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return name
-    for offset, name in enumerate(["utf-16-be", "utf-16-le"]):
-        if start[offset::2].count(0) > len(start) / 4 > 5 * start[1 - offset :: 2].count(0):
-            return name
+    # Without a mark, UTF-16 shows in a zero byte before or after most characters.
+    zeros_before = start[0::2].count(0)
+    zeros_after = start[1::2].count(0)
+    if zeros_before > len(start) / 4 > 5 * zeros_after:
+        return "utf-16-be"
+    if zeros_after > len(start) / 4 > 5 * zeros_before:
+        return "utf-16-le"
     if 0 in start:
         raise ValueError("It is not a text file. Is it a spreadsheet or an archive, misnamed?")
     return "utf-8"
 
 
-def _split(text: str, separator: str) -> list[Row]:
-    if separator == " ":
-        lines = io.StringIO(text, newline=None)
-        return [Row(k, _words(line)) for k, line in enumerate(lines, start=1)]
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    rows, line = [], 1
-    try:
-        for cells in reader:
-            rows.append(Row(line, [cell.strip() for cell in cells]))
-            line = reader.line_num + 1
-    except csv.Error as cause:
-        raise ValueError(f"Line {line} cannot be split ({cause}). Is a quote left open?") from cause
-    return rows
-
-
 def _words(line: str) -> list[str]:
+    """Split a line at runs of spaces outside quotes."""
     if line.count('"') < 2:
         return line.split()
     words = re.findall(r'"((?:\\"|""|[^"])*)"(?!\S)|(\S+)', line)
     return [bare or re.sub(r'[\\"]"', '"', quoted) for quoted, bare in words]
+
+
+def _split(text: str, separator: str) -> list[Row]:
+    if separator == " ":
+        lines = io.StringIO(text, newline=None)
+        return [Row(number, _words(line)) for number, line in enumerate(lines, start=1)]
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    rows = []
+    line = 1
+    try:
+        for cells in reader:
+            rows.append(Row(line, list(map(str.strip, cells))))
+            line = reader.line_num + 1
+    except csv.Error as cause:
+        raise ValueError(f"Line {line} cannot be split ({cause}). Is a quote left open?") from cause
+    return rows
 
 
 def _separator(text: str) -> str:
@@ -71,86 +85,108 @@ def _separator(text: str) -> str:
 
     def score(separator: str) -> float:
         try:
-            rows = [row.cells for row in _split(tail, separator) if len(row.cells) > 1]
+            rows = [row for row in _split(tail, separator) if len(row.cells) > 1]
         except ValueError:
             return 0.0
-        cells = [cell for cells in rows for cell in cells[1:]]
-        usable = sum(is_number(cell) or cell in MISSING for cell in cells)
-        return len(rows) * usable / max(len(cells), 1) * (0.5 if separator in ", " else 1)
+        cells = [cell for row in rows for cell in row.cells[1:]]
+        usable = [cell for cell in cells if is_number(cell) or cell in MISSING]
+        # Commas and spaces also occur inside cells, so they are weaker evidence.
+        weight = 0.5 if separator in ", " else 1.0
+        return weight * len(rows) * len(usable) / max(len(cells), 1)
 
     return max("\t;|, ", key=score)
 
 
-def _quick_body(path: Path, head: FileTable, separator: str, encoding: str) -> FileTable | None:
-    """Read a large body with pandas, or return None if it holds anything that needs a look."""
-    as_text = {head.columns[j]: j for j in head.texts}
+def _read_with_pandas(path: Path, head: FileTable, separator: str, encoding: str) -> pd.DataFrame:
+    """Return the body, with the columns that may be labels as text, and no empty rows."""
+    text_places = [head.places[column] for column in head.texts]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-        try:
-            frame = pd.read_csv(
-                path,
-                sep=r"\s+" if separator == " " else separator,
-                header=None,
-                skiprows=head.first_line - 1,
-                converters=dict.fromkeys(as_text, str.strip),
-                decimal=head.style.decimal,
-                encoding=encoding,
-                skipinitialspace=True,
-                compression=None,
-            )
-        except pd.errors.ParserError:
-            return None
-    unnamed = (frame[list(as_text)] == "").all(axis=1)
-    if unnamed.any():
-        frame = frame[~(unnamed & frame.drop(columns=list(as_text)).isna().all(axis=1))]
-    numeric = [k for k in head.columns if k not in as_text]
-    unused = [k for k in frame.columns if k > head.columns[-1]]
-    unused += sorted(set(range(head.columns[-1])) - set(head.columns))
-    if not numeric or head.columns[-1] >= frame.shape[1] or frame[unused].notna().any(axis=None):
-        return None
+        frame = pd.read_csv(
+            path,
+            sep=r"\s+" if separator == " " else separator,
+            header=None,
+            skiprows=head.first_line - 1,
+            converters=dict.fromkeys(text_places, str.strip),
+            decimal=head.style.decimal,
+            na_values=[*MISSING, "nan"],
+            keep_default_na=False,
+            encoding=encoding,
+            skipinitialspace=True,
+            compression=None,
+        )
+    has_no_text = (frame[text_places] == "").all(axis=1)
+    if not has_no_text.any():
+        return frame
+    return frame[~(has_no_text & frame.drop(columns=text_places).isna().all(axis=1))]
+
+
+def _is_plain(frame: pd.DataFrame, head: FileTable) -> bool:
+    """Tell whether the body goes on as its head began, with numbers in the same columns."""
+    numeric = [place for column, place in enumerate(head.places) if column not in head.texts]
+    if not numeric or head.places[-1] >= frame.shape[1]:
+        return False
+    if frame[frame.columns.difference(head.places)].notna().any(axis=None):
+        return False
     # pandas pads a short row, which shows as a gap in the last column.
-    if frame[numeric[-1]].isna().nunique() > 1 or any(
-        t.kind not in "if" for t in frame.dtypes[numeric]
-    ):
+    if frame[numeric[-1]].isna().nunique() > 1:
+        return False
+    return all(dtype.kind in "if" for dtype in frame.dtypes[numeric])
+
+
+def _quick_body(path: Path, head: FileTable, separator: str, encoding: str) -> FileTable | None:
+    """Read a large body with pandas, or return None if it holds anything that needs a look."""
+    try:
+        frame = _read_with_pandas(path, head, separator, encoding)
+    except pd.errors.ParserError:
         return None
-    numbers = np.empty((len(frame), len(head.columns)), order="F")
-    for j, k in enumerate(head.columns):
-        if k not in as_text:
-            numbers[:, j] = frame[k].to_numpy()
-    texts = {j: frame[k].tolist() for k, j in as_text.items()}
-    if head.header and head.header[0] in texts[0]:  # Files joined with their headers.
+    if not _is_plain(frame, head):
         return None
-    for j, cells in texts.items():
-        read = [head.style.read(cell) for cell in cells]
-        if None in read and j not in head.first_text:
+    texts = {column: frame[head.places[column]].tolist() for column in head.texts}
+    repeats_header = head.header is not None and head.header[0] in texts[0]
+    if repeats_header:
+        return None
+
+    numbers = np.empty((len(frame), len(head.places)), order="F")
+    for column, place in enumerate(head.places):
+        if column not in texts:
+            numbers[:, column] = frame[place].to_numpy()
+            continue
+        read = [head.style.read(cell) for cell in texts[column]]
+        if None in read and column not in head.first_text:
             return None
-        numbers[:, j] = np.array(read, dtype=float)
+        numbers[:, column] = np.array(read, dtype=float)
     return replace(head, numbers=numbers, texts=texts)
 
 
 def _read(path: Path, encoding: str, options: ReadOptions) -> FileTable:
-    size = path.stat().st_size
     with path.open(encoding=encoding, newline="") as file:
         lines = file.readlines(_HEAD_BYTES)
         lines += [file.readline() for _ in range(_HEAD_LINES + options.skip)]
         text = "".join(lines).removeprefix("\ufeff")
         separator = options.sep or _separator(text)
-        rows = _split(text, separator)
-        if lines[-1]:
-            n_cells = sum(len(row.cells) for row in rows) * size / len(text.encode(encoding))
-            require_memory(32 * n_cells, f"Reading {path.name}", TOO_LARGE)
-            head = find_table(rows, separator, options)
-            plain = not options.na_values and not any("below" in note for note in head.notes)
-            if plain and (table := _quick_body(path, head, separator, encoding)):
+        cells_in_head = text.count(separator) + len(lines)
+        require_file_memory(_BYTES_PER_TEXT * cells_in_head, path)
+        is_whole_file = not lines[-1]
+        if is_whole_file:
+            return find_table(_split(text, separator), separator, options)
+
+        n_cells = cells_in_head * path.stat().st_size / len(text.encode(encoding))
+        if separator == " ":
+            n_cells *= len(text.split()) / cells_in_head
+        if not options.na_values and lines[-1].count(separator) < _MOST_COLUMNS_FOR_PANDAS:
+            require_file_memory(_BYTES_PER_NUMBER * n_cells, path)
+            head = find_table(_split(text, separator), separator, options)
+            table = None if head.has_footer else _quick_body(path, head, separator, encoding)
+            if table is not None:
                 return table
-            require_memory(150 * n_cells, f"Reading {path.name} cell by cell", TOO_LARGE)
-            rows = _split(text + file.read(), separator)
-    return find_table(rows, separator, options)
+        require_file_memory(_BYTES_PER_TEXT * n_cells, path)
+        return find_table(_split(text + file.read(), separator), separator, options)
 
 
 def read_delimited(path: Path, options: ReadOptions) -> FileTable:
     """Read a CSV, TSV or space-separated file."""
-    require_memory(path.stat().st_size, f"Reading {path.name}", TOO_LARGE)
+    require_file_memory(path.stat().st_size, path)
     with path.open("rb") as file:
         encoding = options.encoding or _encoding(file.read(1024))
     try:
@@ -163,4 +199,4 @@ def read_delimited(path: Path, options: ReadOptions) -> FileTable:
     except UnicodeError as cause:
         raise ValueError(f"Its text cannot be decoded ({cause}). Pass encoding=.") from cause
     note = "The file is not UTF-8 and was read as Windows-1252. If labels look odd, pass encoding=."
-    return replace(table, notes=(*table.notes, note))
+    return replace(table, notes=(*table.notes, Remark(note)))

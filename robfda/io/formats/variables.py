@@ -1,112 +1,159 @@
 """Choose the data, axes and labels among the named arrays of a .mat or .npz file."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from robfda.io.axes import read_points
+from robfda.io.limits import require_file_memory
 from robfda.io.options import ReadOptions
 from robfda.io.tables.names import names_identifier
-from robfda.io.tables.table import is_monotone
+from robfda.io.tables.suspects import unlike_columns, warn_of_suspects
+from robfda.notes import Remark
+from robfda.report.text import shape_text
+from robfda.samples.grids import is_monotone
 from robfda.samples.raw import RawSample
 from robfda.samples.values import real_array
 
 
 @dataclass(frozen=True, eq=False)
 class Variables:
-    """A file's plain arrays, and those `described` by axes and labels of their own."""
+    """What a file holds, by name.
 
-    arrays: dict[str, Any]
-    described: dict[str, RawSample]
+    `arrays` may be sparse. `in_cells` are vectors inside cell arrays, which serve as axes only if
+    no variable does. `datasets` come with axes and labels of their own.
+    """
 
-    def vectors(self, kinds: str, length: int) -> list[str]:
-        """Return the names of the vectors of a length and kind."""
-        return [
-            name
-            for name, array in self.arrays.items()
-            if array.dtype.kind in kinds and array.size == length == max(array.shape, default=0)
-        ]
+    path: Path
+    arrays: dict[str, Any] = field(default_factory=dict)
+    in_cells: dict[str, NDArray[Any]] = field(default_factory=dict)
+    datasets: dict[str, RawSample] = field(default_factory=dict)
 
-    def vector(self, name: Any, option: str) -> Any:
-        """Return the vector that the user named, or what was given in place of a name."""
-        if not isinstance(name, str):
-            return name
-        if name not in self.arrays:
-            raise ValueError(f"{option}= names no variable: {name!r}. It has {list(self.arrays)}.")
-        vector = self.arrays[name].ravel()
+    def vector(self, name: str, option: str) -> NDArray[Any]:
+        """Return the vector that the user named."""
+        known = self.arrays | self.in_cells
+        if name not in known:
+            raise ValueError(f"{option}= names no variable: {name!r}. It has {list(known)}.")
+        vector = np.ravel(known[name])
         return np.char.decode(vector, "utf-8", "replace") if vector.dtype.kind == "S" else vector
 
 
-def _choose(variables: Variables, wanted: str | None) -> str:
-    shapes = {name: found.values.shape for name, found in variables.described.items()}
+def _vectors(arrays: dict[str, Any], kinds: str, length: int) -> list[str]:
+    """Return the names of the vectors of a length and kind."""
+    return [
+        name
+        for name, array in arrays.items()
+        if isinstance(array, np.ndarray)
+        and array.dtype.kind in kinds
+        and array.size == length == max(array.shape, default=0)
+    ]
+
+
+def _choose_name(variables: Variables, wanted: str | None) -> str:
+    shapes = {name: dataset.values.shape for name, dataset in variables.datasets.items()}
     for name, array in variables.arrays.items():
-        if array.dtype.kind in "biufc" and (sum(n > 1 for n in array.shape) > 1 or name == wanted):
+        is_matrix = len([length for length in array.shape if length > 1]) > 1
+        if array.dtype.kind in "biufc" and (is_matrix or name == wanted):
             shapes[name] = array.shape
-    if wanted in shapes or (wanted is None and len(shapes) == 1):
-        return wanted or next(iter(shapes))
+    if wanted is not None and wanted in shapes:
+        return wanted
+    if wanted is None and len(shapes) == 1:
+        return next(iter(shapes))
     if not shapes:
         raise ValueError(f"It holds no matrix of numbers, only {list(variables.arrays)}.")
-    known = ", ".join(f"{name!r} ({' x '.join(map(str, shape))})" for name, shape in shapes.items())
+    known = ", ".join(f"{name!r} ({shape_text(shape)})" for name, shape in shapes.items())
     problem = "Several variables could be the data" if wanted is None else f"It has no {wanted!r}"
     raise ValueError(f"{problem}. Choose with variable= among {known}.")
 
 
-def _axis_vectors(variables: Variables, length: int) -> list[str]:
-    names = variables.vectors("iufM", length)
+def _possible_axes(arrays: dict[str, Any], length: int) -> list[str]:
+    names = _vectors(arrays, "iufM", length)
     return [
-        n for n in names if is_monotone(variables.arrays[n].ravel()) and not names_identifier(n)
+        name for name in names if is_monotone(arrays[name].ravel()) and not names_identifier(name)
     ]
 
 
-def _find_axes(variables: Variables, found: RawSample, options: ReadOptions) -> RawSample:
-    n, *sizes = found.values.shape
-    fitting = [_axis_vectors(variables, size) for size in sizes]
-    across = _axis_vectors(variables, n)
-    if options.observations is None and across and (not all(fitting) or across in fitting):
+def _axis_variables(
+    arrays: dict[str, Any], shape: tuple[int, ...], options: ReadOptions
+) -> list[str] | None:
+    """Return the one vector that fits each grid axis, or None if an axis has none."""
+    fit_observations, *fit_axes = (_possible_axes(arrays, length) for length in shape)
+    could_be_transposed = fit_observations and (not all(fit_axes) or fit_observations in fit_axes)
+    if options.observations is None and could_be_transposed:
         raise ValueError(
-            f"{across[0]!r} fits the first axis, where the observations should be. If it is the "
-            "grid, pass observations='columns'; if not, observations='rows'."
+            f"{fit_observations[0]!r} fits the first axis, where the observations should be. If it "
+            "is the grid, pass observations='columns'; if not, observations='rows'."
         )
-    every = [name for names in fitting for name in names]
-    if len(set(every)) < len(every) or any(len(names) > 1 for names in fitting):
+    every = [name for names in fit_axes for name in names]
+    if len(set(every)) < len(every) or any(len(names) > 1 for names in fit_axes):
         raise ValueError(
             f"It is not clear which of {sorted(set(every))} belongs to which axis. Name them in "
             "order, as in grid='t' or grid=('emission', 'excitation')."
         )
-    if not all(fitting):
-        return found
-    note = f"The grid was taken from {' and '.join(map(repr, every))}."
-    grid = tuple(variables.vector(name, "grid") for name in every)
-    return replace(found, grid=grid, axis_names=tuple(every), notes=(note,))
+    return every if all(fit_axes) else None
+
+
+def _with_found_grid(raw: RawSample, variables: Variables, options: ReadOptions) -> RawSample:
+    shape = raw.values.shape
+    names = _axis_variables(variables.arrays, shape, options)
+    axis_names = names
+    if names is None:
+        names = _axis_variables(variables.in_cells, shape, options)
+    if names is None:
+        notes: list[str] = [Remark("No variable gives the grid, so it is evenly spaced on [0, 1].")]
+        if raw.values.ndim == 2:
+            suspects = unlike_columns(raw.values)
+            notes += warn_of_suspects(suspects, "load the array and pass the rest to as_sample")
+        return replace(raw, notes=tuple(notes))
+    return replace(
+        raw,
+        grid=[read_points(variables.vector(name, "grid")) for name in names],
+        axis_names=axis_names,
+        notes=(Remark(f"The grid was taken from {' and '.join(map(repr, names))}."),),
+    )
+
+
+def _from_array(name: str, variables: Variables, options: ReadOptions) -> RawSample:
+    array = variables.arrays[name]
+    if not options.mmap or not isinstance(array, np.memmap):
+        require_file_memory(8 * math.prod(array.shape), variables.path)
+    values = real_array(array if isinstance(array, np.ndarray) else array.toarray())
+    if options.observations == "columns":
+        values = np.moveaxis(values, -1, 0)
+    raw = RawSample(values)
+    if options.grid is None:
+        raw = _with_found_grid(raw, variables, options)
+    identifiers = filter(names_identifier, _vectors(variables.arrays, "iuUS", len(values)))
+    candidates = list(identifiers) or _vectors(variables.arrays, "US", len(values))
+    if len(candidates) == 1:
+        raw = replace(raw, labels=variables.vector(candidates[0], "labels"))
+    return raw
 
 
 def choose_values(variables: Variables, options: ReadOptions) -> RawSample:
     """Return the data with the axes and labels that the user named, or that alone fit."""
-    name = _choose(variables, options.variable)
-    if name in variables.described:
-        found = variables.described[name]
+    name = _choose_name(variables, options.variable)
+    if name in variables.datasets:
+        raw = variables.datasets[name]
     else:
-        values = real_array(variables.arrays[name])
-        if options.observations == "columns":
-            values = np.moveaxis(values, -1, 0)
-        found = RawSample(values)
-        if options.grid is None:
-            found = _find_axes(variables, found, options)
-        n = len(values)
-        named = [name for name in variables.vectors("iuUS", n) if names_identifier(name)]
-        if len(texts := named or variables.vectors("US", n)) == 1:
-            found = replace(found, labels=variables.vector(texts[0], "labels"))
+        raw = _from_array(name, variables, options)
     if isinstance(options.labels, str):
-        found = replace(found, labels=variables.vector(options.labels, "labels"))
-    if names_variables(options.grid):
-        given = [options.grid] if isinstance(options.grid, str) else options.grid
-        names = tuple(axis if isinstance(axis, str) else None for axis in given)
-        grid = tuple(variables.vector(axis, "grid") for axis in given)
-        found = replace(found, grid=grid, axis_names=names)
-    return found
+        raw = replace(raw, labels=variables.vector(options.labels, "labels"))
+    if not names_variables(options.grid):
+        return raw
+    given = [options.grid] if isinstance(options.grid, str) else options.grid
+    names = [axis if isinstance(axis, str) else None for axis in given]
+    axes = [variables.vector(axis, "grid") if isinstance(axis, str) else axis for axis in given]
+    grid = [None if axis is None else read_points(axis) for axis in axes]
+    return replace(raw, grid=grid, axis_names=names)
 
 
-def names_variables(grid: Any) -> bool:
-    """Tell whether ``grid=`` names something in the file, not the points themselves."""
-    several = isinstance(grid, tuple | list) and len(grid) < 5
-    return isinstance(grid, str) or (several and any(isinstance(axis, str) for axis in grid))
+def names_variables(grid: object) -> bool:
+    """Tell whether ``grid=`` names variables. A longer list of texts is the points themselves."""
+    if isinstance(grid, tuple | list):
+        return len(grid) < 5 and any(isinstance(axis, str) for axis in grid)
+    return isinstance(grid, str)

@@ -1,5 +1,7 @@
 """Tables with an observation in each column."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from robfda.io.options import ReadOptions
@@ -10,28 +12,38 @@ from robfda.io.tables.columns import (
     is_row_numbers,
     measurements,
     named_column,
-    spelled_axis,
+    read_whole_grid,
     stray_columns,
 )
 from robfda.io.tables.names import names_axis
-from robfda.io.tables.table import FileTable, is_even, is_monotone
+from robfda.io.tables.rows import FileTable
+from robfda.io.tables.suspects import (
+    is_even,
+    note_empty_columns,
+    unlike_columns,
+    warn_of_summaries,
+    warn_of_suspects,
+)
+from robfda.notes import Remark
 from robfda.report.text import plural
+from robfda.samples.grids import is_monotone
 from robfda.samples.raw import RawSample
 
 
 def _grid_column(table: FileTable, columns: list[int], options: ReadOptions) -> int | None:
     if isinstance(options.grid, str | int):
         return named_column(table, options.grid, "grid")
-    first, values = columns[0], table.numbers[:, columns[0]]
+    first = columns[0]
     if first in table.first_text:
         return first
     if table.header is not None:
-        strays = stray_columns(table, columns, options)
+        strays = stray_columns(table, columns)
         name = table.header[first]
-        if name in ("", "x") or names_axis(name) or strays == [0]:
+        if name in ("", "x") or names_axis(name) or strays == [first]:
             return first
-        if 0 not in strays:
+        if first not in strays:
             return None
+    values = table.numbers[:, first]
     if not is_monotone(values):
         return None
     if is_even(values) or not any(map(is_monotone, table.numbers.T[columns[1:]])):
@@ -46,43 +58,71 @@ def _grid_column(table: FileTable, columns: list[int], options: ReadOptions) -> 
 
 def _grid_copies(table: FileTable, grid_column: int, columns: list[int]) -> set[int]:
     """Return the columns in which an instrument repeats the grid before each observation."""
-    name, points = column_name(table, grid_column), table.numbers[:, grid_column]
-    named = [k for k in columns if column_name(table, k) == name]
-    for k in named:
-        if not np.array_equal(table.numbers[:, k], points, equal_nan=True):
-            raise ValueError(
-                f"The columns named {name!r} hold different grids. For curves on grids of their "
-                "own, make a long table and use from_long."
-            )
-    paired = columns[1::2]
-    in_pairs = len(columns) % 2 and np.all(table.numbers[:, paired] == points[:, None])
-    return {*named, *(paired if in_pairs else ())}
+    name = column_name(table, grid_column)
+    points = table.numbers[:, grid_column]
+    copies = {k for k in columns if column_name(table, k) == name}
+    if not all(np.array_equal(table.numbers[:, k], points, equal_nan=True) for k in copies):
+        raise ValueError(
+            f"The columns named {name!r} hold different grids. For curves on grids of their "
+            "own, make a long table and use from_long."
+        )
+    every_other = columns[1::2]
+    if len(columns) % 2 == 1 and np.all(table.numbers[:, every_other] == points[:, None]):
+        copies.update(every_other)
+    return copies
+
+
+def _starts_with_row_names(table: FileTable, columns: list[int], options: ReadOptions) -> bool:
+    """Tell whether an unnamed first column stands before the grid."""
+    if table.header is None or len(columns) < 3 or table.header[columns[0]]:
+        return False
+    if isinstance(options.grid, str | int):
+        is_spare = is_row_numbers(table, columns) or columns[0] in table.first_text
+        return is_spare and named_column(table, options.grid, "grid") != columns[0]
+    if names_axis(table.header[columns[1]]):
+        return True
+    second_is_even = is_even(table.numbers[:, columns[1]])
+    if options.grid is None and is_row_numbers(table, columns) and second_is_even:
+        raise ValueError(
+            "The first column could be the grid or row numbers. Pass grid=0 if it is the "
+            f"grid, or grid={column_name(table, columns[1])!r} if the second column is."
+        )
+    return False
 
 
 def in_columns(table: FileTable, columns: list[int], options: ReadOptions) -> RawSample:
     """Take the grid from a column and the labels from the header."""
-    header = table.header
-    if header and len(columns) > 2 and not header[columns[0]] and names_axis(header[columns[1]]):
-        columns = columns[1:]  # Row names, before the grid.
-    grid_column, notes = _grid_column(table, columns, options), table.notes
-    if is_row_numbers(table, columns):
-        if grid_column != columns[0]:
-            columns = columns[1:]
-        elif options.grid is None and is_even(table.numbers[:, columns[1]]):
-            raise ValueError(
-                "The first column could be the grid or row numbers. Pass grid=0 if it is the "
-                f"grid, or grid={column_name(table, columns[1])!r} if the second column is."
-            )
+    notes = list(table.notes)
+    if _starts_with_row_names(table, columns, options):
+        columns = columns[1:]
+        notes.append(Remark("The first column only names the rows, and was left out."))
+    grid_column = _grid_column(table, columns, options)
     columns = [k for k in columns if k != grid_column]
     if grid_column is not None and (copies := _grid_copies(table, grid_column, columns)):
         columns = [k for k in columns if k not in copies]
-        notes += (f"Left out {plural(len(copies), 'column')} repeating the grid.",)
-    grid, name = None, None
-    if grid_column is not None:
-        grid = (spelled_axis(column_texts(table, grid_column), "The grid column", table, options),)
-        name = header[grid_column] or None if header else None
-    elif options.grid is None:
-        notes += ("No column gives the grid, so it is evenly spaced on [0, 1].",)
-    labels = file_labels([header[k] for k in columns]) if header else None
+        notes.append(Remark(f"Left out {plural(len(copies), 'column')} repeating the grid."))
+
     values = np.ascontiguousarray(measurements(table, columns).T)
-    return RawSample(values, grid, labels, (name,), notes=notes)
+    labels = None
+    if table.header is not None:
+        labels = file_labels([table.header[k] for k in columns])
+        notes += warn_of_summaries(labels)
+    raw = RawSample(values, labels=labels)
+    if grid_column is None:
+        lines = [f"line {table.first_line + k}" for k in range(values.shape[1])]
+        notes += warn_of_suspects([lines[k] for k in unlike_columns(values)], "remove it")
+        notes += note_empty_columns(values, lines)
+        if options.grid is None:
+            notes.append(Remark("No column gives the grid, so it is evenly spaced on [0, 1]."))
+        return replace(raw, notes=tuple(notes))
+
+    cells = column_texts(table, grid_column)
+    grid = read_whole_grid(cells, "The grid column", table, options)
+    name = table.header[grid_column] if table.header else ""
+    return replace(
+        raw,
+        grid=[grid.points],
+        grid_from_names=True,
+        axis_names=[name or None],
+        notes=(*notes, *grid.notes, *note_empty_columns(values, cells)),
+    )

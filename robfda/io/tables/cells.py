@@ -1,26 +1,31 @@
 """Read the text of a table's cell as a number."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from robfda.numerics.arrays import Floats
+
 MISSING = ("", "NA", "N/A", "NaN", "#N/A", "#NV", "<NA>", "NULL", "None")
 
 _PLAIN = re.compile(r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|inf(?:inity)?)", re.IGNORECASE)
 _ANY_STYLE = re.compile(r"[-+]?(?:[.,]?\d[\d.,]*(?:e[-+]?\d+)?|inf(?:inity)?)", re.IGNORECASE)
-_SPACED = re.compile(r"[-+]?\d{1,3}(?:['\u2019 \xa0\u202f]\d{3})+(?:[.,]\d*)?")
-_GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+(?:[{other}]\d*)?")
-    for mark, other in (",.", ".,")
+_GROUPED_BY_SPACES = re.compile(r"[-+]?\d{1,3}(?:['\u2019 \xa0\u202f]\d{3})+(?:[.,]\d*)?")
+_GROUPED_BY = {
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
 }
+_ONLY_DIGITS_AND = {mark: re.compile(rf"[-+0-9eE{mark}]*") for mark in ".,"}
+# As #DIV/0! and #NAME?, in any language, and LibreOffice's Err:502.
+_SPREADSHEET_ERROR = re.compile(r"#[^\W\d][\w/]*[!?]|Err:\d{3}|#{3,}")
 
 
 def _tidy(cell: str) -> str:
     cell = cell.replace("\N{MINUS SIGN}", "-")
-    return re.sub(r"[^-+\d.,]", "", cell) if _SPACED.fullmatch(cell) else cell
+    return re.sub(r"[^-+\d.,]", "", cell) if _GROUPED_BY_SPACES.fullmatch(cell) else cell
 
 
 def is_number(cell: str) -> bool:
@@ -28,41 +33,64 @@ def is_number(cell: str) -> bool:
     text = _tidy(cell)
     if not _ANY_STYLE.fullmatch(text):
         return False
-    return text.count(",") + text.count(".") < 2 or any(
-        g.fullmatch(text) for g in _GROUPED.values()
-    )
+    if text.count(",") + text.count(".") < 2:
+        return True
+    return any(pattern.fullmatch(text) for pattern in _GROUPED_BY.values())
 
 
-def decimal_mark(cells: Iterable[str], separator: str) -> str:
+def is_spreadsheet_error(cell: str) -> bool:
+    """Tell whether a cell holds what a spreadsheet shows for a formula that failed."""
+    return _SPREADSHEET_ERROR.fullmatch(cell) is not None
+
+
+def _first_number(cells: Iterable[str]) -> str | None:
+    return next((cell for cell in cells if is_number(cell)), None)
+
+
+def _surely_decimal(mark: str, cells: Iterable[str]) -> str | None:
+    """Return a number in which `mark` cannot be grouping thousands, if there is one."""
+    return _first_number(cell for cell in cells if not _GROUPED_BY[mark].fullmatch(_tidy(cell)))
+
+
+def decimal_mark(cells: Sequence[str], separator: str) -> str:
     """Find the decimal mark that the numbers use, or say why it cannot be told."""
-    cells = list(cells)
-    marked = [_tidy(cell) for cell in cells if "," in cell or "." in cell]
-    commas = [cell for cell in marked if "," in cell and is_number(cell)]
-    points = [cell for cell in marked if "." in cell and is_number(cell)]
-    if not commas:
+    with_comma = [cell for cell in cells if "," in cell]
+    with_point = [cell for cell in cells if "." in cell]
+    any_comma = _first_number(with_comma)
+    any_point = _first_number(with_point)
+    decimal_comma = _surely_decimal(",", with_comma)
+    decimal_point = _surely_decimal(".", with_point)
+    if any_comma is None:
         # Counts from a European spreadsheet: 987 beside 1.020.
-        grouped = separator in (";", "\t") and points and all(map(_GROUPED["."].fullmatch, points))
-        if grouped and any(len(cell) == 3 and cell.isdecimal() for cell in cells):
+        could_group = separator in (";", "\t") and any_point and not decimal_point
+        if could_group and any(len(cell) == 3 and cell.isdecimal() for cell in cells):
             raise ValueError(
-                f"The point in {points[0]!r} could mark decimals or thousands. Pass decimal='.' "
+                f"The point in {any_point!r} could mark decimals or thousands. Pass decimal='.' "
                 "or, for thousands, decimal=','."
             )
         return "."
-    # A mark is surely decimal where it cannot be grouping thousands.
-    sure_comma = next((cell for cell in commas if not _GROUPED[","].fullmatch(cell)), None)
-    sure_point = next((cell for cell in points if not _GROUPED["."].fullmatch(cell)), None)
-    groups_by_point = any("," in cell or cell.count(".") > 1 for cell in points)
-    if sure_comma and points and (sure_point or not groups_by_point):
+
+    # Two marks in one number show that the first groups thousands.
+    points_group = _first_number(c for c in with_point if "," in c or c.count(".") > 1)
+    commas_group = _first_number(c for c in with_comma if "." in c or c.count(",") > 1)
+    if decimal_comma and any_point and (decimal_point or not points_group):
         raise ValueError(
-            f"The numbers mix decimal marks, as in {sure_comma!r} and {sure_point or points[0]!r}. "
-            "Correct the file or, if one mark groups thousands, pass the other as decimal=."
+            f"The numbers mix decimal marks, as in {decimal_comma!r} and "
+            f"{decimal_point or any_point!r}. Correct the file or, if one mark groups thousands, "
+            "pass the other as decimal=."
         )
-    if sure_comma or (separator == ";" and not points):
+    if decimal_comma or (separator == ";" and not any_point):
         return ","
-    if sure_point or any(cell.count(",") > 1 for cell in commas):
+    if commas_group:
         return "."
+    if decimal_point:
+        raise ValueError(
+            f"The comma in {any_comma!r} could mark decimals or thousands, beside numbers such as "
+            f"{decimal_point!r}. For thousands pass decimal='.'; otherwise correct the file."
+        )
     raise ValueError(
-        f"The comma in {commas[0]!r} could mark decimals or thousands. Pass decimal=',' or '.'."
+        f"The comma in {any_comma!r} could mark decimals or thousands. Pass decimal=',' if it "
+        "marks decimals, or decimal='.'."
     )
 
 
@@ -76,7 +104,19 @@ class NumberStyle:
     @cached_property
     def _missing_numbers(self) -> set[float]:
         """Codes such as -999, which a file may spell -999.0."""
-        return {float(text) for text in self.missing if _PLAIN.fullmatch(text)}
+        return {number for number in map(self._number, self.missing) if number is not None} | {
+            float(text) for text in self.missing if _PLAIN.fullmatch(text)
+        }
+
+    def _number(self, cell: str) -> float | None:
+        if self.decimal == "." and _PLAIN.fullmatch(cell):
+            return float(cell)
+        text = _tidy(cell)
+        grouping = "," if self.decimal == "." else "."
+        if grouping in text and not _GROUPED_BY[grouping].fullmatch(text):
+            return None
+        text = text.replace(grouping, "").replace(",", ".")
+        return float(text) if _PLAIN.fullmatch(text) else None
 
     def read(self, cell: str) -> float | None:
         """Return the cell's number, NaN if it is missing, or None if it is text."""
@@ -85,11 +125,16 @@ class NumberStyle:
         number = self._number(cell)
         return np.nan if number in self._missing_numbers else number
 
-    def _number(self, cell: str) -> float | None:
-        if self.decimal == "." and _PLAIN.fullmatch(cell):
-            return float(cell)
-        text, grouping = _tidy(cell), "," if self.decimal == "." else "."
-        if grouping in text and not _GROUPED[grouping].fullmatch(text):
-            return None
-        text = text.replace(grouping, "").replace(",", ".")
-        return float(text) if _PLAIN.fullmatch(text) else None
+    def is_text(self, cell: str) -> bool:
+        """Tell whether a cell is neither a number nor missing."""
+        return self.read(cell) is None
+
+    def read_all(self, cells: Sequence[str]) -> Floats:
+        """Return the cells' numbers, NaN where one is missing or text."""
+        if not self._missing_numbers and _ONLY_DIGITS_AND[self.decimal].fullmatch("".join(cells)):
+            with_points = cells if self.decimal == "." else [c.replace(",", ".") for c in cells]
+            try:
+                return np.array([float(cell or "nan") for cell in with_points])
+            except ValueError:  # A cell such as "-" or "1.2.3" needs a closer look.
+                pass
+        return np.array([self.read(cell) for cell in cells], dtype=float)

@@ -1,86 +1,120 @@
 """Look up the columns of a table, and read them as labels, grid or measurements."""
 
 import re
-from typing import Any
 
 import numpy as np
 
 from robfda.io.options import ReadOptions
-from robfda.io.tables.headers import Headers, read_headers, spelling
-from robfda.io.tables.table import FileTable
+from robfda.io.tables.cells import is_spreadsheet_error
+from robfda.io.tables.headers import Headers, read_headers, spelling, stray_positions
+from robfda.io.tables.rows import FileTable
 from robfda.numerics.arrays import Floats
 from robfda.report.text import listing
-from robfda.samples.grids import Axis
+from robfda.samples.labels import Labels
 
 LONG_HINT = "For a table with a row per measurement, use pandas and from_long."
 
 
-def file_labels(texts: list[str]) -> Any:
+def file_labels(texts: list[str]) -> Labels:
     """Keep labels as text, unless all are whole numbers that would print the same."""
-    whole = all(re.fullmatch(r"0|-?[1-9]\d{0,17}", text) for text in texts)
-    return np.array(list(map(int, texts)) if whole else texts)
+    are_whole = all(re.fullmatch(r"0|-?[1-9]\d{0,17}", text) for text in texts)
+    return np.array(list(map(int, texts)) if are_whole else texts)
 
 
-def column_name(table: FileTable, column: int) -> Any:
+def column_name(table: FileTable, column: int) -> str | int:
     """Return a column's header, or else its position."""
     return table.header[column] if table.header and table.header[column] else column
 
 
-def named_column(table: FileTable, name: Any, option: str) -> int:
-    """Return the position of the column that an option names."""
-    if isinstance(name, int) and 0 <= name < table.numbers.shape[1]:
-        return name
-    if name not in (table.header or ()):
+def named_column(table: FileTable, name: str | int, option: str) -> int:
+    """Return the position of the column that an option names. Negative ones count from the end."""
+    n_columns = table.numbers.shape[1]
+    if not isinstance(name, str) and -n_columns <= name < n_columns:
+        return name % n_columns
+    if table.header is None or name not in table.header:
         known = listing(table.header) if table.header else "numbered from 0"
         raise ValueError(f"{option}= names no column: {name!r}. The columns are {known}.")
-    return (table.header or []).index(name)
+    return table.header.index(str(name))
 
 
 def column_texts(table: FileTable, column: int) -> list[str]:
     """Return a column's cells as text."""
-    return table.texts.get(column) or [f"{number:.17g}" for number in table.numbers[:, column]]
+    return table.texts.get(column) or [f"{number:.15g}" for number in table.numbers[:, column]]
+
+
+def stray_columns(table: FileTable, columns: list[int]) -> list[int]:
+    """Return those of `columns` whose headers are no grid points. Without a header, that is all."""
+    if table.header is None:
+        return columns
+    return [columns[k] for k in stray_positions([table.header[column] for column in columns])]
+
+
+def holds_words(table: FileTable, column: int) -> bool:
+    """Tell whether a column is mostly text, and so more than measurements with a bad cell."""
+    if column not in table.first_text or is_spreadsheet_error(table.first_text[column].text):
+        return False
+    return bool(np.isnan(table.numbers[:, column]).mean() >= 0.5)
+
+
+def _refuse_text(table: FileTable, column: int, columns: list[int]) -> ValueError:
+    line, text = table.first_text[column]
+    name = column_name(table, column)
+    problem = f"Column {name!r} holds {text!r} on line {line}, which is not a number."
+    as_gap = f"pass na_values=[{text!r}]"
+    if is_spreadsheet_error(text):
+        return ValueError(f"{problem} A formula failed there. Mend it or, for a gap, {as_gap}.")
+    # Leaving out a column that holds any measurements would lose them.
+    starts_with_number = re.match(r"[-+<>]?\.?\d+[.,]\d", text) is not None
+    is_no_grid_point = column in stray_columns(table, columns)
+    is_mostly_numbers = table.header is None and not holds_words(table, column)
+    if starts_with_number or is_mostly_numbers or not is_no_grid_point:
+        return ValueError(
+            f"{problem} Correct it or, if it marks a gap, {as_gap}; if the line is no data, "
+            "remove it."
+        )
+    return ValueError(
+        f"{problem} If it marks a gap, {as_gap}; if the column is no measurement, labels={name!r} "
+        f"or drop=[{name!r}]; if the line is no data, remove it. {LONG_HINT}"
+    )
 
 
 def measurements(table: FileTable, columns: list[int]) -> Floats:
     """Return columns that must hold numbers."""
-    for column in sorted(set(table.first_text) & set(columns)):
-        line, cell = table.first_text[column]
-        name = column_name(table, column)
-        raise ValueError(
-            f"Column {name!r} holds {cell!r} on line {line}, which is not a number. If it marks a "
-            f"gap, pass na_values=[{cell!r}]; if the column is no measurement, labels={name!r} or "
-            f"drop=[{name!r}]; if the line is no data, remove it. {LONG_HINT}"
-        )
-    adjacent = bool(columns) and columns == list(range(columns[0], columns[-1] + 1))
-    chosen: Any = slice(columns[0], columns[-1] + 1) if adjacent else columns
-    return np.array(table.numbers[:, chosen], order="C")
+    with_text = sorted(set(table.first_text).intersection(columns))
+    if with_text:
+        raise _refuse_text(table, with_text[0], columns)
+    if not columns:
+        raise ValueError("It has no column of numbers. If the cells were split wrongly, pass sep=.")
+    are_adjacent = len(columns) == columns[-1] - columns[0] + 1
+    chosen = (
+        table.numbers[:, columns[0] : columns[-1] + 1]
+        if are_adjacent
+        else table.numbers[:, columns]
+    )
+    return np.array(chosen, order="C")
 
 
-def table_headers(cells: list[str], table: FileTable, options: ReadOptions) -> Headers:
-    """Read header cells with the table's decimal mark."""
-    sure = table.style.decimal == "," or np.any(table.numbers[:50] % 1 > 0)
-    decimal = table.style.decimal if sure else options.decimal
+def read_grid_cells(cells: list[str], table: FileTable, options: ReadOptions) -> Headers:
+    """Read the cells of a header or a grid column, with the table's decimal mark."""
+    # Only a fraction in the body shows that the table's decimal mark is the point.
+    is_mark_known = table.style.decimal == "," or np.any(table.numbers[:50, :1000] % 1 > 0)
+    decimal = table.style.decimal if is_mark_known else options.decimal
     try:
         return read_headers(cells, dayfirst=options.dayfirst, decimal=decimal)
     except ValueError:
-        if options.grid is None or isinstance(options.grid, str | int):
+        if options.n_grid_points is None:
             raise
     # The user's grid replaces points that cannot be read, so only their places matter.
     strays = [k for k, cell in enumerate(cells) if spelling(cell) is None]
-    return Headers(np.arange(len(cells) - len(strays), dtype=float), strays)
+    return Headers(np.arange(len(cells) - len(strays)) + 0.5, strays)
 
 
-def stray_columns(table: FileTable, columns: list[int], options: ReadOptions) -> list[int]:
-    """Return the places among `columns` whose headers are no grid points."""
-    return table_headers([(table.header or [])[k] for k in columns], table, options).strays
-
-
-def spelled_axis(cells: list[str], what: str, table: FileTable, options: ReadOptions) -> Axis:
-    """Return the grid that `cells` must spell out."""
-    headers = table_headers(cells, table, options)
+def read_whole_grid(cells: list[str], what: str, table: FileTable, options: ReadOptions) -> Headers:
+    """Read cells that must all be grid points."""
+    headers = read_grid_cells(cells, table, options)
     if headers.points is None or headers.strays:
         raise ValueError(f"{what} must hold the grid, but has {cells[headers.strays[0]]!r}.")
-    return headers.points
+    return headers
 
 
 def is_row_numbers(table: FileTable, columns: list[int]) -> bool:

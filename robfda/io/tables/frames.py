@@ -1,92 +1,125 @@
-"""Wide pandas tables: a row per observation, a column per grid point."""
+"""Wide tables in memory: a row per observation, a column per grid point."""
 
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from robfda.io.tables.dates import time_kind
-from robfda.io.tables.headers import Headers, read_headers
+from robfda.io.axes import read_points
+from robfda.io.dataframes import as_pandas
+from robfda.io.tables.headers import Headers, read_headers, spelling, stray_positions
 from robfda.io.tables.names import names_axis, names_identifier, names_observations
-from robfda.notes import warn_user
+from robfda.io.tables.suspects import (
+    is_whole,
+    looks_long,
+    looks_transposed,
+    note_empty_columns,
+    suspect_columns,
+    warn_of_suspects,
+)
+from robfda.notes import Remark, warn_user
 from robfda.numerics.arrays import Floats
+from robfda.numerics.memory import require_floats
 from robfda.report.text import listing
+from robfda.samples.grids import Axis, is_monotone
 from robfda.samples.raw import RawSample
 from robfda.samples.values import real_array
 
 _LONG_HINT = "For a table with a row per measurement, use from_long."
 
 
-def _measurements(frame: pd.DataFrame) -> Floats:
-    if all(dtype.kind in "iuf" for dtype in frame.dtypes):
+@dataclass(frozen=True)
+class _Advice:
+    """Code that mends a table, in the words of the library that it came from."""
+
+    is_pandas: bool
+
+    def drop(self, names: list[Any]) -> str:
+        return f"frame.drop(columns={names!r})" if self.is_pandas else f"frame.drop({names!r})"
+
+    def label_or_drop(self, name: Any, all_names: list[Any]) -> str:
+        if self.is_pandas:
+            label = f"frame.set_index({name!r})"
+        else:
+            label = f"as_sample(frame, labels={name!r})"
+        return f"Make it the labels with {label}, or remove it with {self.drop(all_names)}."
+
+    def transpose(self, grid_column: Any = None) -> str:
+        frame = "frame" if self.is_pandas else "frame.to_pandas()"
+        return f"{frame}.T" if grid_column is None else f"{frame}.set_index({grid_column!r}).T"
+
+
+def _refuse_column(
+    name: Any, column: pd.Series, is_grid_point: bool, advice: _Advice
+) -> ValueError:
+    is_text = column.map(lambda cell: isinstance(cell, str)).to_numpy(dtype=bool)
+    as_numbers = pd.to_numeric(column[is_text].astype(object), errors="coerce")
+    if is_text.any() and (is_grid_point or as_numbers.notna().any()):
+        # These are measurements, so removing the column is no way out.
+        unreadable = as_numbers.index[as_numbers.isna()]
+        cell = column[is_text][as_numbers.isna().to_numpy()].tolist() or column[is_text].tolist()
+        where = f" in row {unreadable[0]}" if len(unreadable) else ""
+        return ValueError(
+            f"Column {name!r} holds the text {cell[0]!r}{where}. Convert it to numbers; when "
+            "reading the file, name the decimal mark and the texts that mark a gap."
+        )
+    kind = "text" if is_text.any() else column.dtype
+    return ValueError(
+        f"Column {name!r} holds {kind} values ({listing(column.head(3))}), not measurements. "
+        f"{advice.label_or_drop(name, [name])} {_LONG_HINT}"
+    )
+
+
+def _measurements(frame: pd.DataFrame, advice: _Advice) -> Floats:
+    require_floats(2 * frame.size, "Converting the table")
+    if all(dtype.kind in "iuf" for dtype in set(frame.dtypes)):
         return np.array(frame.to_numpy(dtype=float, na_value=np.nan), order="C")
     columns = []
-    for name, column in frame.items():
+    for position, (name, column) in enumerate(frame.items()):
         try:
-            is_class = isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind == "b"
-            if is_class:
+            if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind == "b":
                 raise TypeError(column.dtype)
             columns.append(real_array(column.to_numpy(dtype=object)))
         except TypeError as cause:
-            kind = "text" if column.map(lambda cell: isinstance(cell, str)).any() else column.dtype
-            raise ValueError(
-                f"Column {name!r} holds {kind} values ({listing(column.head(3))}), not "
-                f"measurements. Make it the labels with frame.set_index({name!r}), remove it with "
-                f"frame.drop(columns={name!r}), or convert it with pd.to_numeric. {_LONG_HINT}"
-            ) from cause
+            is_grid_point = position > 0 and position not in stray_positions(list(frame.columns))
+            raise _refuse_column(name, column, is_grid_point, advice) from cause
     return np.column_stack(columns)
 
 
 def _from_two_level_headers(frame: pd.DataFrame, values: Floats) -> RawSample:
-    """Headers (s, t) make surfaces; a level of names, in either place, makes components."""
+    """Headers (s, t) make surfaces; a level of names, in either place, makes channels."""
     if frame.columns.nlevels != 2 or frame.columns.has_duplicates:
-        raise ValueError(
-            "Headers of several levels must be distinct pairs (s, t) or (t, component)."
-        )
+        raise ValueError("Headers of several levels must be distinct pairs (s, t) or (t, channel).")
     codes, levels = zip(
         *(frame.columns.get_level_values(k).factorize() for k in (0, 1)), strict=True
     )
-    cube = np.full((len(frame), *map(len, levels)), np.nan)
+    shape = (len(frame), len(levels[0]), len(levels[1]))
+    way_out = "The pairs of headers must fill a grid; for scattered points, use one level."
+    require_floats(3 * np.prod(shape, dtype=float), "The grid of the two header levels", way_out)
+    cube = np.full(shape, np.nan)
     cube[:, codes[0], codes[1]] = values
-    parsed = [read_headers(level) for level in levels]
-    numeric = [k for k in (0, 1) if not parsed[k].strays]
-    if not numeric:
-        raise ValueError("Neither level of the headers holds numbers or dates to serve as a grid.")
+
     grid = []
-    for k in numeric:
-        points: Any = parsed[k].points
-        order = slice(None) if np.all(points[1:] < points[:-1]) else np.argsort(points)
-        cube = cube[:, order] if k == 0 else cube[:, :, order]
-        grid.append(points[order])
-    components = None if len(numeric) == 2 else tuple(map(str, levels[1 - numeric[0]]))
-    cube = np.ascontiguousarray(cube.swapaxes(1, 2) if numeric == [1] else cube)
-    names = tuple(frame.columns.names[k] for k in numeric)
-    if components is not None and len(components) == 1:  # As after frame.pivot without values=.
-        return RawSample(cube[..., 0], tuple(grid), frame.index, names, components[0])
-    return RawSample(cube, tuple(grid), frame.index, names, channels=components)
-
-
-def looks_transposed(index_name: Any, index: Any, headers: Headers) -> bool:
-    """Tell whether the rows seem to be grid points and the columns observations."""
-    if headers.points is not None and not headers.prefix:
-        return False
-    if names_observations(headers.prefix) or names_axis(index_name):
-        return True
-    index = np.asarray(index)
-    if headers.points is None and len(index) > 2 and all(map(time_kind, index[:50])):
-        return len(set(index)) == len(index)
-    if headers.points is not None and not np.array_equal(
-        headers.points, np.arange(len(headers.points)) + 1
-    ):
-        return False
-    if index.dtype.kind != "f" or len(index) < 6 or np.all(index == np.round(index)):
-        return False
-    return bool(np.all(np.diff(index) > 0) or np.all(np.diff(index) < 0))
-
-
-def looks_long(labels: Any, n_columns: int, headers: Headers) -> bool:
-    """Tell whether a table of a few named columns seems to have a row per measurement."""
-    return headers.points is None and n_columns <= 4 and 2 * len(set(labels)) <= len(labels)
+    axis_names = []
+    channels = None
+    for k, level in enumerate(levels):
+        headers = read_headers(list(level))
+        if headers.points is None or headers.strays:
+            channels = [str(name) for name in level]
+            continue
+        order = np.arange(len(level)) if is_monotone(headers.points) else np.argsort(headers.points)
+        cube = cube.take(order, axis=k + 1)
+        grid.append(read_points(headers.points[order]))
+        axis_names.append(frame.columns.names[k])
+        if k == 1 and channels is not None:
+            cube = np.ascontiguousarray(cube.swapaxes(1, 2))
+    if not grid:
+        raise ValueError("Neither level of the headers holds numbers or dates to serve as a grid.")
+    if channels is not None and len(channels) == 1:  # As after frame.pivot without values=.
+        return RawSample(cube[..., 0], grid, frame.index, axis_names, value_name=channels[0])
+    return RawSample(cube, grid, frame.index, axis_names, channels=channels)
 
 
 def _refuse_renamed_duplicates(columns: pd.Index) -> None:
@@ -100,60 +133,123 @@ def _refuse_renamed_duplicates(columns: pd.Index) -> None:
         )
 
 
-def from_frame(frame: pd.DataFrame, *, has_grid: bool) -> RawSample:
-    """Unpack a DataFrame. With a grid given, its headers need not spell one out."""
-    values, columns = _measurements(frame), frame.columns
-    if isinstance(columns, pd.MultiIndex):
-        return _from_two_level_headers(frame, values)
-    names = (None if columns.name is None else str(columns.name),)
-    unnamed = isinstance(columns, pd.RangeIndex) and (columns.start, columns.step) == (0, 1)
-    no_grid_on_top = unnamed or names_observations(columns.name)
-    if not has_grid and no_grid_on_top and names_axis(frame.index.name):
+def _refuse_transposed(frame: pd.DataFrame, headers: Headers, advice: _Advice) -> None:
+    first = frame.columns[0]
+    has_no_grid_on_top = _is_unnamed(frame.columns) or names_observations(frame.columns.name)
+    if 0 in headers.strays and names_axis(first):
+        is_transposed = headers.points is None or is_monotone(frame.iloc[:, 0].to_numpy())
+        transposed = advice.transpose(first)
+    else:
+        is_transposed = looks_transposed(frame.index.name, frame.index, headers)
+        is_transposed |= has_no_grid_on_top and names_axis(frame.index.name)
+        transposed = advice.transpose()
+    if is_transposed:
         raise ValueError(
-            f"The index is named {frame.index.name!r}, like a grid, but observations belong in "
-            "rows. Pass frame.T or, if they are there already, grid=."
+            f"The columns ({listing(frame.columns, 3)}) look like observations and the rows like "
+            f"grid points. If so, pass {transposed}; if not, pass grid=. {_LONG_HINT}"
         )
-    if has_grid or unnamed or not values.size:
-        return RawSample(values, labels=frame.index, axis_names=names)
-    _refuse_renamed_duplicates(columns)
-    headers = read_headers(columns)
-    if looks_transposed(frame.index.name, frame.index, headers) or (
-        headers.points is None and names_axis(columns[0])
-    ):
-        raise ValueError(
-            f"The columns ({listing(columns, 3)}) look like observations and the rows like grid "
-            "points. If so, pass frame.T, with the grid as its index; if not, pass grid=. "
-            + _LONG_HINT
-        )
-    identifiers = [
-        k
-        for k in headers.strays
-        if names_identifier(columns[k]) and np.all(values[:, k] == np.round(values[:, k]))
-    ]
-    others = [columns[k] for k in headers.strays if k not in identifiers]
-    if others and headers.points is not None:
-        raise ValueError(
-            f"Column {others[0]!r} is not a grid point like the other headers. Make it the "
-            f"labels with frame.set_index({others[0]!r}), or remove it with "
-            f"frame.drop(columns={others!r})."
-        )
-    labels, notes = frame.index, []
+
+
+def _is_unnamed(columns: pd.Index) -> bool:
+    return isinstance(columns, pd.RangeIndex) and (columns.start, columns.step) == (0, 1)
+
+
+def _identifier_columns(frame: pd.DataFrame) -> list[int]:
+    """Return the columns that only their names and whole values give away, such as YEAR."""
+    named = [k for k in stray_positions(list(frame.columns)) if names_identifier(frame.columns[k])]
+    numeric = [k for k in named if frame.dtypes.iloc[k].kind in "iuf"]
+    return [k for k in numeric if is_whole(frame.iloc[:, k].to_numpy(float, na_value=np.nan))]
+
+
+def _without_identifiers(frame: pd.DataFrame, identifiers: list[int]) -> tuple[Any, list[str]]:
+    """Leave these columns out, the first as the labels if the table has none. Return notes too."""
+    notes = []
+    index = frame.index
     for k in identifiers:
-        becomes_labels = k == identifiers[0] and isinstance(frame.index, pd.RangeIndex)
-        labels = values[:, k].astype(int) if becomes_labels else labels
+        fate = "left out"
+        if k == identifiers[0] and isinstance(frame.index, pd.RangeIndex):
+            index = pd.Index(frame.iloc[:, k].to_numpy(dtype=np.int64))
+            fate = "used as the labels"
+        name = frame.columns[k]
         notes.append(
-            f"Column {columns[k]!r} looks like an identifier, not a measurement, and was "
-            f"{'used as the labels' if becomes_labels else 'left out'}."
+            f"Column {name!r} looks like an identifier, not a measurement, and was {fate}."
         )
-    if looks_long(labels, len(columns) - len(identifiers), headers):
+    kept = np.setdiff1d(np.arange(frame.shape[1]), identifiers)
+    return frame.iloc[:, kept].set_axis(index), notes
+
+
+def _read_columns(columns: pd.Index, has_grid: bool) -> Headers:
+    if _is_unnamed(columns):
+        return Headers(None, [])
+    try:
+        return read_headers(list(columns))
+    except ValueError:
+        if not has_grid:
+            raise
+    return Headers(None, [k for k, name in enumerate(columns) if spelling(name) is None])
+
+
+def from_frame(table: Any, grid: Sequence[Axis | None] | None, label_column: Any) -> RawSample:
+    """Unpack a table. With a `grid` given, its headers need not spell one out."""
+    advice = _Advice(isinstance(table, pd.DataFrame))
+    frame = as_pandas(table)
+    if label_column is not None:
+        if label_column not in frame.columns:
+            raise ValueError(f"labels={label_column!r} is none of {listing(frame.columns)}.")
+        frame = frame.set_index(label_column)
+    if isinstance(frame.columns, pd.MultiIndex):
+        return _from_two_level_headers(frame, _measurements(frame, advice))
+    if frame.empty:
+        return RawSample(np.empty(frame.shape))
+
+    notes: list[str] = []
+    # A grid with a point for every column says that all are measurements.
+    all_on_grid = grid is not None and grid[0] is not None and len(grid[0]) == frame.shape[1]
+    if not all_on_grid and (identifiers := _identifier_columns(frame)):
+        frame, notes = _without_identifiers(frame, identifiers)
+    headers = _read_columns(frame.columns, has_grid=grid is not None)
+    if grid is None:
+        _refuse_renamed_duplicates(frame.columns)
+        _refuse_transposed(frame, headers, advice)
+    values = _measurements(frame, advice)
+    if headers.points is not None and headers.strays and not all_on_grid:
+        strays = frame.columns[headers.strays].tolist()
         raise ValueError(
-            f"The labels repeat and the headers ({listing(columns, 4)}) are no grid. {_LONG_HINT} "
-            "If each row is an observation, pass grid=."
+            f"Column {strays[0]!r} is not a grid point like the other headers. "
+            + advice.label_or_drop(strays[0], strays)
         )
+    is_named = not _is_unnamed(frame.columns)
+    if grid is None and is_named and looks_long(frame.index, frame.shape[1], headers):
+        raise ValueError(
+            f"The labels repeat and the headers ({listing(frame.columns, 4)}) are no grid. "
+            f"{_LONG_HINT} If each row is an observation, pass grid=."
+        )
+
     for note in notes:
-        warn_user(f"{note} Say so with set_index or drop, or keep it by passing grid=.")
-    if headers.points is None:
-        notes.append("The headers are not grid points, so the grid is evenly spaced on [0, 1].")
-    grid = None if headers.points is None else (headers.points,)
-    values = np.delete(values, identifiers, axis=1) if identifiers else values
-    return RawSample(values, grid, labels, (names[0] or headers.axis_name,), notes=tuple(notes))
+        warn_user(f"{note} To say so yourself, pass labels= or remove it; to keep it, rename it.")
+    names = frame.columns.tolist()
+    suspects = suspect_columns(values, names, headers)
+    suspect_names = [names[k] for k in suspects]
+    notes += warn_of_suspects(suspect_names, f"pass {advice.drop(suspect_names)}")
+    notes += note_empty_columns(values, names)
+    raw = RawSample(
+        values=values,
+        labels=frame.index,
+        axis_names=[None if frame.columns.name is None else str(frame.columns.name)],
+        notes=tuple(notes),
+        point_names=[names if is_named else None],
+    )
+    return _with_own_grid(raw, headers, is_needed=grid is None and is_named)
+
+
+def _with_own_grid(raw: RawSample, headers: Headers, is_needed: bool) -> RawSample:
+    """Add the grid that the headers spell out. If it `is_needed`, also add its name and notes."""
+    if headers.points is None or headers.strays:
+        note = Remark("The headers are not grid points, so the grid is evenly spaced on [0, 1].")
+        return replace(raw, notes=(*raw.notes, note)) if is_needed else raw
+    raw = replace(raw, grid=[read_points(headers.points)], grid_from_names=True)
+    if not is_needed:
+        return raw
+    assert raw.axis_names is not None
+    name = raw.axis_names[0] or headers.axis_name
+    return replace(raw, axis_names=[name], notes=raw.notes + headers.notes)

@@ -3,13 +3,16 @@
 import numbers
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from robfda.io.tables.dates import as_dates, clock_hours, month_numbers, spell_out_times, time_kind
+from robfda.io.tables.dates import as_dates
+from robfda.io.tables.times import clock_hours, month_numbers, spell_out_times, time_kind
+from robfda.numerics.arrays import Floats
 from robfda.samples.grids import Axis
 
 _NUMBER = re.compile(
@@ -18,6 +21,7 @@ _NUMBER = re.compile(
     r"[\s._]*(?P<unit>[^\d\s.,:/-]\D*\d?\W?|)"
 )
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
+_DIGITS_AS_ZEROS = str.maketrans("123456789", "000000000")
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,84 +32,133 @@ class Headers:
     strays: list[int]
     axis_name: str | None = None
     prefix: str = ""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def only_count(self) -> bool:
+        """Whether the headers just number the columns, as 0, 1, 2 and V1, V2, V3 do."""
+        if self.points is None or self.points.dtype.kind != "f" or self.points[0] not in (0, 1):
+            return False
+        return bool(np.all(np.diff(self.points) == 1))
 
 
-def _match(header: Any) -> re.Match[str] | None:
+def _match_number(header: object) -> re.Match[str] | None:
     if isinstance(header, numbers.Real) and not isinstance(header, bool):
         header = repr(float(header))
-    text = header.strip().replace("\N{MINUS SIGN}", "-") if isinstance(header, str) else ""
-    return None if text.startswith("Unnamed:") else _NUMBER.fullmatch(text)
+    if not isinstance(header, str) or header.startswith("Unnamed:"):
+        return None
+    return _NUMBER.fullmatch(header.strip().replace("\N{MINUS SIGN}", "-"))
 
 
-def spelling(header: Any) -> Any:
-    """Return what headers of one grid have in common, or None."""
-    kind, match = time_kind(header), _match(header)
+@lru_cache(maxsize=1024, typed=True)
+def _spelling_of_pattern(header: Hashable) -> Hashable:
+    kind = time_kind(header)
+    match = _match_number(header)
     if kind or not match:
         return kind
     return match["prefix"].lower().rstrip("."), match["unit"].lower().strip()
 
 
-def _numbers(matches: Sequence[re.Match[str]], decimal: str | None) -> Axis:
-    texts = [match["number"] for match in matches]
-    commas = [text for text in texts if "," in text]
-    if decimal is None and commas and all(map(_THOUSANDS.fullmatch, commas)):
-        if not any("." in text for text in texts):
+def spelling(header: Any) -> Hashable:
+    """Return what the headers of one grid share: a kind of time, or a prefix and unit; or None."""
+    # A million headers have only a few patterns of digits, so each pattern is looked at once.
+    if isinstance(header, str):
+        return _spelling_of_pattern(header.translate(_DIGITS_AS_ZEROS))
+    return _spelling_of_pattern(header)
+
+
+def _usual_spelling(spellings: Sequence[Hashable]) -> Hashable:
+    """Return the spelling of at least half the headers, one apart, or None."""
+    counted = Counter(filter(None, spellings)).most_common(1)
+    if not counted or 2 * counted[0][1] < len(spellings) - 1:
+        return None
+    return counted[0][0]
+
+
+def _strays(spellings: Sequence[Hashable], usual: Hashable) -> list[int]:
+    return [k for k, own in enumerate(spellings) if usual is None or own != usual]
+
+
+def stray_positions(headers: Sequence[Any]) -> list[int]:
+    """Return the positions of the headers that are no grid points: all, if there is no grid."""
+    spellings = [spelling(header) for header in spell_out_times(headers)]
+    return _strays(spellings, _usual_spelling(spellings))
+
+
+def _with_decimal_points(texts: list[str], decimal: str | None) -> list[str]:
+    """Rewrite numbers without marks for thousands, and with a point for decimals."""
+    with_comma = [text for text in texts if "," in text]
+    with_point = [text for text in texts if "." in text]
+    if decimal is None and with_comma and all(map(_THOUSANDS.fullmatch, with_comma)):
+        if not with_point:
             raise ValueError(
-                f"The comma in the header {commas[0]!r} could mark decimals or thousands. Pass "
+                f"The comma in the header {with_comma[0]!r} could mark decimals or thousands. Pass "
                 "grid=, or decimal= to read_sample."
             )
         decimal = "."
-    # Beside decimal commas, 1.100 is a thousand and more; pandas and R write 1.1 for the fraction.
-    pointed = [text for text in texts if "." in text]
-    could_group = all(_THOUSANDS.fullmatch(t.partition(",")[0].replace(".", ",")) for t in pointed)
-    if decimal == "," and could_group and any(text.endswith("0") for text in pointed):
-        texts = [text.replace(".", "") for text in texts]
-    grouped = all(map(_THOUSANDS.fullmatch, (text.partition(".")[0] for text in commas)))
-    texts = [text.replace(",", "" if decimal == "." and grouped else ".") for text in texts]
+    if decimal == ",":
+        # Beside decimal commas, 1.100 is over a thousand: pandas and R would write 1.1.
+        whole_parts = (text.partition(",")[0].replace(".", ",") for text in with_point)
+        points_group = all(map(_THOUSANDS.fullmatch, whole_parts))
+        if points_group and any(text.endswith("0") for text in with_point):
+            texts = [text.replace(".", "") for text in texts]
+    commas_group = all(_THOUSANDS.fullmatch(text.partition(".")[0]) for text in with_comma)
+    in_place_of_comma = "" if decimal == "." and commas_group else "."
+    return [text.replace(",", in_place_of_comma) for text in texts]
+
+
+def _numbers(matches: Sequence[re.Match[str]], decimal: str | None) -> Floats:
+    texts = _with_decimal_points([match["number"] for match in matches], decimal)
     try:
         points = np.array([float(text) for text in texts])
     except ValueError as cause:
         raise ValueError(
             f"A header is not a number ({cause}). Correct it, or pass grid=."
         ) from cause
-    # In day-1, day-2 the dash is a hyphen.
-    hyphenated = all(match["prefix"] and match["number"][0] == "-" for match in matches)
-    if hyphenated and matches[0][0][len(matches[0]["prefix"])] == "-" and points[-1] < points[0]:
+    # In day-1, day-2 the dash is a hyphen. In t-2, t-1 it is a minus.
+    dash_joins = all(
+        match["prefix"] and match[0].startswith(match["prefix"] + "-") for match in matches
+    )
+    if dash_joins and points[-1] < points[0]:
         return np.abs(points)
     # R writes the header -5 as X.5.
-    dotted = np.array([match["prefix"] == "X." for match in matches])
-    return points if dotted.all() else np.where(dotted, -points, points)
+    has_dot = np.array([match["prefix"] == "X." for match in matches])
+    return points if has_dot.all() else np.where(has_dot, -points, points)
+
+
+def _axis_name(prefix: str, unit: str) -> str | None:
+    name = prefix if len(prefix) > 1 else ""  # A single letter, such as R's X, names nothing.
+    return f"{name} ({unit})" if name and unit else name or unit or None
 
 
 def read_headers(
-    headers: Sequence[Any] | Axis, *, dayfirst: bool | None = None, decimal: str | None = None
+    headers: Sequence[Any], *, dayfirst: bool | None = None, decimal: str | None = None
 ) -> Headers:
     """Find the grid among the headers: at least half of them must be spelled alike."""
     headers = spell_out_times(headers)
     spellings = [spelling(header) for header in headers]
-    counted = Counter(filter(None, spellings)).most_common(1)
-    if not counted or 2 * counted[0][1] < len(spellings) - 1:
-        return Headers(None, list(range(len(spellings))))
-    common = counted[0][0]
-    members = [header for header, s in zip(headers, spellings, strict=True) if s == common]
-    strays = [k for k, s in enumerate(spellings) if s != common]
-    if common == "date":
-        return Headers(as_dates(members, dayfirst), strays, "date")
-    if common == "clock":
+    usual = _usual_spelling(spellings)
+    strays = _strays(spellings, usual)
+    if usual is None:
+        return Headers(None, strays)
+    members = [header for header, own in zip(headers, spellings, strict=True) if own == usual]
+    if usual == "date":
+        dates = as_dates(members, dayfirst)
+        return Headers(dates.points, strays, "date", notes=dates.notes)
+    if usual == "clock":
         return Headers(clock_hours(members), strays, "time (h)")
-    if common == "month":
+    if usual == "month":
         return Headers(month_numbers(members), strays, "month")
-    matches = [match for match in map(_match, members) if match]
-    prefix, unit = matches[0]["prefix"].strip(" _.=:"), matches[0]["unit"].strip(" ()[]")
-    name = prefix if len(prefix) > 1 else ""
-    name = f"{name} ({unit})" if name and unit else name or unit
-    return Headers(_numbers(matches, decimal), strays, name or None, prefix)
+    matches = [match for match in map(_match_number, members) if match]
+    prefix = matches[0]["prefix"].strip(" _.=:")
+    unit = matches[0]["unit"].strip(" ()[]")
+    return Headers(_numbers(matches, decimal), strays, _axis_name(prefix, unit), prefix)
 
 
-def parse_points(items: Axis, what: str) -> Axis:
-    """Return texts or objects as grid points, all of which must be readable."""
-    headers = read_headers(items.tolist())
+def parse_points(items: Sequence[Any], what: str) -> Headers:
+    """Read texts or objects as grid points, all of which must be readable."""
+    headers = read_headers(items)
     if headers.points is None or headers.strays:
-        shown = repr(items.tolist()[headers.strays[0]]) if len(items) else "nothing"
+        shown = repr(items[headers.strays[0]]) if len(items) else "nothing"
         raise ValueError(f"{what} must hold numbers, dates or times, but holds {shown}.")
-    return headers.points
+    return headers

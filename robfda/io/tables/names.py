@@ -1,7 +1,6 @@
 """What the name of a column or dimension says about its role."""
 
 import re
-from typing import Any
 
 _OBSERVATION = (
     r"ids?|samples?|subjects?|obs|observations?|replicates?|specimens?|patients?|stations?"
@@ -9,29 +8,38 @@ _OBSERVATION = (
     r"|boy|girl|child|participant|animal|mouse|rat"
 )
 _IDENTIFIER = rf"{_OBSERVATION}|unnamed|index|level|year|yr|class|group|batch|no|nr|number|row|run"
+_ATTRIBUTE = (
+    r"target|category|type|species|sex|treatment|site|fold|idx"
+    r"|position|pos|lat|latitude|lon|longitude"
+)
 _AXIS = (
     r"wave ?lengths?|wave ?numbers?|lambda|nm|cm|ppm|frequency|freq|hz|raman ?shift|argvals|grid"
     r"|t|time|age|hours?|depth|emission|excitation|em|ex|wl"
 )
 
 
-def _has_word(pattern: str, name: Any) -> bool:
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(name))
-    words = re.sub(r"[^a-z]+", " ", spaced.lower())
+def _has_word(pattern: str, name: object) -> bool:
+    split_at_capitals = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", str(name))
+    words = re.sub(r"[^a-z]+", " ", split_at_capitals.lower())
     return re.search(rf"\b({pattern})\b", words) is not None
 
 
-def names_observations(name: Any) -> bool:
-    """Tell whether this is a word for an observation, such as ``sample`` or ``subject_3``."""
+def names_observations(name: object) -> bool:
+    """Tell whether this holds a word for an observation, as ``subject_3`` does."""
     return _has_word(_OBSERVATION, name)
 
 
-def names_identifier(name: Any) -> bool:
+def names_identifier(name: object) -> bool:
     """Tell whether a column of this name usually identifies or classifies observations."""
     return name is None or not str(name).strip() or _has_word(_IDENTIFIER, name)
 
 
-def names_axis(name: Any) -> bool:
+def names_attribute(name: object) -> bool:
+    """Tell whether a column of this name usually describes an observation or its place."""
+    return names_identifier(name) or _has_word(_ATTRIBUTE, name)
+
+
+def names_axis(name: object) -> bool:
     """Tell whether a column of this name usually holds a grid."""
     return name is not None and _has_word(_AXIS, name)
 
@@ -39,3 +47,14 @@ def names_axis(name: Any) -> bool:
 def is_role(name: str) -> bool:
     """Tell whether this is just such a word, as ``Sample`` is and the label ``Sample A`` is not."""
     return re.fullmatch(f"{_IDENTIFIER}|{_AXIS}", name.lower()) is not None
+
+
+def names_summary(label: object) -> bool:
+    """Tell whether a row with this label usually sums up the other rows."""
+    return (
+        re.fullmatch(
+            r"(grand )?(mean|average|avg|median|sd|std|stdev|total|sum|min|max)s?:?",
+            str(label).lower(),
+        )
+        is not None
+    )

@@ -6,7 +6,7 @@ from robfda.io.options import ReadOptions
 from robfda.io.tables.by_columns import in_columns
 from robfda.io.tables.by_rows import in_rows
 from robfda.io.tables.columns import named_column
-from robfda.io.tables.table import FileTable
+from robfda.io.tables.rows import FileTable
 from robfda.samples.raw import RawSample
 
 
@@ -16,6 +16,6 @@ def wide_values(table: FileTable, options: ReadOptions) -> RawSample:
     columns = [k for k in range(table.numbers.shape[1]) if k not in dropped]
     if not columns or (len(columns) == 1 and columns[0] in table.first_text):
         raise ValueError("It has no column of numbers. If the cells were split wrongly, pass sep=.")
+    read = in_columns if options.observations == "columns" else in_rows
     with np.errstate(invalid="ignore"):
-        read = in_columns if options.observations == "columns" else in_rows
         return read(table, columns, options)

@@ -1,0 +1,196 @@
+"""Find where a table starts below its title, and whether its first row is a header."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+
+import numpy as np
+
+from robfda.io.tables.cells import NumberStyle, is_number
+from robfda.io.tables.headers import spelling
+from robfda.io.tables.names import is_role, names_axis, names_identifier
+from robfda.io.tables.rows import Row
+from robfda.io.tables.suspects import is_even
+from robfda.io.tables.times import time_kind
+from robfda.numerics.arrays import Floats
+from robfda.samples.grids import is_monotone
+
+_MOST_TITLE_ROWS = 200
+# A row is judged against this many of those below it, and by this many of its cells.
+_ROWS_TO_COMPARE = 50
+_CELLS_TO_JUDGE = 2000
+
+
+def _after_corner(row: Row) -> list[str]:
+    return row.cells[1 : _CELLS_TO_JUDGE + 1]
+
+
+def _holds_words(row: Row, missing: frozenset[str]) -> bool:
+    """Tell whether the cells after the first are mostly not numbers."""
+    cells = _after_corner(row)
+    words = [cell for cell in cells if not is_number(cell) and cell.lower() not in missing]
+    return 2 * len(words) > len(cells)
+
+
+def _names_corner(cell: str) -> bool:
+    r"""Tell whether a first cell is empty or names a role, as ``Sample`` and ``em\ex`` do."""
+    if not cell:
+        return True
+    is_named = names_identifier(cell) or names_axis(cell) or bool(re.search(r"[/\\]", cell))
+    ends_with_number = re.search(r"\d\W*$", cell) is not None
+    return is_named and not ends_with_number
+
+
+def _grid_share(row: Row) -> float:
+    """Return the largest share of the cells after the first that are spelled like one grid."""
+    spellings = [spelling(cell) for cell in _after_corner(row) if cell]
+    counted = Counter(filter(None, spellings)).most_common(1)
+    return counted[0][1] / len(spellings) if counted else 0.0
+
+
+def _heads_index_columns(row: Row, below: Row) -> bool:
+    """Tell whether a row is a header with nothing above several columns of labels."""
+    is_unbroken = row.n_filled == row.extent - row.indent
+    if row.indent < 2 or row.extent != below.extent or not is_unbroken or row.n_filled < 2:
+        return False
+    return all(below.cells[: row.indent]) and _grid_share(row) == 1
+
+
+def find_start(rows: list[Row], missing: frozenset[str]) -> int:
+    """Return the position of the first row as wide as the table, a title apart."""
+    head = rows[:_MOST_TITLE_ROWS]
+    lower_half = head[len(head) // 2 :]
+    width = len({k for row in lower_half for k, cell in enumerate(row.cells) if cell})
+    # A header may lack its corner.
+    least_filled = max(width - 1, min(width, 2))
+    full = [k for k, row in enumerate(head) if row.n_filled >= least_filled]
+    if not full:
+        return int(np.argmax([row.n_filled for row in head]))
+    if full[0] > 0 and _heads_index_columns(head[full[0] - 1], head[full[0]]):
+        return full[0] - 1
+
+    for k, following in pairwise(full):
+        row = head[k]
+        below = head[following]
+        # In a narrow table, a title such as "Temperature, 25" is nearly as wide as the data.
+        is_wide_enough = width >= 4 or row.n_filled >= width
+        if is_wide_enough and not _holds_words(row, missing):
+            return k
+        could_be_header = _names_corner(below.cells[0]) or _holds_words(below, missing)
+        header_follows = could_be_header and _grid_share(below) == 1
+        if _grid_share(row) > 0.5 or not header_follows:
+            return k
+    return full[-1]
+
+
+def _numbers_after_corner(rows: list[Row], style: NumberStyle) -> list[Floats]:
+    some = rows[:_ROWS_TO_COMPARE]
+    return [style.read_all([cell for cell in _after_corner(row) if cell]) for row in some]
+
+
+def _is_like_data(rows: list[Row], style: NumberStyle) -> bool:
+    """Tell whether the first row is uneven, in the range of the others, and no more orderly."""
+    first, *others = _numbers_after_corner(rows, style)
+    if not others or len(first) < 3 or is_even(first):
+        return False
+    body = np.concatenate(others)
+    lowest = np.fmin.reduce(body, initial=np.inf)
+    highest = np.fmax.reduce(body, initial=-np.inf)
+    is_within = np.mean((first >= lowest) & (first <= highest)) > 0.5
+    is_orderly = len(first) > 5 and is_monotone(first) and not any(map(is_monotone, others))
+    return bool(is_within and not is_orderly)
+
+
+def _corner_stands_out(corner: str, below: list[str], style: NumberStyle) -> bool:
+    """Tell whether the first cell is unlike the first cells of the other rows."""
+    if any(map(style.is_text, below)):
+        if all(map(time_kind, below)) and not time_kind(corner):
+            return True
+    elif style.is_text(corner):
+        return True
+    return _names_corner(corner) and not any(map(_names_corner, below))
+
+
+def _numbers_are_grid(first: Floats, others: list[Floats]) -> bool | None:
+    """Tell a row of grid points from one of measurements by its values; None if nothing shows."""
+    if not is_monotone(first) or len(first) < 2 or not others:
+        # A grid with a repeated or misplaced point is still a grid, to be refused as one.
+        steps = np.diff(first)
+        is_nearly_even = len(first) > 3 and np.mean(steps == np.median(steps)) > 0.5
+        return None if is_nearly_even and np.mean(steps == 0) < 0.5 else False
+    if is_even(first) and not any(map(is_even, others)):
+        return True
+    if len(first) > 5 and np.mean([is_monotone(row) for row in others]) < 0.2:
+        return True
+    body = np.concatenate(others)
+    is_apart = not np.any((body >= first.min()) & (body <= first.max()))
+    return True if is_apart and len(first) > 2 else None
+
+
+def _first_row_is_header(rows: list[Row], style: NumberStyle) -> bool | None:
+    """Judge a first row of numbers; None if nothing shows."""
+    rows = rows[:_ROWS_TO_COMPARE]
+    corner, *below = (row.cells[0] for row in rows)
+    if is_role(corner) and not all(map(is_role, below)):
+        return True
+    if _corner_stands_out(corner, below, style):
+        # So would a first label such as "blank", or a bad value in a table without labels.
+        has_labels = any(map(style.is_text, below))
+        is_sure = is_role(corner) or (not corner and has_labels)
+        return (
+            True
+            if is_sure or not _is_like_data(rows, style) or _is_sorted(rows[0], style)
+            else None
+        )
+    n_labels = 1 if any(map(style.is_text, below)) else 0
+    first, *others = (style.read_all(row.cells[n_labels:_CELLS_TO_JUDGE]) for row in rows)
+    is_known = ~np.isnan(first)
+    if is_known.mean() > 0.5 and not is_known.all() and _numbers_are_grid(first[is_known], others):
+        return None  # Perhaps a grid with a bad cell.
+    return _numbers_are_grid(first, others)
+
+
+def _is_sorted(row: Row, style: NumberStyle) -> bool:
+    """Tell whether a row with an empty corner rises or falls, as pandas' header of a grid does."""
+    return not row.cells[0] and is_monotone(_numbers_after_corner([row], style)[0])
+
+
+def has_header(rows: list[Row], style: NumberStyle) -> bool:
+    """Tell whether the first row is a header, or say that it cannot be told."""
+    first, *body = rows
+    # R leaves out the corner above its row names.
+    lacks_corner = bool(body) and all(len(row.cells) == len(first.cells) + 1 for row in body)
+    heads_index = (
+        bool(body) and _heads_index_columns(first, body[0]) and style.is_text(body[0].cells[0])
+    )
+    if _holds_words(first, style.missing) or lacks_corner or heads_index:
+        return True
+    found = _first_row_is_header(rows, style)
+    if found is None:
+        raise ValueError(
+            f"Line {first.line} could be the header or the first row of data. Pass header=True "
+            "or header=False."
+        )
+    return found
+
+
+def describes_columns(row: Row, missing: frozenset[str]) -> bool:
+    """Tell whether a row under the header holds units or comments, or pandas' index names."""
+    corner = row.cells[0]
+    if any(map(is_number, row.cells)):
+        return False
+    if row.n_filled == 1 and corner:
+        return is_role(corner)
+    is_named = is_role(corner) or re.fullmatch(r"|units?|comments?|[(\[].*", corner, re.IGNORECASE)
+    return bool(is_named) and _holds_words(row, missing)
+
+
+def refuse_second_header(body: list[Row], style: NumberStyle) -> None:
+    """Refuse a first row of data that is named like a header and sorted like a grid."""
+    first = body[0]
+    numbers = _numbers_after_corner([first], style)[0]
+    if len(body) > 1 and len(numbers) > 2 and is_monotone(numbers) and is_role(first.cells[0]):
+        raise ValueError(
+            f"Line {first.line} looks like a second header. Pass skip={first.line - 1} if it "
+            "is the grid, or header=True if it is data."
+        )

@@ -1,0 +1,92 @@
+"""Decide which columns of a table with an observation in each row hold its labels."""
+
+from itertools import takewhile
+
+import numpy as np
+
+from robfda.io.options import ReadOptions
+from robfda.io.tables.cells import is_spreadsheet_error
+from robfda.io.tables.columns import holds_words, named_column, stray_columns
+from robfda.io.tables.names import names_axis, names_identifier
+from robfda.io.tables.rows import FileTable
+from robfda.io.tables.suspects import is_even, is_whole, unlike_columns
+from robfda.numerics.arrays import Floats
+from robfda.samples.grids import is_monotone
+
+# A first column is compared with this many that follow it.
+_NEIGHBOURS = 8
+
+
+def _stands_apart(values: Floats, others: Floats) -> bool:
+    """Tell whether a first column of distinct values is too orderly to pass for measurements."""
+    if len(values) < 3 or len(set(values)) < len(values):
+        return False
+    if is_whole(values) and (np.all(np.diff(values) == 1) or np.mean(others % 1 > 0) > 0.5):
+        return True
+    if not is_monotone(values):
+        return False
+    is_apart = not np.any((others >= values.min()) & (others <= values.max()))
+    return is_apart and (is_whole(values) or is_even(values) or len(values) > 5)
+
+
+def _refuse_unnamed_labels(table: FileTable, columns: list[int]) -> None:
+    """Refuse a table without a header if a column at either end is unlike the others."""
+    width = _NEIGHBOURS + 3
+    edges = columns if len(columns) <= 2 * width else columns[:width] + columns[-width:]
+    values = table.numbers[:, edges]
+    unlike = [edges[k] for k in unlike_columns(values)]
+    if not unlike and _stands_apart(values[:, 0], values[:, 1 : _NEIGHBOURS + 1]):
+        unlike = columns[:1]
+    if not unlike:
+        return
+    column, *others = unlike
+    is_first = column == columns[0]
+    as_labels = "labels=True" if is_first else f"labels={column}"
+    if others:
+        as_labels += f" and drop={others}"
+    message = (
+        f"The {'first' if is_first else 'last'} column is unlike the others: it could hold "
+        f"classes, ids or positions. If so, pass {as_labels}; if it holds measurements, labels=False"
+    )
+    if is_first and is_monotone(values[:, 0]):
+        message += "; if it is the grid, observations='columns'"
+    raise ValueError(f"{message}.")
+
+
+def _first_column_is_labels(table: FileTable, columns: list[int], strays: list[int]) -> bool:
+    first = columns[0]
+    is_stray = table.header is not None and first in strays
+    if first in table.first_text:
+        if is_stray:
+            return True
+        # One bad cell among numbers makes no labels. Nor does a column of "n.d." or of errors.
+        texts = table.texts[first]
+        is_one_word = len(texts) > 1 and len(set(texts)) == 1 and table.header is not None
+        is_failed = any(map(is_spreadsheet_error, texts))
+        return holds_words(table, first) and not is_one_word and not is_failed
+    if table.header is None or not is_stray:
+        return False
+    name = table.header[first]
+    values = table.numbers[:, first]
+    others_are_grid = len(strays) < len(columns)
+    holds_ids = is_whole(values) and len(set(values)) == len(values) and others_are_grid
+    return names_identifier(name) or names_axis(name) or holds_ids
+
+
+def find_label_columns(table: FileTable, columns: list[int], options: ReadOptions) -> list[int]:
+    """Return the columns that label the observations: none, one, or the levels of an index."""
+    if isinstance(options.labels, bool):
+        return columns[:1] if options.labels else []
+    if isinstance(options.labels, str | int):
+        return [named_column(table, options.labels, "labels")]
+    if table.header is not None:
+        header = table.header
+        unnamed = list(takewhile(lambda column: not header[column], columns))
+        if 1 < len(unnamed) < len(columns):
+            return unnamed
+    if _first_column_is_labels(table, columns, stray_columns(table, columns)):
+        return columns[:1]
+    is_unsettled = options.labels is None and options.n_grid_points != len(columns)
+    if table.header is None and is_unsettled:
+        _refuse_unnamed_labels(table, columns)
+    return []

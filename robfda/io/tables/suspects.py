@@ -1,0 +1,162 @@
+"""Signs that a table is not what it is taken for: a row per observation, all of it measured.
+
+Files and DataFrames are judged by the same signs.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from robfda.io.tables.headers import Headers
+from robfda.io.tables.names import names_attribute, names_axis, names_observations, names_summary
+from robfda.io.tables.times import time_kind
+from robfda.notes import warn_user
+from robfda.numerics.arrays import Floats, spread_positions
+from robfda.report.text import listing, plural
+from robfda.samples.grids import is_monotone
+
+# Steps that differ by less than this share are even, as far as printed digits show.
+_STEP_TOLERANCE = 0.04
+# Classes, ids and positions are looked for among this many columns at either end.
+_EDGE_COLUMNS = 3
+# A column is compared with this many of its neighbours, in up to this many rows.
+_NEIGHBOURS = 8
+_MOST_ROWS = 2000
+# Whole numbers among fractions are suspect if chance would give them less often than this.
+_CHANCE = 1e-3
+# A step to the next column is a jump if it is this many times the steps that follow.
+_JUMP = 5
+
+
+def is_even(values: Floats) -> bool:
+    """Tell whether three or more values are evenly spaced."""
+    if len(values) < 3 or not is_monotone(values) or not np.isfinite(values).all():
+        return False
+    return bool(np.ptp(np.diff(values)) <= _STEP_TOLERANCE * abs(values[1] - values[0]))
+
+
+def is_whole(values: Floats) -> bool:
+    """Tell whether all values are whole numbers."""
+    return bool(np.all(values == np.round(values)))
+
+
+def looks_transposed(index_name: object, index: Any, headers: Headers) -> bool:
+    """Tell whether the rows seem to be grid points and the columns observations."""
+    if headers.points is not None and not headers.prefix:
+        return False
+    if names_observations(headers.prefix) or names_axis(index_name):
+        return True
+    index = np.asarray(index)
+    if headers.points is None and len(index) > 2 and all(map(time_kind, index[:50])):
+        return len(set(index)) == len(index)
+    if headers.points is not None and not (headers.only_count and headers.points[0] == 1):
+        return False
+    return index.dtype.kind == "f" and len(index) > 5 and not is_whole(index) and is_monotone(index)
+
+
+def looks_long(labels: Any, n_columns: int, headers: Headers) -> bool:
+    """Tell whether a table of a few named columns seems to have a row per measurement."""
+    return headers.points is None and n_columns <= 4 and 2 * len(set(labels)) <= len(labels)
+
+
+def _jumps_to(column: Floats, neighbours: Floats) -> bool:
+    """Tell whether curves would jump from this column to the next, and go on smoothly there."""
+    first_step = np.median(np.abs(neighbours[:, 0] - column))
+    later_step = np.median(np.abs(np.diff(neighbours, axis=1)), axis=0).max(initial=0)
+    return neighbours.shape[1] > 2 and bool(first_step > _JUMP * later_step > 0)
+
+
+def _is_unlike(column: Floats, neighbours: Floats) -> bool:
+    """Tell whether a column holds codes, counts or positions rather than what is measured next."""
+    n = len(column)
+    distinct = np.unique(column)
+    if n < 3 or not column.any():  # Many curves start at 0.
+        return False
+    if not is_whole(column):
+        # The positions of a scan repeat, on an even raster.
+        return 2 * len(distinct) <= n and is_even(distinct) and _jumps_to(column, neighbours)
+    if len(distinct) == 1:
+        return _jumps_to(column, neighbours)
+    # Exact zeros are common in measurements, and show nothing.
+    measured = neighbours[neighbours != 0]
+    share_whole = np.mean(measured % 1 == 0) if measured.size else 1.0
+    if share_whole ** np.count_nonzero(column) < _CHANCE:
+        return True
+    counts_rows = n > 3 and np.all(np.diff(column) == 1) and not is_even(neighbours[:, 0])
+    are_codes = 2 * len(distinct) <= n and len(np.unique(neighbours[:, 0])) > 2 * len(distinct)
+    return bool(counts_rows or (are_codes and _jumps_to(column, neighbours)))
+
+
+def _unlike_run(edge: Floats) -> int:
+    """Return how many of the first columns are unlike those that follow them."""
+    edge = edge[np.isfinite(edge).all(axis=1)]
+    for length in range(1, min(_EDGE_COLUMNS, edge.shape[1] - 2) + 1):
+        neighbours = edge[:, length : length + _NEIGHBOURS]
+        # Only the last column of the run has measurements as its next neighbours.
+        next_is_suspect = (
+            length < _EDGE_COLUMNS
+            and neighbours.shape[1] > 2
+            and _is_unlike(neighbours[:, 0], neighbours[:, 1:])
+        )
+        if not next_is_suspect and all(_is_unlike(edge[:, k], neighbours) for k in range(length)):
+            return length
+    return 0
+
+
+def unlike_columns(values: Floats) -> list[int]:
+    """Return the columns at either end whose values look like classes, ids or positions."""
+    n, p = values.shape
+    rows = slice(None) if n <= _MOST_ROWS else spread_positions(n, _MOST_ROWS)
+    width = _EDGE_COLUMNS + _NEIGHBOURS
+    with np.errstate(all="ignore"):
+        n_leading = _unlike_run(values[rows, :width])
+        n_trailing = _unlike_run(values[:, n_leading:][rows, : -width - 1 : -1])
+    return [*range(n_leading), *range(p - n_trailing, p)]
+
+
+def suspect_columns(values: Floats, names: Sequence[Any] | None, headers: Headers) -> list[int]:
+    """Return the columns that may be no measurements, by their names or by their values."""
+    by_name = [k for k in headers.strays if names is not None and names_attribute(names[k])]
+    header_vouches = headers.points is not None and not (headers.only_count or headers.strays)
+    by_value = [] if header_vouches else unlike_columns(values)
+    return sorted({*by_name, *by_value})
+
+
+def warn_of_suspects(names: Sequence[Any], way_out: str) -> list[str]:
+    """Warn that these columns were read as measurements, and return the note that says so."""
+    if not names:
+        return []
+    note = (
+        f"{'Column' if len(names) == 1 else 'Columns'} {listing(map(repr, names))} may hold "
+        "classes, ids or positions, but counted as measurements."
+    )
+    warn_user(f"{note} If that is wrong, {way_out}.")
+    return [note]
+
+
+def warn_of_summaries(labels: Any) -> list[str]:
+    """Warn of observations named like a total or a mean, and return the note that says so."""
+    texts = np.asarray(labels)
+    if texts.dtype.kind not in "OU":
+        return []
+    summaries = [
+        label for label in texts.tolist() if isinstance(label, str) and names_summary(label)
+    ]
+    if not summaries:
+        return []
+    note = f"These are named like summaries, but were read as observations: {listing(summaries)}."
+    warn_user(f"{note} If they are none, remove them.")
+    return [note]
+
+
+def note_empty_columns(values: Floats, names: Sequence[Any]) -> list[str]:
+    """Return a note on the grid points that have no value in any observation."""
+    maybe_empty = np.flatnonzero(np.isnan(values[0]))
+    empty = maybe_empty[np.isnan(values[:, maybe_empty]).all(axis=0)]
+    if not len(empty):
+        return []
+    return [
+        f"{plural(len(empty), 'grid point')} with no value in any observation left out of the "
+        f"domain: {listing(names[k] for k in empty)}."
+    ]

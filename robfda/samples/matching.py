@@ -1,0 +1,206 @@
+"""Match whatever carries names to a sample: by name where there are names, else by position.
+
+`match_names` does the matching. The functions around it say what the names of observations,
+axes, grid points and channels are, and what to do where they do not pair up.
+"""
+
+import re
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robfda.numerics.arrays import Floats, Ints, row_blocks
+from robfda.report.text import label_text, listing
+from robfda.samples.domain import Domain, GivenNames, GridDomain
+from robfda.samples.grids import Axis, grid_text, same_axis
+from robfda.samples.labels import Labels, own_labels
+from robfda.samples.values import real_array
+
+
+def match_names(ours: Sequence[Hashable], theirs: Sequence[Hashable]) -> Ints | None:
+    """Return where each of our names stands among theirs, or None if that is not clear.
+
+    Equal lists match in order, even with repeats. Otherwise their names must be distinct and
+    include all of ours.
+    """
+    if list(ours) == list(theirs):
+        return np.arange(len(ours))
+    places = {name: place for place, name in enumerate(theirs)}
+    if len(places) < len(theirs) or not all(name in places for name in ours):
+        return None
+    return np.array([places[name] for name in ours])
+
+
+def _texts(labels: Labels) -> list[str]:
+    """Write labels as text, so that 7, 7.0 and "7" are one label."""
+    return [label_text(label) for label in labels]
+
+
+def _are_positions(texts: list[str]) -> bool:
+    return texts == list(map(str, range(len(texts))))
+
+
+def _fingerprints(values: NDArray[Any]) -> list[int]:
+    blocks = row_blocks(len(values), values[0].size)
+    return [hash(row.tobytes()) for rows in blocks for row in values[rows].astype(float)]
+
+
+def match_values(ours: NDArray[Any], theirs: NDArray[Any]) -> Ints | None:
+    """Return where each of our observations stands among theirs, recognised by its values."""
+    if ours is theirs:
+        return np.arange(len(ours))
+    if ours.shape != theirs.shape:
+        return None
+    our_prints = _fingerprints(ours)
+    their_prints = _fingerprints(theirs)
+    if our_prints == their_prints:
+        return np.arange(len(ours))
+    # Copies of an observation have the same score, so the first can stand for them all.
+    distinct, firsts = np.unique(their_prints, return_index=True)
+    order = match_names(our_prints, distinct.tolist())
+    return None if order is None else firsts[order]
+
+
+def match_labels(option: str, ours: Labels, theirs: Labels | None) -> Ints:
+    """Return the position in the argument `option` of each of our observations.
+
+    The labels 0, 1, 2, ... in that order are what data without labels get. They give way to
+    position, unless the other side has the same numbers.
+    """
+    in_order = np.arange(len(ours))
+    if theirs is None or theirs is ours:
+        return in_order
+    if len(theirs) != len(ours):
+        raise ValueError(f"{option} is about {len(theirs)} observations, but x has {len(ours)}.")
+    our_texts = _texts(ours)
+    their_texts = _texts(theirs)
+    if our_texts == their_texts:
+        return in_order
+
+    order = match_names(our_texts, their_texts)
+    we_lack_labels = _are_positions(our_texts)
+    they_lack_labels = _are_positions(their_texts)
+    if order is None:
+        if we_lack_labels or they_lack_labels:
+            return in_order
+        raise ValueError(
+            f"{option} is about other observations, or its labels repeat: it has "
+            f"{listing(theirs, 3)}, and x has {listing(ours, 3)}. Compute it from the same sample "
+            "or, to go by position, pass a plain array."
+        )
+    if we_lack_labels or (they_lack_labels and len(set(our_texts)) < len(ours)):
+        raise ValueError(
+            f"{option} has its labels in another order ({listing(theirs, 3)}) than x "
+            f"({listing(ours, 3)}), and one of the two may be mere positions. Compute it from x "
+            "itself. For a Series s, pass s.loc[labels] with the labels of x to go by label, or "
+            "s.to_numpy() to go by position."
+        )
+    return order
+
+
+def number_per_observation(option: str, given: object, labels: Labels) -> Floats:
+    """Return a finite number for each of the `labels`, from an array or a labelled Series."""
+    values = np.asarray(real_array(given), dtype=float)
+    if values.shape != labels.shape or not np.isfinite(values).all():
+        raise ValueError(
+            f"{option} must hold one finite number for each of the {len(labels)} observations, "
+            f"but has shape {values.shape} and {np.sum(~np.isfinite(values))} NaN or infinite."
+        )
+    return values[match_labels(option, labels, own_labels(given))]
+
+
+def axis_key(name: object) -> str:
+    """Return what identifies an axis: its name, without case or a unit in brackets."""
+    return re.sub(r"\s*[(\[].*[)\]]$", "", str(name)).strip().casefold()
+
+
+def _conflict(ours: Sequence[str | None], theirs: Sequence[str | None]) -> bool:
+    """Tell whether a name that both sides use stands at different places."""
+    shared = (set(ours) & set(theirs)) - {None}
+    pairs = zip(ours, theirs, strict=False)
+    return any(our != their and (our in shared or their in shared) for our, their in pairs)
+
+
+def _refuse_names(what: str, kind: str, ours: Sequence[Any], theirs: Sequence[Any]) -> ValueError:
+    return ValueError(
+        f"{what} have the {kind} {listing(theirs)}, but the sample has {listing(ours)}. Rename "
+        "them or, to go by position, pass a plain array."
+    )
+
+
+def match_axes(what: str, domain: GridDomain, theirs: GivenNames) -> Ints:
+    """Return which of their grid axes is each of ours."""
+    in_order = np.arange(len(domain.axes))
+    our_keys = domain.names.axes
+    if len(our_keys) < 2 or len(theirs.axes) != len(our_keys):
+        return in_order
+    order = match_names(our_keys, theirs.axes)
+    if order is not None:
+        return order
+    # Axes with different points cannot be confused: the comparison of grids would show it.
+    are_alike = any(same_axis(domain.axes[i], domain.axes[j]) for i in in_order for j in range(i))
+    all_renamed = None not in (*our_keys, *theirs.axes) and not set(our_keys) & set(theirs.axes)
+    if _conflict(our_keys, theirs.axes) or (are_alike and all_renamed):
+        raise _refuse_names(what, "axes", our_keys, theirs.axes)
+    return in_order
+
+
+def match_channels(what: str, domain: Domain, theirs: Sequence[str] | None) -> Ints | None:
+    """Return which of their channels is each of ours, or None to go by position."""
+    ours = domain.names.channels
+    if ours is None or theirs is None:
+        return None
+    order = match_names(ours, theirs)
+    if order is None or len(theirs) != len(ours):
+        raise _refuse_names(what, "channels", ours, theirs)
+    return order
+
+
+def _match_grid_points(ours: Axis, theirs: Axis) -> Ints | None:
+    """Return where each of our points stands among theirs, if they are the same but for order."""
+    if len(theirs) != len(ours):
+        return None
+    order = np.empty(len(ours), dtype=np.intp)
+    order[np.argsort(ours)] = np.argsort(theirs)
+    return order if same_axis(ours, theirs[order]) else None
+
+
+def is_reordering(grid: Axis, own_points: Axis) -> bool:
+    """Tell whether data name the points of `grid`, but in another order."""
+    return _match_grid_points(grid, own_points) is not None and not same_axis(grid, own_points)
+
+
+def match_points(
+    what: str,
+    our_grid: Axis | None,
+    our_names: Sequence[str] | None,
+    their_grid: Axis | None,
+    their_names: Sequence[str] | None,
+) -> Ints | None:
+    """Return the order of their points along one axis, or None to go by position.
+
+    Names, such as the columns of a table, come first, then the grid. A grid that the names do
+    not spell out must agree in any case, which is for the caller to check.
+    """
+    if our_names is not None and their_names is not None and len(our_names) == len(their_names):
+        order = match_names(our_names, their_names)
+        if order is not None:
+            return order
+        if their_grid is None or _conflict(our_names, their_names):
+            raise _refuse_names(what, "columns", our_names, their_names)
+    if our_grid is None or their_grid is None:
+        return None
+    return match_grid(what, our_grid, their_grid)
+
+
+def match_grid(what: str, ours: Axis, theirs: Axis) -> Ints:
+    """Return where each of our grid points stands among theirs, or say how the grids differ."""
+    order = _match_grid_points(ours, theirs)
+    if order is None:
+        raise ValueError(
+            f"{what} are on {grid_text([theirs])} but the sample is on {grid_text([ours])}. "
+            "Bring them to the same grid."
+        )
+    return order
