@@ -7,6 +7,7 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 import pytest
 
@@ -98,8 +99,7 @@ def test_public_parameters_have_real_types():
         f"{function.__qualname__}({name})"
         for function in [*FUNCTIONS, *METHODS]
         for name, parameter in inspect.signature(function).parameters.items()
-        if name != "self"
-        and str(parameter.annotation) in ("Any", "typing.Any", str(parameter.empty))
+        if name != "self" and parameter.annotation in (Any, "Any", parameter.empty)
     ]
     assert vague == []
 

@@ -1,56 +1,150 @@
-"""Results pickled by a release must keep working.
+"""What was pickled by a release opens whole, and what is pickled now freezes no layout."""
 
-To store those of a new release, run ``python -m tests.test_stored``.
-"""
-
+import copy
+import dataclasses
 import gzip
+import io
+import itertools
 import pickle
-from pathlib import Path
+import subprocess
+import sys
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose, assert_array_equal
 
 import robfda
-from robfda import simulate
-from tests.examples import KINDS, sample_of
-from tests.test_results import PLOTS
+from robfda import storage
+from tests import released
+from tests.examples import curves, sample_of
+from tests.samples.test_inputs_unchanged import arrays_of
 
-FOLDER = Path(__file__).parent / "stored"
-
-
-def results():
-    x = sample_of("surfaces", 12)
-    return [
-        *(sample_of(kind, 5) for kind in KINDS),
-        *(function(x) for function in PLOTS),
-        robfda.trimmed_mean(x, "auto").summary(),
-        robfda.bootstrap_band(x, n_resamples=20, rng=0),
-        simulate.make_eem(3, n_outliers=1, rng=0),
-        simulate.outlier_model("shift", 3, rng=0),
-        simulate.run_study(2, estimators="classical", rng=0),
-        simulate.breakdown_curve(x, shares=[0.1]),
-        robfda.datasets.load_elnino(),
-    ]
+PICKLES = sorted(released.FOLDER.glob("*.pickle.gz"))
 
 
-@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.pickle.gz")), ids=lambda path: path.name)
+def load(path):
+    return pickle.loads(gzip.decompress(path.read_bytes()))
+
+
+def assert_same(first, second):
+    assert type(first) is type(second)
+    if dataclasses.is_dataclass(first):
+        for field in dataclasses.fields(first):
+            assert_same(getattr(first, field.name), getattr(second, field.name))
+    elif isinstance(first, list | tuple):
+        for pair in zip(first, second, strict=True):
+            assert_same(*pair)
+    else:
+        assert_array_equal(first, second)
+
+
+def assert_share_no_writable_array(results):
+    for first, second in itertools.combinations(results, 2):
+        for a, b in itertools.product(arrays_of(first), arrays_of(second)):
+            assert not (np.shares_memory(a, b) and (a.flags.writeable or b.flags.writeable))
+
+
+@pytest.mark.parametrize("path", PICKLES, ids=lambda path: path.name)
 def test_stored_results_open_whole(path):
-    stored = pickle.loads(gzip.decompress(path.read_bytes()))
+    stored = load(path)
     assert len(stored) >= 33
     for result in stored:
+        assert_same(pickle.loads(pickle.dumps(result)), result)
         if isinstance(result, robfda.Summary):
             assert "Trimmed mean" in result.as_html()
             continue
         assert result.summary().facts
-        assert np.size(result.plot())
-        plt.close("all")
+        for kind in released.plot_kinds(result):
+            assert np.size(result.plot(kind))
+            plt.close("all")
         if isinstance(result, robfda.Detection):
             assert result.predict(result.sample[-1]).is_outlier.all()
         if isinstance(result, robfda.PrincipalComponents):
-            np.testing.assert_allclose(result.transform(result.sample), result.scores, atol=1e-9)
+            assert_allclose(result.transform(result.sample), result.scores, atol=1e-9)
 
 
-if __name__ == "__main__":
-    packed = gzip.compress(pickle.dumps(results(), protocol=4), mtime=0)
-    (FOLDER / f"{robfda.__version__}.pickle.gz").write_bytes(packed)
+@pytest.mark.parametrize("path", PICKLES, ids=lambda path: path.name)
+def test_stored_results_open_before_robfda_is_imported(path):
+    code = "import gzip, pickle, sys; print(pickle.load(gzip.open(sys.argv[1]))[-1])"
+    printed = subprocess.check_output(
+        [sys.executable, "-X", "utf8", "-c", code, path], encoding="utf-8"
+    )
+    assert "61 curves on 12 points" in printed
+
+
+def test_special_cases_of_the_first_release():
+    """This pickle holds caches, shared arrays, names and bases, and what 0.1.0 made of them."""
+    stored = load(released.FOLDER / "0.1.0-special-cases.gz")
+    results = stored["results"]
+    assert {name: str(r.summary()) for name, r in results.items()} == stored["summaries"]
+    for name, pvalues in stored["predicted"].items():
+        found = results[name]
+        assert_allclose(found.predict(found.sample.values * 1.5).pvalues, pvalues)
+    assert_share_no_writable_array(results.values())
+    assert "cov" not in vars(results["cov"])
+    assert results["cov"].cov.shape == (4, 2, 4, 2)
+    assert results["reweighted"].reweighted
+    assert len(results["basis"].plot().lines[-1].get_xdata()) == 201
+
+    fit = results["reweighted"]
+    swapped = robfda.as_sample(fit.sample.values[..., ::-1], [1, 2, 4, 8], component_names="vu")
+    assert_allclose(fit.transform(swapped), fit.scores)
+    as_sample, detect_outliers, soft20 = stored["functions"]
+    assert (as_sample, detect_outliers) == (robfda.as_sample, robfda.detect_outliers)
+    assert soft20(curves()).method == "soft"
+
+
+def test_a_pickle_names_one_function_of_the_package():
+    named = set()
+
+    class Recorder(pickle.Unpickler):
+        def find_class(self, module, name):
+            named.add(f"{module}.{name}")
+            return super().find_class(module, name)
+
+    results = released.results()
+    assert_same(Recorder(io.BytesIO(pickle.dumps(results))).load(), results)
+    assert {name for name in named if "robfda" in name} == {"robfda.storage.restore"}
+
+
+def test_caches_are_not_stored():
+    fit = robfda.trimmed_cov(curves(10, 200))
+    size = len(pickle.dumps(fit))
+    assert fit.cov.shape == (200, 200)
+    assert len(pickle.dumps(fit)) == size
+
+
+def test_a_later_format_is_refused():
+    with pytest.raises(ValueError, match="later release"):
+        storage.restore("TrimmedMean", storage.FORMAT_VERSION + 1, {})
+
+
+class OwnMean(robfda.TrimmedMean):
+    pass
+
+
+def test_a_users_subclass_keeps_its_class():
+    own = OwnMean(**vars(robfda.trimmed_mean(curves())))
+    assert_same(copy.deepcopy(own), own)
+
+
+def test_no_two_results_share_a_writable_array():
+    x = sample_of("curves")
+    radii = robfda.alpha_radii(x)
+    median = robfda.spatial_median(x)
+    mean = robfda.trimmed_mean(x)
+    found = robfda.detect_outliers(x)
+    auto = robfda.trimmed_pca(x, "auto", by=radii)
+    results = [
+        *(x, radii, median, mean, found, auto, found.predict(x), found.predict(x)),
+        robfda.gamma_mixture_beta(radii),
+        robfda.gamma_mixture_beta(radii.radii),
+        robfda.trimmed_cov(x, by=median),
+        robfda.spherical_pca(x, median=median),
+        robfda.functional_boxplot(x, depth=radii),
+        robfda.bootstrap_band(x, lambda sample: mean, n_resamples=20),
+    ]
+    assert_share_no_writable_array(results)
+    assert_share_no_writable_array(pickle.loads(pickle.dumps(results, protocol=4)))
+    assert not np.shares_memory(auto.outlyingness, auto.mixture.radii)

@@ -9,13 +9,17 @@ from robfda.depths.comparison import compare
 from robfda.depths.depth import Depth
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
-from robfda.numerics.arrays import Floats, Seed, row_blocks, unit_rows
+from robfda.numerics.arrays import Floats, Seed, largest, row_blocks, row_norms, unit_rows
+from robfda.numerics.memory import require_floats
 from robfda.numerics.ranks import merge_ties
 from robfda.numerics.scales import median_and_mad
 from robfda.parallel.runner import Parallel
 from robfda.report.summary import Fact
 from robfda.samples.dataset import SampleLike
 from robfda.samples.domain import Domain, GridDomain
+
+# By default, directions go through at most this many observations: those furthest out.
+_MOST_DIRECTIONS = 5000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -31,7 +35,7 @@ class ProjectionDepth(Depth):
     directions: Floats
 
     def _tuning(self) -> list[Fact]:
-        return [("Random directions", len(self.directions))]
+        return [("Directions", len(self.directions))]
 
 
 def _white_noise(domain: Domain, count: int, rng: np.random.Generator) -> Floats:
@@ -42,42 +46,66 @@ def _white_noise(domain: Domain, count: int, rng: np.random.Generator) -> Floats
     return domain.flatten(np.flip(rng.standard_normal((count, *domain.mask.shape)), falling))
 
 
+def _through_observations(deviations: Floats) -> Floats:
+    """Return the unit vectors from the centre to the observations."""
+    norms = row_norms(deviations)
+    if not norms.any():
+        return unit_rows(np.ones((1, deviations.shape[1])))
+    rows = np.sort(largest(norms, min(_MOST_DIRECTIONS, int(np.count_nonzero(norms)))))
+    return unit_rows(deviations[rows])
+
+
+def _in_mads(projections: Floats, of_reference: Floats) -> Floats:
+    """Return the distances from the reference's median, in its MADs, a column per direction."""
+    median, mad = median_and_mad(of_reference)
+    distances: Floats = np.abs(projections - median)
+    with np.errstate(divide="ignore", over="ignore", under="ignore"):
+        return np.divide(distances, mad, out=distances, where=distances > 0)
+
+
 def _largest_outlyingness(
     queries: Floats, reference: Floats, directions: Floats, parallel: Parallel
 ) -> Floats:
-    """Return each query's largest distance from the median, in MADs, over the directions."""
+    """Return each query's largest outlyingness over the directions."""
 
     def job(block: slice) -> Floats:
-        projections = reference @ directions[block].T
-        median, mad = median_and_mad(projections)
-        if queries is not reference:
-            projections = queries @ directions[block].T
-        deviations = np.abs(projections - median)
-        with np.errstate(divide="ignore", over="ignore", under="ignore"):
-            return np.max(np.divide(deviations, mad, out=deviations, where=deviations > 0), axis=1)
+        of_reference = reference @ directions[block].T
+        projections = of_reference if queries is reference else queries @ directions[block].T
+        return np.max(_in_mads(projections, of_reference), axis=1)
 
-    largest = np.zeros(len(queries))
+    outlyingness = np.zeros(len(queries))
     parallel.threads(
         job,
         row_blocks(len(directions), max(len(queries), len(reference))),
         "Projection depth",
-        collect=lambda part: np.maximum(largest, part, out=largest),
+        collect=lambda part: np.maximum(outlyingness, part, out=outlyingness),
+        faster_way="For a rougher depth, pass n_directions=500.",
     )
-    return largest
+    return outlyingness
+
+
+def _in_own_directions(queries: Floats, reference: Floats, parallel: Parallel) -> Floats:
+    """Return each query's outlyingness in the direction from the centre to itself."""
+
+    def job(rows: slice) -> Floats:
+        return _in_mads(row_norms(queries[rows]), reference @ unit_rows(queries[rows]).T)
+
+    blocks = row_blocks(len(queries), len(reference))
+    return np.concatenate(parallel.threads(job, blocks, "Projection depth"))
 
 
 @with_shared_help
 def projection_depth(
     x: SampleLike,
     *,
-    n_directions: int = 500,
+    n_directions: int | None = None,
     reference: SampleLike | None = None,
     grid: GridLike | None = None,
     rng: Seed = 0,
     workers: int | None = None,
     progress: bool | None = None,
 ) -> ProjectionDepth:
-    r"""Compute Zuo's projection depth over random directions.
+    r"""Compute Zuo's projection depth.
 
     .. math::
 
@@ -86,18 +114,20 @@ def projection_depth(
              {\operatorname{MAD}_j \langle u, X_j \rangle}
 
     with the plain median absolute deviation. Over all directions of a function space the
-    supremum is infinite, so the maximum is over `n_directions` drawn uniformly from the unit
-    sphere. Where a MAD is 0, whatever is off the median has depth 0.
+    supremum is infinite. So by default u runs over the directions from the pointwise median to
+    each observation of the reference (beyond 5000, to the 5000 furthest out), and to a new X
+    itself. Where a MAD is 0, whatever is off the median has depth 0.
 
     Parameters
     ----------
     %(x)s
-    n_directions : int
-        The number of directions.
+    n_directions : int, optional
+        Use this many directions drawn uniformly from the unit sphere instead. That is faster for
+        large n, but the order of the depths then varies noticeably with the seed.
     %(reference)s
     %(grid)s
     rng : int or Generator
-        The seed of the directions; fixed by default, so that a call can be repeated.
+        The seed of random directions; fixed by default, so that a call can be repeated.
     %(threads)s
     %(progress)s
 
@@ -112,15 +142,25 @@ def projection_depth(
     [0.5, 1.0, 0.2]
     """
     parallel = Parallel(workers, progress)
-    count = check_count("n_directions", n_directions)
     comparison = compare(x, reference, grid)
     domain = comparison.reference.domain
     points = comparison.reference.points
+    count = min(len(points), _MOST_DIRECTIONS)
+    if n_directions is not None:
+        count = check_count("n_directions", n_directions)
+    n_rows = 2 * len(points) + len(comparison.sample) + 3 * count
+    require_floats(n_rows * domain.mask.size, "Projection depth")
+
     origin = np.median(points.values(), axis=0)
     known = points.coordinates(origin)
     queries = known if reference is None else comparison.sample.points.coordinates(origin)
-    directions = unit_rows(_white_noise(domain, count, np.random.default_rng(rng)))
+    if n_directions is None:
+        directions = _through_observations(known)
+    else:
+        directions = unit_rows(_white_noise(domain, count, np.random.default_rng(rng)))
     outlyingness = _largest_outlyingness(queries, known, directions, parallel)
+    if n_directions is None and reference is not None:
+        outlyingness = np.maximum(outlyingness, _in_own_directions(queries, known, parallel))
     return ProjectionDepth(
         depth=merge_ties(1 / (1 + outlyingness)),
         method="projection depth",

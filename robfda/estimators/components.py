@@ -14,6 +14,7 @@ from robfda.estimators.trimming_report import TRIMMING_LEGEND
 from robfda.io.dataframes import as_pandas, is_table
 from robfda.io.new_data import as_new_observations
 from robfda.numerics.arrays import Bools, Floats, largest, ratio, row_norms, squared, unit_rows
+from robfda.numerics.memory import require_floats
 from robfda.numerics.moments import PrincipalAxes, principal_axes, project, weighted_mean
 from robfda.plots import components as plots
 from robfda.plots.figures import AxesLike, Drawn
@@ -141,6 +142,7 @@ class PrincipalComponents(SampleResult):
                 f"There are {n_scores} scores per observation but only "
                 f"{len(self.components)} components."
             )
+        require_floats(2 * len(rows) * self.mean.size, "The functions", "Pass fewer scores.")
         functions: Floats = self.mean + np.tensordot(rows, self.components[:n_scores], 1)
         return functions if given.ndim == 2 else functions[0]
 
@@ -273,6 +275,7 @@ def _signs_of_peaks(functions: Floats) -> Floats:
 def components_along(sample: Sample, centre: Floats, axes: PrincipalAxes) -> PrincipalComponents:
     """Return principal axes as functions, with the scores. `centre` holds measured values."""
     domain = sample.domain
+    require_floats(4 * len(axes.sds) * domain.mask.size, "The components", "Lower n_components.")
     functions = domain.isometry.invert(axes.directions)
     signs = _signs_of_peaks(functions)
     scores, residual_norms = project(sample.points, centre, signs * axes.directions)

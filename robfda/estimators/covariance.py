@@ -16,7 +16,7 @@ from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.io.new_data import as_functions
 from robfda.numerics.arrays import Floats, Ints, Seed, ratio, squared
-from robfda.numerics.memory import require_memory
+from robfda.numerics.memory import require_floats
 from robfda.numerics.moments import weighted_deviations
 from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.covariances import choose_cells, plot_covariance
@@ -61,7 +61,7 @@ class TrimmedCov(TrimmedMean):
     def cov(self) -> Floats:
         """The covariance function, in the shape of an observation twice. Built when first read."""
         p = self.mean.size
-        require_memory(24 * p**2, "The covariance array", "Use apply(f), or trimmed_pca.")
+        require_floats(2 * p**2, "The covariance array", "Use apply(f), or trimmed_pca.")
         cov = np.zeros((p, p))
         with np.errstate(over="ignore", under="ignore", invalid="ignore"):
             for block in _deviations(self.sample, self.weights, self.mean):

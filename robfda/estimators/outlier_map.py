@@ -1,13 +1,17 @@
 """Score and orthogonal distances, and the cutoffs of the outlier map."""
 
 import numpy as np
-from scipy.special import chdtri, ndtri
+from scipy.special import ndtri
 
 from robfda.numerics.arrays import Floats, ratio, row_blocks, row_norms
-from robfda.numerics.scales import NORMAL_MAD, median_and_mad
 from robfda.plots.components import OutlierMap
 
-_TAIL = 0.025
+_COVERAGE = 0.975
+# These roots of the two distances were closest to normal on simulated Gaussian curves.
+_SCORE_ROOT = 2
+_ORTHOGONAL_ROOT = 12
+_FITTED_QUANTILES = (0.3, 0.75)
+_GROSS_OUTLIER_SDS = 5
 
 
 def score_distances(scores: Floats, standard_deviations: Floats) -> Floats:
@@ -20,16 +24,22 @@ def score_distances(scores: Floats, standard_deviations: Floats) -> Floats:
     return np.where(np.isnan(distances), np.inf, distances)
 
 
-def _score_cutoff(distances: Floats, n_components: int) -> float:
-    """Return the chi-square cutoff, scaled to the median because trimming shrinks variances."""
-    in_medians = np.sqrt(chdtri(n_components, _TAIL) / chdtri(n_components, 0.5))
-    return float(np.median(distances) * in_medians)
+def _cutoff(distances: Floats, root: int) -> float:
+    """Estimate the 97.5% point of the regular observations' distances.
 
-
-def _orthogonal_cutoff(distances: Floats) -> float:
-    """Return Hubert, Rousseeuw and Vanden Branden's 97.5% point: normal in the 2/3 power."""
-    median, mad = median_and_mad(distances ** (2 / 3))
-    return float((median + NORMAL_MAD * mad * ndtri(1 - _TAIL)) ** 1.5)
+    Chi-square quantiles would be too low: trimming shrinks the eigenvalues unevenly, and the
+    orthogonal distance has no such law. Roots of both distances are nearly normal, though. So a
+    normal law is fitted to two quantiles of the roots, once gross outliers are set aside.
+    """
+    roots = np.minimum(distances, np.finfo(float).max) ** (1 / root)
+    lower_quartile, median = np.quantile(roots, [0.25, 0.5])
+    rough_sd = (median - lower_quartile) / ndtri(0.75)
+    regular = roots[roots <= median + _GROSS_OUTLIER_SDS * rough_sd]
+    low, high = np.quantile(regular, _FITTED_QUANTILES)
+    low_z, high_z = ndtri(_FITTED_QUANTILES)
+    sd = (high - low) / (high_z - low_z)
+    with np.errstate(over="ignore"):
+        return float((high + sd * (ndtri(_COVERAGE) - high_z)) ** root)
 
 
 def outlier_map(
@@ -42,6 +52,6 @@ def outlier_map(
         n_components=n_components,
         score_distances=within,
         orthogonal_distances=orthogonal,
-        score_cutoff=_score_cutoff(within, n_components),
-        orthogonal_cutoff=_orthogonal_cutoff(orthogonal),
+        score_cutoff=_cutoff(within, _SCORE_ROOT),
+        orthogonal_cutoff=_cutoff(orthogonal, _ORTHOGONAL_ROOT),
     )

@@ -18,6 +18,7 @@ from robfda.io.convert import as_sample
 from robfda.io.new_data import as_functions
 from robfda.notes import Remark
 from robfda.numerics.arrays import largest, row_norms, unit_rows
+from robfda.numerics.memory import require_floats
 from robfda.numerics.moments import PrincipalAxes, plain_axes
 from robfda.numerics.scales import NORMAL_MAD, median_and_mad
 from robfda.report.summary import Summary
@@ -105,6 +106,7 @@ def spherical_pca(
     as_observation = replace(median.sample, values=median.median[None], labels=np.arange(1))
     centre = as_functions(as_observation, sample, "The values of median").points.values(0).copy()
 
+    require_floats(7 * sample.values.size, "Spherical components")
     deviations = sample.points.coordinates(centre)
     on_sphere = unit_rows(deviations)
     directions = plain_axes(on_sphere).directions

@@ -8,24 +8,29 @@ import numpy as np
 
 from robfda.arguments import check_choice, check_count, check_sample_size, check_share
 from robfda.docstrings import with_shared_help
+from robfda.estimators.components import PrincipalComponents
+from robfda.estimators.covariance import TrimmedCov
 from robfda.estimators.estimate import Estimator, estimate_of
-from robfda.estimators.mean import trimmed_mean
+from robfda.estimators.mean import TrimmedMean, trimmed_mean
+from robfda.inference.band_widths import band_widths
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
-from robfda.numerics.arrays import Floats, Seed, ratio, row_norms, spans
-from robfda.numerics.memory import require_memory
-from robfda.numerics.scales import NORMAL_MAD, median_and_mad
+from robfda.notes import warn_user
+from robfda.numerics.arrays import Bools, Floats, Seed, row_norms, spans
+from robfda.numerics.memory import require_floats
 from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.bands import plot_confidence_band, plot_standard_error
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Result, Summary
 from robfda.samples.dataset import SampleLike
+from robfda.samples.domain import GridDomain
+from robfda.samples.missing import cell_name
 from robfda.samples.sample import Sample
 
 BandPlot: TypeAlias = Literal["band", "standard_error"]
 
-# A standard deviation this many times the MAD shows that the estimator broke down in resamples.
-_BREAKDOWN_RATIO = 2
+# A smaller change of the estimate, as a share of the sample's spread, is rounding.
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -37,7 +42,8 @@ class BootstrapBand(Result):
     estimate, lower, upper, standard_error : ndarray
         Each in the shape of one observation.
     critical_value : float
-        The band's half-width, in standard errors.
+        The band's half-width, in standard errors. Cells where the estimator broke down in some
+        resamples have their own, and a note says so.
     level : float
         Its simultaneous coverage.
     n_resamples : int
@@ -118,18 +124,52 @@ class _Resampling:
         return np.array([estimate_of(result, self.sample)[self.sample.mask] for result in results])
 
 
-def _towards_student(critical_value: float, n: int) -> float:
-    """Widen a normal quantile as for Student's law with n / 4 degrees of freedom.
+def _breakdown_notes(broke_down: Bools, domain: GridDomain) -> list[str]:
+    if not broke_down.any():
+        return []
+    first = np.argwhere(domain.mask)[broke_down.argmax()]
+    return [
+        f"Some resamples gave wild estimates at {broke_down.sum()} of {len(broke_down)} cells, the "
+        f"first at {cell_name(domain.layout, first)}. There the standard error is a MAD and the "
+        "band has its own critical value, so it may be very wide. If these resamples held too "
+        "many outliers, trim more or use reweight=True."
+    ]
 
-    This is the first term of Fisher's expansion, which holds for moderate quantiles only.
-    """
-    return critical_value * (1 + (min(critical_value, 4) ** 2 + 1) / n)
+
+def _check_follows_rows(job: _Resampling, result: object, estimate: Floats) -> list[str]:
+    """Refuse, or warn of, an estimator that ties something to positions in the original sample."""
+    sample = job.sample
+    reversed_result = job.estimator(sample[::-1])
+    scores = getattr(result, "outlyingness", None)
+    change = sample.domain.flatten(estimate_of(reversed_result, sample)) - estimate
+    spread = np.median(sample.distances_to(sample.domain.unflatten(estimate)))
+    if row_norms(sample.domain.isometry.apply(change[None]))[0] <= _ROUNDING * spread:
+        return []
+    if scores is not None and np.array_equal(scores, getattr(reversed_result, "outlyingness", 0)):
+        raise ValueError(
+            "The estimator trims by scores that stay in place while the observations are "
+            "resampled. Compute them inside it, as in lambda s: trimmed_mean(s, 0.2, by=hdepth(s))."
+        )
+    is_random = not np.array_equal(
+        estimate_of(job.estimator(sample), sample)[sample.mask], estimate
+    )
+    if is_random:
+        return []
+    note = (
+        "The estimate changes with the order of the observations. If the estimator uses a fixed "
+        "array with an entry for each, the band is wrong: compute that array from its argument."
+    )
+    warn_user(note)
+    return [note]
 
 
-def _estimator_name(estimator: Estimator) -> str:
+def _name_and_notes(estimator: Estimator, result: object) -> tuple[str, list[str]]:
+    if isinstance(result, TrimmedCov | PrincipalComponents):
+        name = "trimmed mean" if isinstance(result, TrimmedMean) else "spatial median"
+        return name, [f"The band is for the {name}, not for the covariance or the components."]
     function = getattr(estimator, "func", estimator)  # A functools.partial has no name of its own.
     name = getattr(function, "__name__", "")
-    return name.replace("_", " ") if name.isidentifier() else "estimate"
+    return name.replace("_", " ") if name.isidentifier() else "estimate", []
 
 
 @with_shared_help
@@ -190,36 +230,27 @@ def bootstrap_band(
             "estimator must be a function, such as robfda.spatial_median, not a result."
         )
     parallel = Parallel(workers, progress)
-    require_memory(24 * count * domain.mask.size, "Keeping the resamples", "Lower n_resamples.")
+    require_floats(5 * count * domain.mask.size, "Keeping the resamples", "Lower n_resamples.")
 
-    estimate = domain.flatten(estimate_of(estimator(sample), sample)).copy()
+    result = estimator(sample)
+    estimate = domain.flatten(estimate_of(result, sample)).copy()
+    method, notes = _name_and_notes(estimator, result)
     job = _Resampling(sample, estimator, seed=int(np.random.default_rng(rng).integers(2**63)))
+    notes += _check_follows_rows(job, result, estimate)
     resamples_per_task = min(20, 10**5 // n**2 + 1)
     tasks = spans(count, resamples_per_task)
     errors = np.concatenate(parallel.processes(job, tasks, "Bootstrap")) - estimate
-
-    sds = row_norms((errors - errors.mean(axis=0)).T) / math.sqrt(count - 1)
-    mads = NORMAL_MAD * median_and_mad(errors)[1]
-    # A resample can hold more outliers than the estimator resists, and would ruin the sd.
-    broke_down = (sds > _BREAKDOWN_RATIO * mads) & (mads > 0)
-    standard_error = np.where(broke_down, mads, sds)
-    largest_errors = np.abs(ratio(errors, standard_error)).max(axis=1)
-    critical_value = _towards_student(float(np.quantile(largest_errors, level, method="higher")), n)
-    notes = []
-    if broke_down.mean() > 0.25:
-        notes.append(
-            "Some resamples gave wild estimates, so the standard error is a MAD, and the band may "
-            "be very wide. If they held too many outliers, trim more or use reweight=True."
-        )
+    widths = band_widths(errors, level, n)
+    notes += _breakdown_notes(widths.broke_down, domain)
     return BootstrapBand(
         estimate=domain.unflatten(estimate),
-        lower=domain.unflatten(estimate - critical_value * standard_error),
-        upper=domain.unflatten(estimate + critical_value * standard_error),
-        standard_error=domain.unflatten(standard_error),
-        critical_value=critical_value,
+        lower=domain.unflatten(estimate - widths.half_width),
+        upper=domain.unflatten(estimate + widths.half_width),
+        standard_error=domain.unflatten(widths.standard_error),
+        critical_value=widths.critical_value,
         level=level,
         n_resamples=count,
-        method=_estimator_name(estimator),
+        method=method,
         notes=tuple(notes),
         sample=sample,
     )

@@ -60,7 +60,7 @@ def _grid_coordinates(array: Any, dim: Any) -> list[Any]:
 
 def _channel_names(array: Any, dim: Any) -> list[str] | None:
     if dim in array.coords:
-        return [str(name) for name in array[dim].values]
+        return [str(name) for name in _coordinate_values(array[dim])]
     texts = [c for c in array.coords.values() if c.dims == (dim,) and c.dtype.kind in "OUS"]
     return [str(name) for name in texts[0].values] if len(texts) == 1 else None
 
@@ -132,7 +132,9 @@ def from_xarray(array: Any, n_axes: int | None) -> RawSample:
         channels=_channel_names(array, array.dims[-1]) if array.ndim == n_axes + 2 else None,
         notes=tuple(notes),
         axis_keys=[str(dim) for dim in dims],
-        point_names=[list(array[dim].values) if dim in array.coords else None for dim in dims],
+        point_names=[
+            list(_coordinate_values(array[dim])) if dim in array.coords else None for dim in dims
+        ],
         grid_from_names=True,
     )
 

@@ -46,6 +46,18 @@ def read_only(array: NDArray[Any]) -> NDArray[Any]:
     return view
 
 
+def freeze_fields(frozen_dataclass: object) -> None:
+    """Replace each array among the fields, alone or in a tuple, by a read-only view."""
+
+    def frozen(value: object) -> object:
+        if isinstance(value, tuple):
+            return tuple(map(frozen, value))
+        return read_only(value) if isinstance(value, np.ndarray) else value
+
+    fields = vars(frozen_dataclass)
+    fields.update({name: frozen(value) for name, value in fields.items()})
+
+
 def power_of_two(size: float) -> float:
     """Return a power of two near `size`, or 1 for 0. Dividing by it rounds nothing."""
     if not size > 0:

@@ -7,6 +7,7 @@ import numpy as np
 from robfda.numerics.arrays import Floats, Ints, row_blocks, spans
 from robfda.numerics.band_bits import QUERIES_PER_WORD, bits_per_cell, count_containing_bands
 from robfda.numerics.band_pairs import count_enclosing_pairs
+from robfda.numerics.memory import require_floats
 from robfda.numerics.pointwise import cell_blocks, counts_around
 from robfda.parallel.runner import Parallel
 
@@ -21,6 +22,7 @@ _THREADS_FROM_VALUES = 1 << 19
 
 def _as_ranks(queries: Floats, reference: Floats) -> tuple[Ints, Ints]:
     """Replace values by small integers in the same order, without cells where all are equal."""
+    require_floats(3 * (queries.size + reference.size), "Band depth")
     both = reference if queries is reference else np.concatenate([queries, reference])
     blocks = cell_blocks(both, both)
     ranks = np.concatenate([counts_around(both, both, cells).below for cells in blocks])
@@ -134,6 +136,7 @@ def random_band_shares(
     parallel: Parallel,
 ) -> Floats:
     """Return the share of `count` random bands of `size` curves that contain each query."""
+    require_floats(4 * size * count + queries.size, "Drawing the bands", "Lower n_bands.")
     members = _random_subsets(len(reference), size, count, rng)
 
     def job(bands: slice) -> Ints:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from robfda.numerics.arrays import Floats, ratio, row_blocks, unit_rows
+from robfda.numerics.memory import require_floats
 from robfda.numerics.scales import NORMAL_MAD, median_and_mad
 
 _DIRECTIONS_PER_CHANNEL = 180
@@ -26,6 +27,7 @@ def directional_outlyingness(values: Floats) -> Floats:
     n, n_points, n_channels = values.shape
     directions = _directions(n_channels)
     n_directions = directions.shape[1]
+    require_floats(5 * n * n_directions, "Directional outlyingness")
     outlyingness = np.empty(values.shape)
     for block in row_blocks(n_points, n * n_directions, 1 << 18):
         deviations = values[:, block] - np.median(values[:, block], axis=0)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from robfda.numerics.arrays import Floats, Ints, row_blocks
+from robfda.numerics.memory import require_floats
 from robfda.numerics.pointwise import cell_blocks, counts_around
 
 # A key holds a depth in its upper 32 bits and a share of the domain in its lower ones.
@@ -30,6 +31,8 @@ def _sort_keys(queries: Floats, reference: Floats, shares: Floats) -> Ints:
 
 def count_as_extreme(queries: Floats, reference: Floats, shares: Floats) -> Ints:
     """Count, for each query, the reference curves that are at least as extreme."""
+    n_values = reference.size if queries is reference else reference.size + queries.size
+    require_floats(6 * n_values, "Extremal depth")
     keys = _sort_keys(reference, reference, shares)
     if queries is not reference:
         keys = np.concatenate([keys, _sort_keys(queries, reference, shares)])

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import digamma, gammaln, zeta
 
 from robfda.numerics.arrays import Floats
+from robfda.numerics.memory import require_floats
 
 # Each start splits the values at one of these quantiles.
 _START_QUANTILES = (0.25, 0.5, 0.7, 0.85, 0.95)
@@ -18,6 +19,8 @@ _EM_STEPS_BEFORE_NEWTON = 4
 # The least gain in the mean log-likelihood of one observation that counts as progress.
 _TOLERANCE = 1e-9
 _MOST_STEPS = 500
+# The memory that the derivatives of all starts take.
+_FLOATS_PER_VALUE = 200
 # Newton's steps are limited in length, counted in standard errors.
 _FIRST_STEP_LIMIT = 2.0
 _LARGEST_STEP_LIMIT = 8.0
@@ -178,6 +181,7 @@ def _starting_memberships(logs: Floats) -> Floats:
 
 def fit_gamma_mixture(values: Floats) -> GammaFit:
     """Fit positive values, not all equal, by a mixture of two Gamma laws."""
+    require_floats(_FLOATS_PER_VALUE * len(values), "The Gamma mixture", "Fit it to fewer radii.")
     logs = np.log(values)
     log_scale = (logs.min() + logs.max()) / 2
     model = _Likelihood(logs - log_scale)

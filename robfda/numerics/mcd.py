@@ -1,85 +1,88 @@
-"""The minimum covariance determinant of points in a few dimensions, with its F cutoff."""
+"""The minimum covariance determinant (MCD) estimate, for points in a few dimensions."""
+
+from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtr, chdtri, fdtri, ncfdtr
+from scipy.special import chdtr, chdtri
 
 from robfda.numerics.arrays import Floats, spread_positions
 
-_STARTS = 200
+# FastMCD tries many starts briefly on some of the points, and then the best few on all.
+_N_STARTS = 200
 _POINTS_FOR_STARTS = 600
-_FINALISTS = 8
-_LEAST_VARIANCE = 1e-12  # The points are unitless, so this only catches an exact fit.
+_STEPS_FOR_STARTS = 4
+_N_FINALISTS = 8
+_MOST_STEPS = 100
+# The points have no unit, so this floor only catches an exact fit.
+_LEAST_VARIANCE = 1e-12
+# Reweighting keeps the points within this quantile of the raw fit.
+_KEPT_SHARE = 0.975
 
 
-def _moments(subsets: Floats) -> tuple[Floats, Floats]:
+class Ellipsoid(NamedTuple):
+    """A centre and a scatter matrix, or several along a first axis."""
+
+    centre: Floats
+    scatter: Floats
+
+    def squared_distances(self, points: Floats) -> Floats:
+        """Return the squared Mahalanobis distance of each point."""
+        deviations = points - self.centre[..., None, :]
+        squares: Floats = (deviations @ np.linalg.inv(self.scatter) * deviations).sum(axis=-1)
+        return squares
+
+    def select(self, which: int | slice | np.ndarray) -> "Ellipsoid":
+        """Return some of several."""
+        return Ellipsoid(self.centre[which], self.scatter[which])
+
+
+def _moments(subsets: Floats) -> Ellipsoid:
+    """Return the mean and covariance of each subset, given as (subset, point, coordinate)."""
+    _, size, d = subsets.shape
     centres = subsets.mean(axis=1)
-    offsets = subsets - centres[:, None]
-    scatters = offsets.transpose(0, 2, 1) @ offsets / subsets.shape[1]
-    floor = _LEAST_VARIANCE * (1 + np.trace(scatters, axis1=1, axis2=2))
-    return centres, scatters + floor[:, None, None] * np.eye(subsets.shape[2])
+    deviations = subsets - centres[:, None]
+    scatters = deviations.transpose(0, 2, 1) @ deviations / size
+    floors = _LEAST_VARIANCE * (1 + np.trace(scatters, axis1=1, axis2=2))
+    return Ellipsoid(centres, scatters + floors[:, None, None] * np.eye(d))
 
 
-def squared_distances(points: Floats, centres: Floats, scatters: Floats) -> Floats:
-    """Return the squared Mahalanobis distances under one or several centres and scatters."""
-    offsets = points - centres[..., None, :]
-    squares: Floats = (offsets @ np.linalg.inv(scatters) * offsets).sum(axis=-1)
-    return squares
+def _half_size(n: int, d: int) -> int:
+    """Return the size of subset that gives the highest breakdown point."""
+    return (n + d + 1) // 2
 
 
-def _concentrate(points: Floats, fits: tuple[Floats, Floats], steps: int) -> tuple[Floats, Floats]:
+def _concentrate(points: Floats, fits: Ellipsoid, n_steps: int) -> Ellipsoid:
     """Refit on the closest half, which never raises the determinant. The best fit comes first."""
-    h = (sum(points.shape) + 1) // 2
-    for _ in range(steps):
-        closest = np.argpartition(squared_distances(points, *fits), h - 1, axis=1)[:, :h]
-        before, fits = fits, _moments(points[np.sort(closest, axis=1)])
-        if np.array_equal(before[0], fits[0]):
+    h = _half_size(*points.shape)
+    for _ in range(n_steps):
+        closest = np.argpartition(fits.squared_distances(points), h - 1, axis=1)[:, :h]
+        before = fits
+        fits = _moments(points[np.sort(closest, axis=1)])
+        if np.array_equal(before.centre, fits.centre):
             break
-    order = np.argsort(np.linalg.slogdet(fits[1])[1], kind="stable")
-    return fits[0][order], fits[1][order]
+    return fits.select(np.argsort(np.linalg.slogdet(fits.scatter).logabsdet, kind="stable"))
 
 
-def minimum_determinant(points: Floats) -> tuple[Floats, Floats]:
+def minimum_determinant(points: Floats) -> Ellipsoid:
     """Return the raw mean and covariance of the tightest half, by FastMCD from fixed starts."""
     points = points[np.lexsort(points.T)]  # So that row order does not matter.
     some = points[spread_positions(len(points), _POINTS_FOR_STARTS)]
-    keys = np.random.default_rng(0).random((_STARTS, len(some)))
-    starts = _moments(some[keys.argsort(axis=1)[:, : points.shape[1] + 1]])
-    centres, scatters = _concentrate(some, starts, 4)
-    centres, scatters = _concentrate(points, (centres[:_FINALISTS], scatters[:_FINALISTS]), 100)
-    return centres[0], scatters[0]
+    shuffles = np.random.default_rng(0).random((_N_STARTS, len(some))).argsort(axis=1)
+    starts = _moments(some[shuffles[:, : points.shape[1] + 1]])
+    finalists = _concentrate(some, starts, _STEPS_FOR_STARTS).select(slice(_N_FINALISTS))
+    return _concentrate(points, finalists, _MOST_STEPS).select(0)
 
 
-def _consistency(d: int, kept: float) -> float:
+def _consistency_factor(d: int, kept: float) -> float:
     """Return the factor that makes up for keeping the central share `kept` of a normal law."""
     return float(kept / chdtr(d + 2, chdtri(d, 1 - kept)))
 
 
-def reweighted_fit(points: Floats) -> tuple[Floats, Floats]:
-    """Return the mean and consistent covariance of the points within the raw fit's 97.5% point."""
+def reweighted_fit(points: Floats) -> Ellipsoid:
+    """Return the mean and covariance of the points near the raw fit, consistent if normal."""
     n, d = points.shape
-    squares = squared_distances(points, *minimum_determinant(points))
-    inside = squares <= chdtri(d, 0.025) * _consistency(d, (n + d + 1) // 2 / n)
-    centres, scatters = _moments(points[inside][None])
-    return centres[0], scatters[0] * _consistency(d, 0.975)
-
-
-def customary_factor(n: int, d: int) -> float:
-    """Return the factor by which fdaoutlier and scikit-fda widen the cutoff. They simulate it."""
-    kept = (n + d + 1) // 2 / n
-    return float(kept / (1 - ncfdtr(d, d + 2, kept, (d + 2) / d)))
-
-
-def distance_cutoff(n: int, d: int, probability: float) -> float:
-    """Return Hardin and Rocke's quantile of squared distances under consistent raw estimates."""
-    kept = (n + d + 1) // 2 / n
-    q = chdtri(d, 1 - kept)
-    second, fourth = chdtr(d + 2, q), chdtr(d + 4, q)
-    inflation = _consistency(d, kept)
-    # Croux and Haesbroeck's asymptotic variance of a diagonal entry gives the degrees of freedom.
-    b1 = fourth / second
-    b2 = 0.5 - (fourth + q / d * (kept - second)) / (2 * second)
-    top = kept * b1**2 * ((1 - kept) * (inflation * q / d - 1) ** 2 - 1)
-    top += fourth * inflation**2 * (3 * (b1 - d * b2) ** 2 + (d + 2) * b2 * (2 * b1 - d * b2))
-    degrees = 2 * n * (b1 * (b1 - d * b2) * kept) ** 2 / top
-    degrees = max(degrees * np.exp(0.725 - 0.00663 * d - 0.078 * np.log(n)), d)
-    return float(fdtri(d, degrees - d + 1, probability) * d * degrees / (degrees - d + 1))
+    raw_factor = _consistency_factor(d, _half_size(n, d) / n)
+    squares = minimum_determinant(points).squared_distances(points)
+    is_kept = squares <= chdtri(d, 1 - _KEPT_SHARE) * raw_factor
+    centre, scatter = _moments(points[is_kept][None]).select(0)
+    return Ellipsoid(centre, scatter * _consistency_factor(d, _KEPT_SHARE))

@@ -11,6 +11,8 @@ from pathlib import Path
 
 # Smaller requests are not worth the cost of asking the system.
 _LEAST_CHECKED_BYTES = 3e7
+# Kept free for the blocks that threads work on, which no caller counts.
+_RESERVE_BYTES = 2e8
 _OWN_CONTROL_GROUPS = Path("/proc/self/cgroup")
 _CONTROL_GROUP_ROOT = Path("/sys/fs/cgroup")
 # For each version of control groups: the limit, the usage, and its part that is only a cache.
@@ -77,10 +79,11 @@ def require_memory(n_bytes: float, what: str, way_out: str = SMALLER_SAMPLE) -> 
     """Refuse work that needs more memory than is free."""
     if n_bytes < _LEAST_CHECKED_BYTES:
         return
+    n_bytes += _RESERVE_BYTES
     free = free_memory()
     if n_bytes > free:
         raise MemoryError(
-            f"{what} needs about {n_bytes / 1e9:,.2f} GB of memory and {free / 1e9:,.2f} GB "
+            f"{what} needs about {n_bytes / 1e9:,.1f} GB of memory and {free / 1e9:,.1f} GB "
             f"is free. {way_out}"
         )
 

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from robfda.numerics.arrays import Floats, Ints, power_of_two, row_blocks, row_norms
+from robfda.numerics.memory import require_floats
 from robfda.numerics.points import Points, plain_points
 
 # Axes whose standard deviation is a smaller share of the first lose their orthogonality.
 _LEAST_ACCURATE_SHARE = 1e-3
+_FEWER = "Ask for fewer with n_components=."
 
 
 def _weighted_rows(points: Points, weights: Floats) -> Iterator[tuple[Ints, Floats]]:
@@ -67,9 +69,14 @@ def _covariance(blocks: Iterator[Floats], p: int) -> _CrossProducts:
 
 def _cross_products(points: Points, weights: Floats, mean: Floats) -> _CrossProducts:
     blocks = map(points.isometry.apply, weighted_deviations(points, weights, mean))
+    n_kept = int(np.count_nonzero(weights))
+    p = points.dimension
+    # An eigendecomposition takes about five times the memory of its matrix.
+    n_floats = 5 * p**2 if p <= n_kept else 5 * n_kept**2 + 2 * n_kept * p
+    require_floats(n_floats, "The principal components")
     with np.errstate(under="ignore"):
-        if points.dimension <= np.count_nonzero(weights):
-            return _covariance(blocks, points.dimension)
+        if p <= n_kept:
+            return _covariance(blocks, p)
         rows = np.concatenate(list(blocks))
         unit = power_of_two(max(rows.max(), -rows.min()))
         rows /= unit
@@ -108,6 +115,7 @@ def principal_axes(
     if products.deviations is None:
         directions = eigenvectors[:, :count].T.copy()
     else:
+        require_floats(4 * count * points.dimension, "The principal components", _FEWER)
         directions = np.zeros((count, points.dimension))
         combinations = eigenvectors[:, :n_positive] / sds[:n_positive]
         directions[:n_positive] = combinations.T @ products.deviations
@@ -133,6 +141,7 @@ def effective_dimension(points: Points, weights: Floats, mean: Floats) -> float:
 
 def project(points: Points, origin: Floats, directions: Floats) -> tuple[Floats, Floats]:
     """Return the scores on orthonormal `directions`, and each point's distance from their span."""
+    require_floats(len(points) * len(directions), "The scores", _FEWER)
     scores = np.empty((len(points), len(directions)))
     residual_norms = np.zeros(len(points))
     for block in points.blocks():

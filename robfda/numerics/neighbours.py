@@ -19,6 +19,7 @@ _FLOAT32_UP_TO_DIMENSION = 500
 # A task is kept this small, so that it ends soon after Ctrl-C and its distances fit in memory.
 _MOST_OPERATIONS_PER_TASK = 4e9
 _MOST_DISTANCES_PER_TASK = 1 << 25
+_MOST_VALUES_PER_TASK = 1 << 22
 _FASTER_WAY = "For approximate radii in far less time, pass subsample=2000."
 
 
@@ -38,7 +39,7 @@ def _rows_per_task(n: int, dimension: int, in_float32: bool) -> int:
     else:
         efficient = max(BLOCK_CELLS // n, 32)
     by_time = int(_MOST_OPERATIONS_PER_TASK / (n * dimension))
-    by_memory = _MOST_DISTANCES_PER_TASK // n
+    by_memory = min(_MOST_DISTANCES_PER_TASK // n, _MOST_VALUES_PER_TASK // dimension)
     return max(min(efficient, by_time, by_memory), 1)
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from robfda.numerics.arrays import Floats, row_blocks, row_norms, row_squares
 from robfda.numerics.distances import DistancesTo
+from robfda.numerics.memory import require_floats
 from robfda.numerics.points import Points
 from robfda.numerics.tiles import Strip, rectangle_strips, triangle_strips
 from robfda.parallel.runner import Parallel
@@ -24,6 +25,7 @@ class _GaussianKernel:
     """
 
     def __init__(self, queries: Points, reference: Points, h: float) -> None:
+        require_floats((3 * len(queries) + 3 * len(reference)) * reference.dimension, "h-depth")
         self.queries = queries
         self.h = h
         self.distances = DistancesTo(reference)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robfda.numerics.arrays import (
+    BLOCK_CELLS,
     Floats,
     Ints,
     ratio,
@@ -16,6 +17,9 @@ from robfda.numerics.arrays import (
     spread_positions,
     unit_rows,
 )
+from robfda.numerics.memory import require_floats
+
+ALL = slice(None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,13 +77,21 @@ class Points:
         """Cut the rows into blocks small enough to hold."""
         return row_blocks(len(self), self.stored.shape[1])
 
-    def values(self, rows: Any = slice(None)) -> Floats:
+    def values(self, rows: Any = ALL) -> Floats:
         """Return the measured values of some rows."""
+        if rows is ALL and (self.stored.dtype != float or self.isometry.cells is not None):
+            require_floats(2 * self.stored.size, "Holding the observations as float64")
         block = np.asarray(self.stored[rows], dtype=float)
         return block if self.isometry.cells is None else block[..., self.isometry.cells]
 
-    def coordinates(self, origin: Floats, rows: Any = slice(None)) -> Floats:
+    def coordinates(self, origin: Floats, rows: Any = ALL) -> Floats:
         """Return the coordinates of some rows, seen from the measured values `origin`."""
+        if rows is ALL and self.stored.size > BLOCK_CELLS:
+            require_floats(len(self) * self.dimension, "Holding the centred observations")
+            coordinates = np.empty((len(self), self.dimension))
+            for block in self.blocks():
+                coordinates[block] = self.coordinates(origin, block)
+            return coordinates
         return self.isometry.apply(self.values(rows) - origin)
 
     def distances_to(self, origin: Floats) -> Floats:
@@ -90,7 +102,9 @@ class Points:
     @cached_property
     def centre(self) -> Floats:
         """The cellwise median of some of the points: an origin that loses few digits."""
-        some = self.values(spread_positions(len(self), 101))
+        rows = spread_positions(len(self), 101)
+        require_floats(2 * len(rows) * self.stored.shape[1], "Centring the observations")
+        some = self.values(rows)
         return np.sort(some, axis=0)[len(some) // 2].copy()
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from robfda.numerics.arrays import Bools, Floats, Ints, power_of_two, row_blocks, row_norms
 from robfda.numerics.distances import paired_distances
+from robfda.numerics.memory import require_floats
 from robfda.numerics.points import Points
 
 # In median norms. The squares of larger ones would strain float32.
@@ -42,6 +43,7 @@ class SinglePrecisionSearch:
         # Padded with far points, so that a row of flags can be read as 64-bit words.
         self.width = len(reference) + -len(reference) % 8
         # The row (-2 q, 1, |q|^2) times the column (r, |r|^2, 1) is the squared distance.
+        require_floats((p + 2) * self.width / 2, "Exact radii", "Pass subsample=.")
         self.columns = np.zeros((p + 2, self.width), dtype=np.float32)
         self.columns[p] = _LARGEST_NORM**2
         self.columns[p + 1] = 1

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from robfda.numerics.arrays import Floats, power_of_two, row_norms, spread_positions
+from robfda.numerics.memory import require_floats
 from robfda.numerics.points import Points
 
 # Anderson's acceleration combines the latest step with this many earlier ones.
@@ -92,7 +93,9 @@ def _extrapolate(history: list[_Step]) -> Floats:
 
 def least_distance_point(points: Points, tol: float, max_iter: int) -> MedianFit:
     """Iterate until the mean of the unit vectors to the points is no longer than `tol`."""
-    origin = np.median(points.values(spread_positions(len(points), 201)), axis=0)
+    some = spread_positions(len(points), 201)
+    require_floats(2 * (len(points) + len(some)) * points.dimension, "The spatial median")
+    origin = np.median(points.values(some), axis=0)
     rows = points.coordinates(origin)
     norms = row_norms(rows)
     unit = power_of_two(max(float(np.median(norms)), norms.max() * 1e-290))

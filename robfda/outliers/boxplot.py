@@ -13,6 +13,7 @@ from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Bools, Floats
+from robfda.numerics.memory import require_floats
 from robfda.outliers.flags import Flags
 from robfda.plots.bands import plot_functional_boxplot
 from robfda.plots.figures import AxesLike, Drawn
@@ -156,6 +157,7 @@ def functional_boxplot(
     ranking = ranking_of(result)
     depths = -outlyingness_for(sample, ranking, "depth")
 
+    require_floats(1.5 * sample.values.size, "A functional boxplot")
     values = sample.points.values()
     is_central = depths >= np.sort(depths)[len(depths) // 2]
     lower, upper = _envelope(values[is_central])

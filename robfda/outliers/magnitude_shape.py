@@ -1,9 +1,12 @@
 """Dai and Genton's magnitude-shape plot."""
 
 from dataclasses import dataclass
+from functools import cache
+from importlib import resources
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
+from scipy.special import chdtri
 
 from robfda.arguments import check_choice, check_sample_size
 from robfda.docstrings import with_shared_help
@@ -11,7 +14,8 @@ from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Floats
 from robfda.numerics.directional import directional_outlyingness
-from robfda.numerics.mcd import customary_factor, distance_cutoff, reweighted_fit, squared_distances
+from robfda.numerics.mcd import reweighted_fit
+from robfda.numerics.memory import require_floats
 from robfda.outliers.flags import Flags, check_level
 from robfda.plots.diagnostics import plot_magnitude_shape
 from robfda.plots.figures import AxesLike, Drawn
@@ -25,6 +29,7 @@ from robfda.samples.sample import Sample
 MagnitudeShapePlot: TypeAlias = Literal["magnitude_shape", "scores", "sample"]
 
 _NAME = "The magnitude-shape plot"
+_AUTHORS_LEVEL = 0.007
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -44,7 +49,7 @@ class MagnitudeShape(Flags):
     centre, scatter : ndarray
         The reweighted minimum covariance determinant estimates.
     cutoff, level : float
-        The largest regular distance, and the tail probability it stands for.
+        The largest regular distance, and its nominal level.
     notes : tuple of str
         Caveats, as in the summary.
     sample : Sample
@@ -78,7 +83,7 @@ class MagnitudeShape(Flags):
 
     def summary(self) -> Summary:
         """Return the outliers, the cutoff and the most distant observations."""
-        facts = [("Level", f"{self.level:g}"), ("Cutoff", self.cutoff)]
+        facts = [("Nominal level", f"{self.level:g}"), ("Cutoff", self.cutoff)]
         return self._summarise("Magnitude-shape plot", facts, self.notes)
 
     @with_shared_help
@@ -126,6 +131,7 @@ class _Decomposition:
 def _decompose(sample: Sample) -> _Decomposition:
     domain = sample.require_grid(_NAME)
     n_channels = sample.layout.n_channels
+    require_floats(5 * sample.values.size, _NAME)
     is_measured = domain.mask.reshape(-1, n_channels)
     has_all_channels = is_measured.all(axis=1)
     values = np.asarray(sample.values, dtype=float).reshape(len(sample), -1, n_channels)
@@ -145,6 +151,26 @@ def _decompose(sample: Sample) -> _Decomposition:
     return _Decomposition(magnitude, shape, n_points - len(shares))
 
 
+@cache
+def _simulated_cutoffs() -> Floats:
+    """Return the table that ``benchmarks/magnitude_shape.py`` wrote, with its margins."""
+    with resources.files(__package__).joinpath("magnitude_shape_cutoffs.csv").open() as file:
+        return np.loadtxt(file, delimiter=",")
+
+
+def _cutoff(n: int, n_channels: int, level: float) -> float:
+    """Interpolate the simulated cutoffs, and scale them to `level` as chi-square quantiles do."""
+    table = _simulated_cutoffs()
+    channels = table[1:, 0]
+    spare_sizes = table[0, 1:]  # n less the number of channels.
+    # As multiples of their chi-square quantile, cutoffs change slowly with the channels.
+    multiples = table[1:, 1:] / np.sqrt(chdtri(channels[:, None] + 1, _AUTHORS_LEVEL))
+    log_size = np.log(n - n_channels)
+    at_size = [np.interp(log_size, np.log(spare_sizes), np.log(row)) for row in multiples]
+    multiple = np.exp(np.interp(np.log(n_channels), np.log(channels), at_size))
+    return float(multiple * np.sqrt(chdtri(n_channels + 1, level)))
+
+
 @with_shared_help
 def magnitude_shape(
     x: SampleLike, *, level: float = 0.007, grid: GridLike | None = None
@@ -157,16 +183,17 @@ def magnitude_shape(
 
     .. math:: MO = \operatorname{ave}_t O(t), \qquad VO = \operatorname{ave}_t \|O(t) - MO\|^2 .
 
-    Outliers are far from the reweighted minimum covariance determinant fit of (MO, VO), by
-    Hardin and Rocke's F approximation, with the constant that fdaoutlier and scikit-fda use.
-    Grid points where the MAD is 0 are left out, with a note.
+    Outliers are far from the reweighted minimum covariance determinant fit of (MO, VO). At the
+    default level, the cutoff is the distance that 3% of simulated Gaussian curves exceed, with the
+    same n and channels and the covariance exp(-abs(s - t)). fdaoutlier flags about as many. Very
+    smooth curves exceed it more often. Grid points where the MAD is 0 are left out, with a note.
 
     Parameters
     ----------
     %(x_on_grid)s
     level : float
-        The tail probability of the cutoff; the authors' is 0.007. It is nominal: VO is skewed,
-        so a few per cent of Gaussian curves are flagged.
+        The nominal level; the authors' is 0.007. Another level scales the cutoff as it would a
+        chi-square quantile. It is not the share of regular curves flagged, since VO is skewed.
     %(grid)s
 
     Returns
@@ -187,10 +214,9 @@ def magnitude_shape(
     check_sample_size(n, n_channels + 4, _NAME)
     parts = _decompose(sample)
     points = np.column_stack([parts.magnitude, parts.shape])
-    centre, scatter = reweighted_fit(points)
-    distances = np.sqrt(squared_distances(points, centre, scatter))
-    d = n_channels + 1
-    cutoff = float(np.sqrt(distance_cutoff(n, d, 1 - level) * customary_factor(n, d)))
+    fit = reweighted_fit(points)
+    distances = np.sqrt(fit.squared_distances(points))
+    cutoff = _cutoff(n, n_channels, level)
     notes = []
     if parts.n_left_out:
         left_out = plural(parts.n_left_out, "grid point")
@@ -201,8 +227,8 @@ def magnitude_shape(
         magnitude=parts.magnitude[:, 0] if n_channels == 1 else parts.magnitude,
         shape=parts.shape,
         distances=distances,
-        centre=centre,
-        scatter=scatter,
+        centre=fit.centre,
+        scatter=fit.scatter,
         cutoff=cutoff,
         level=level,
         notes=tuple(notes),

@@ -10,6 +10,7 @@ from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Bools, Floats, Ints
+from robfda.numerics.memory import require_floats
 from robfda.numerics.pointwise import Counts, counts_around
 from robfda.outliers.flags import Flags
 from robfda.plots.diagnostics import plot_outliergram
@@ -176,6 +177,7 @@ def outliergram(
     factor = check_positive("factor", factor)
     shares = sample.require_grid("The outliergram").shares
     check_sample_size(len(sample), 4, "The outliergram")
+    require_floats(10 * sample.values.size, "The outliergram")
     values = sample.points.values()
     varies = np.ptp(values, axis=0) > 0
     if varies.any():

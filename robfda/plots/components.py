@@ -176,7 +176,7 @@ def plot_outlier_map(distances: OutlierMap, marks: Marks, ax: AxesLike) -> Drawn
         ax.set_yscale("log")
     ax.axvline(distances.score_cutoff, **cutoff_style())
     line = ax.axhline(distances.orthogonal_cutoff, **cutoff_style())
-    entries.append(LegendEntry(line, "97.5% cutoffs"))
+    entries.append(LegendEntry(line, "estimated 97.5% points"))
     x_name = f"score distance, in {plural(distances.n_components, 'PC')}"
     name_axes(ax, x_name, "orthogonal distance")
     add_legend(ax, entries, outside=True)

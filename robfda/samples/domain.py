@@ -5,12 +5,12 @@ the domain. Its *measured values* are the cells inside the domain, as a flat vec
 *coordinates* are those values under the isometry, where the inner product is the dot product.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from robfda.numerics.arrays import Bools, Floats, read_only
+from robfda.numerics.arrays import Bools, Floats, freeze_fields
 from robfda.numerics.points import Isometry
 from robfda.plots.layout import Layout
 from robfda.report.text import plural, shape_text
@@ -44,10 +44,9 @@ class Domain:
     names: GivenNames
 
     def __post_init__(self) -> None:
-        # Samples share their domain and hand out these arrays, so nobody may write to them.
-        object.__setattr__(self, "mask", read_only(self.mask))
-        axes = tuple(map(read_only, self.layout.axes))
-        object.__setattr__(self, "layout", replace(self.layout, axes=axes))
+        # Samples share their domain, so nobody may write to its arrays.
+        freeze_fields(self)
+        freeze_fields(self.layout)
 
     @cached_property
     def isometry(self) -> Isometry:

@@ -1,5 +1,6 @@
 """Gaps in the data, and the ``missing=`` policies for them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from robfda.arguments import check_choice
 from robfda.numerics.arrays import Bools, Floats, Ints, row_blocks
+from robfda.numerics.memory import require_floats
 from robfda.plots.layout import Layout
 from robfda.report.text import label_text, listing, plural, point_text
 from robfda.samples.grids import positions
@@ -15,6 +17,7 @@ from robfda.samples.grids import positions
 MissingPolicy: TypeAlias = Literal["raise", "interpolate", "drop_points", "drop_observations"]
 
 _LARGEST_VALUE = 1e300  # Beyond it, differences and their sums overflow.
+_VALUES_INTERPOLATED_AT_ONCE = 1 << 17
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,17 +42,23 @@ def check_policy(missing: object) -> str:
     return check_choice("missing", missing, get_args(MissingPolicy))
 
 
+def cell_name(layout: Layout, place: Sequence[Any] | Ints) -> str:
+    """Name a cell of an observation by its grid point: ``t = 0.25``."""
+    parts = [
+        f"{name} = {point_text(axis[k])}"
+        for name, axis, k in zip(layout.axis_names, layout.axes, place, strict=False)
+    ]
+    if layout.channels:
+        parts.append(f"component {layout.channels[place[-1]]}")
+    return ", ".join(parts)
+
+
 def first_cell(found: Bools, labels: NDArray[Any], layout: Layout) -> Cell:
     """Return the first cell where `found` is True."""
     place = np.unravel_index(found.argmax(), found.shape)
-    row, *within = place
-    parts = [
-        f"{name} = {point_text(axis[k])}"
-        for name, axis, k in zip(layout.axis_names, layout.axes, within, strict=False)
-    ]
-    if layout.channels:
-        parts.append(f"component {layout.channels[within[-1]]}")
-    return Cell(place, f"observation {label_text(labels[row])} at {', '.join(parts)}")
+    return Cell(
+        place, f"observation {label_text(labels[place[0]])} at {cell_name(layout, place[1:])}"
+    )
 
 
 def _refuse_huge_values(values: Floats, labels: NDArray[Any], layout: Layout) -> None:
@@ -99,6 +108,7 @@ def complete(values: NDArray[Any], labels: NDArray[Any], layout: Layout, policy:
         raise ValueError("Every value is missing (NaN), so there is nothing to analyse.")
     if not n_gaps[mask].any():
         return Complete(values, labels, mask)
+    require_floats(1.5 * values.size, "Dealing with the missing values")
     if policy == "drop_points":
         return _drop_points(values, labels, mask, n_gaps)
 
@@ -114,7 +124,10 @@ def complete(values: NDArray[Any], labels: NDArray[Any], layout: Layout, policy:
             "as_sample(x, missing=...): 'interpolate', 'drop_points' or 'drop_observations'."
         )
     filled = np.array(values, dtype=float)
-    filled[has_gap] = _interpolate(filled[has_gap], gaps[has_gap], labels[has_gap], layout)
+    rows_with_gaps = np.flatnonzero(has_gap)
+    for block in row_blocks(len(rows_with_gaps), mask.size, _VALUES_INTERPOLATED_AT_ONCE):
+        rows = rows_with_gaps[block]
+        filled[rows] = _interpolate(filled[rows], gaps[rows], labels[rows], layout)
     note = (
         f"Interpolated {plural(gaps.sum(), 'missing value')} linearly, in {affected}: "
         f"{listing(labels[has_gap])}."

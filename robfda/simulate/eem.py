@@ -9,6 +9,7 @@ from robfda.arguments import check_count
 from robfda.docstrings import with_shared_help
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Floats, Seed
+from robfda.numerics.memory import require_floats
 from robfda.simulate.models import Simulated
 
 
@@ -87,16 +88,18 @@ def make_eem(n: int = 338, *, n_outliers: int = 15, rng: Seed = None) -> Simulat
     ((338, 15, 15), 120)
     """
     n = check_count("n", n)
-    is_outlier = np.arange(n) >= n - check_count("n_outliers", n_outliers, least=0, most=n)
+    n_outliers = check_count("n_outliers", n_outliers, least=0, most=n)
     generator = np.random.default_rng(rng)
     excitation = np.arange(270.0, 551, 20)
     emission = np.arange(310.0, 591, 20)
+    require_floats(3 * n * len(excitation) * len(emission), "The simulation", "Lower n.")
     absorbed = np.array([_spectrum(excitation, f.excitation_peak, f.width) for f in _FLUOROPHORES])
     emitted = np.array([_spectrum(emission, f.emission_peak, f.width) for f in _FLUOROPHORES])
 
     medians = np.array([f.median_concentration for f in _FLUOROPHORES])
     log_sds = [f.log_sd for f in _FLUOROPHORES]
     concentrations = medians * generator.lognormal(0, log_sds, (n, len(_FLUOROPHORES)))
+    is_outlier = np.arange(n) >= n - n_outliers
     concentrations[~is_outlier, -1] = 0
     surfaces = _BACKGROUND + np.einsum("ik,ks,kt->ist", concentrations, absorbed, emitted)
     surfaces *= generator.lognormal(0, _RELATIVE_NOISE, surfaces.shape)

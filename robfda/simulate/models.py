@@ -15,6 +15,7 @@ from robfda.estimators.estimate import Target
 from robfda.io.axes import read_axis
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Bools, Floats, Seed, read_only
+from robfda.numerics.memory import require_floats
 from robfda.numerics.ranks import floor_share
 from robfda.samples.dataset import Dataset
 from robfda.samples.grids import positions
@@ -189,9 +190,11 @@ def karhunen_loeve(
     variances = _eigenvalues(model, eigenvalues)
     n_points = 100 if basis is None or callable(basis) else np.shape(basis)[-1]
     axis = np.linspace(0, 1, n_points) if grid is None else read_axis(grid)
-    functions = _eigenfunctions(basis, len(variances), positions(axis))
+    n_terms = len(variances)
+    require_floats(2 * n * (n_terms + len(axis)) + 3 * n_terms * len(axis), "The simulation")
+    functions = _eigenfunctions(basis, n_terms, positions(axis))
 
-    z = _draw_scores(scores, scenario, (n, len(variances)), np.random.default_rng(rng))
+    z = _draw_scores(scores, scenario, (n, n_terms), np.random.default_rng(rng))
     curves = (z * np.sqrt(variances)) @ functions
     shifts = _outlier_shifts(n_outliers, target, functions)
     is_outlier = np.arange(n) >= n - len(shifts)

@@ -8,6 +8,7 @@ from robfda.arguments import check_choice, check_count, check_share
 from robfda.docstrings import with_shared_help
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Floats, Seed
+from robfda.numerics.memory import require_floats
 from robfda.numerics.ranks import floor_share
 from robfda.simulate.models import Simulated
 
@@ -114,6 +115,7 @@ def outlier_model(
     n = check_count("n", n)
     n_outliers = floor_share(check_share("contamination", contamination, allow_zero=True), n)
     n_points = check_count("n_points", n_points, least=21 if model == "spike" else 2)
+    require_floats(4 * (n + n_points) * n_points, "The simulation")
     t = np.linspace(0, 1, n_points)
     generator = np.random.default_rng(rng)
     mean, curves = _draw(model, n, n_outliers, t, generator)

@@ -1,6 +1,7 @@
 """The paper's Monte Carlo study."""
 
 import itertools
+import math
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from robfda.docstrings import with_shared_help
 from robfda.estimators.components import PrincipalComponents
 from robfda.estimators.estimate import Estimator, Target
 from robfda.numerics.arrays import Floats, Seed, spans
+from robfda.numerics.memory import require_floats
 from robfda.parallel.runner import Parallel, Workers
 from robfda.simulate.estimators import (
     PAPER_ESTIMATORS,
@@ -181,6 +183,9 @@ def run_study(
 
     seed = int(np.random.default_rng(rng).integers(2**63))
     job = _Replications(design.n, seed, [_by_target(one, design) for one in named.values()])
+    require_floats(
+        3 * n_replications * math.prod(design.shape), "The study", "Lower n_replications."
+    )
     errors = np.empty((n_replications, *design.shape))
     tasks = _tasks(design, n_replications)
     for task, part in zip(tasks, parallel.processes(job, tasks, "Study"), strict=True):

@@ -18,6 +18,7 @@ from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.io.new_data import as_functions
 from robfda.numerics.arrays import Floats, spread_positions
+from robfda.numerics.memory import require_floats
 from robfda.numerics.ranks import floor_share
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.plots.studies import plot_error_curves
@@ -132,6 +133,7 @@ def _changes(
         trial = Trial(x, [target])
         return [trial.estimate(estimator, target) for estimator in estimators.values()]
 
+    require_floats(2 * sample.values.size, "Contaminating the sample")
     before = estimates(sample)
     changes = []
     for values in contaminated:

@@ -52,12 +52,33 @@ def test_other_depths_follow_their_definitions(case):
     assert_allclose(robfda.spatial_depth(x, **options).depth, 1 - np.sqrt(pull**2 @ w), atol=1e-12)
 
 
-def test_projection_depth_follows_its_definition():
+@pytest.mark.parametrize("n_directions", [None, 40])
+def test_projection_depth_follows_its_definition(n_directions):
     x = curves()
-    found = robfda.projection_depth(x, n_directions=40)
+    found = robfda.projection_depth(x, n_directions=n_directions)
+    assert_allclose(np.square(found.directions) @ slow.even_weights(x), np.ones(n_directions or 30))
     projections = (x * slow.even_weights(x)) @ found.directions.T
     offsets = np.abs(projections - np.median(projections, axis=0))
     assert_allclose(found.depth, 1 / (1 + (offsets / np.median(offsets, axis=0)).max(axis=1)))
+
+
+def test_projection_depth_does_not_depend_on_the_seed_by_default():
+    x = robfda.datasets.load_elnino()
+    first, second = (robfda.projection_depth(x, rng=seed).depth for seed in (1, 2))
+    assert_allclose(first, second)
+
+
+def test_projection_depth_sees_a_new_curve_that_no_reference_direction_does():
+    reference = np.outer(np.linspace(-1, 1, 20), [1, 0, 0]) + 1e-3 * curves(20, 3)
+    found = robfda.projection_depth([reference[3], [0, 0, 1]], reference=reference)
+    assert found.depth[0] == pytest.approx(robfda.projection_depth(reference).depth[3])
+    assert found.depth[1] < 0.01
+
+
+def test_the_standard_error_of_random_bands_is_their_spread_over_seeds():
+    found = [robfda.band_depth(curves(12, 3), n_bands=200, rng=seed) for seed in range(200)]
+    spread = np.std([one.depth for one in found], axis=0)
+    assert_allclose(np.mean([one.standard_error for one in found], axis=0), spread, rtol=0.2)
 
 
 @pytest.mark.parametrize("ties", ["none", "common start", "some", "all"])

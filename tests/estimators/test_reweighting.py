@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from statsmodels.stats.multitest import multipletests
 
 import robfda
+from robfda.estimators import reweighting
 from robfda.simulate import karhunen_loeve, run_study
 from tests.examples import curves
 
@@ -36,3 +38,18 @@ def test_skewed_data_do_not_shrink_to_their_mode():
     fit = robfda.trimmed_mean(curves(100, 30, seed=2).clip(0), reweight=True)
     assert (fit.weights == 1).sum() >= 50
     assert "skewed" in fit.notes[0]
+
+
+def test_weights_fall_with_benjamini_and_hochbergs_adjusted_pvalues(monkeypatch):
+    pvalues = np.append(np.linspace(1e-5, 4e-3, 10), np.linspace(0.1, 1, 20))
+    monkeypatch.setattr(reweighting, "tail_probabilities", lambda *arguments: pvalues)
+    points = robfda.as_sample(curves()).points
+    weights = reweighting._weights_by_evidence(points, np.ones(30), points.centre)
+    rates = multipletests(pvalues, method="fdr_bh")[1]
+    assert_allclose(weights, np.clip(np.log(rates / 0.0015) / np.log(0.1 / 0.0015), 0, 1))
+
+
+def test_the_near_edge_of_a_cluster_gets_little_weight():
+    samples = [karhunen_loeve(50, model=2, scenario="eps20", rng=seed) for seed in range(150)]
+    weights = [robfda.trimmed_mean(x, reweight=True).weights[x.is_outlier] for x in samples]
+    assert np.mean(weights) < 0.12  # By distance alone, it is a quarter.

@@ -190,7 +190,7 @@ def test_results_have_the_users_shape(kind):
         ({"n_components": 13}, "from 1 to 12"),
         ({"by": [1, 2]}, "each of the 30"),
         ({"by": robfda.hdepth}, r"by=hdepth\(x\)"),
-        ({"by": robfda.hdepth(curves(5))}, "scores 5 observations"),
+        ({"by": robfda.hdepth(curves(5))}, "about 5 observations"),
         ({"by": robfda.hdepth(curves()), "beta": "auto"}, "give beta a number"),
         ({"by": np.arange(30), "alpha": 0.3}, "would do nothing"),
     ],
@@ -200,7 +200,24 @@ def test_bad_arguments(options, message):
         robfda.trimmed_pca(curves(), **options)
 
 
-def test_scores_of_reordered_observations_are_refused():
-    x = robfda.as_sample(curves(), labels=np.arange(100, 130))
-    with pytest.raises(ValueError, match="another order"):
-        robfda.trimmed_mean(x[::-1], by=robfda.hdepth(x))
+def test_no_breakdown_point_is_claimed_beyond_the_papers_theory():
+    x = robfda.as_sample(curves(100))
+    assert robfda.trimmed_mean(x, 0.5, by=robfda.alpha_radii(x)).breakdown_point == 0.5
+    for options in [
+        {"subsample": 20},
+        {"subsample": 20, "reweight": True},
+        {"by": robfda.alpha_radii(x, subsample=20)},
+        {"by": robfda.alpha_radii(x.derivative())},
+        {"by": robfda.alpha_radii(x, reference=x)},
+        {"by": robfda.alpha_radii(x, metric=lambda a, b: abs(a[0] - b[0]))},
+    ]:
+        assert robfda.trimmed_mean(x, 0.5, **options).breakdown_point is None
+
+
+def test_components_are_orthonormal_in_a_badly_scaled_basis():
+    powers = np.add.outer(np.arange(6), np.arange(6)) + 1
+    gram = 1000.0**powers / powers
+    coefficients = curves(40, 6) / 1000.0 ** np.arange(6)
+    for function in (robfda.trimmed_pca, robfda.spherical_pca):
+        components = function(robfda.from_basis(coefficients, gram)).components
+        assert_allclose(components @ gram @ components.T, np.eye(6), atol=1e-6)

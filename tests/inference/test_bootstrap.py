@@ -52,3 +52,73 @@ def test_a_few_resamples_that_break_down_do_not_ruin_the_band():
     band = robfda.bootstrap_band(x, n_resamples=500, rng=0)
     assert np.all(band.upper - band.lower < 20)
     assert "wild estimates" in band.notes[0]
+
+
+def resampled_means(x, seed, count):
+    key = int(np.random.default_rng(seed).integers(2**63))
+    draws = (np.random.default_rng([key, k]).integers(len(x), size=len(x)) for k in range(count))
+    return np.array([x[rows].mean(axis=0) for rows in draws])
+
+
+def test_the_band_follows_its_definition():
+    x = curves(20)
+    errors = resampled_means(x, 3, 200) - x.mean(axis=0)
+    sd = errors.std(axis=0, ddof=1)
+    quantile = np.quantile(np.abs(errors / sd).max(axis=1), 0.9, method="higher")
+    student = quantile * (1 + (quantile**2 + 1) / 20)
+    band = robfda.bootstrap_band(x, plain_mean, level=0.9, n_resamples=200, rng=3)
+    assert band.critical_value == pytest.approx(student)
+    assert_allclose(band.standard_error, sd)
+    assert_allclose([band.lower, band.upper], x.mean(axis=0) + np.outer([-student, student], sd))
+
+
+def test_where_resamples_break_down_the_standard_error_is_a_consistent_mad():
+    x = curves(200)
+
+    def fragile_mean(sample):
+        return plain_mean(sample) + 1e6 * (np.count_nonzero(sample.labels == 0) > 3)
+
+    band = robfda.bootstrap_band(x, fragile_mean, n_resamples=2000, rng=0)
+    assert "12 of 12 cells" in band.notes[0]
+    assert_allclose(band.standard_error, x.std(axis=0) / np.sqrt(200), rtol=0.1)
+
+
+def test_one_bad_cell_does_not_widen_the_others():
+    x = curves(50, 20)
+    clean = robfda.bootstrap_band(x, rng=0)
+    x[:9, 7] = -9999
+    band = robfda.bootstrap_band(x, rng=0)
+    widening = (band.upper - band.lower) / (clean.upper - clean.lower)
+    assert np.all(np.delete(widening, 7) < 1.5)
+    assert widening[7] > 5
+    assert "1 of 20 cells, the first at t = 0.368" in repr(band)
+
+
+@pytest.mark.parametrize(
+    ("estimator", "name"),
+    [
+        (robfda.trimmed_cov, "trimmed mean"),
+        (robfda.trimmed_pca, "trimmed mean"),
+        (robfda.spherical_pca, "spatial median"),
+    ],
+)
+def test_a_band_is_named_for_what_it_covers(estimator, name):
+    band = robfda.bootstrap_band(curves(), estimator, n_resamples=20, rng=0)
+    assert band.method == name
+    assert f"for the {name}, not for the covariance" in repr(band)
+
+
+def test_a_fixed_depth_follows_its_observations_into_the_resamples():
+    x = curves(50, 20)
+    x[:5] += 100
+    depth = robfda.hdepth(x)
+    band = robfda.bootstrap_band(x, lambda s: robfda.trimmed_mean(s, 0.2, by=depth), rng=0)
+    assert np.mean(band.upper - band.estimate) < 4
+
+
+def test_scores_that_stay_in_place_are_not_resampled_in_silence():
+    scores = robfda.alpha_radii(curves()).radii
+    with pytest.raises(ValueError, match="stay in place"):
+        robfda.bootstrap_band(curves(), lambda s: robfda.trimmed_mean(s, 0.2, by=scores))
+    with pytest.warns(UserWarning, match="order of the observations"):
+        robfda.bootstrap_band(curves(), lambda s: scores @ s.values, n_resamples=20)

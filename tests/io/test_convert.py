@@ -188,7 +188,8 @@ def test_long_tables_on_one_grid_and_on_many():
         (),
     )
     grids = np.random.default_rng(0).random((5, 40))
-    x = from_long(long_table(grids))
+    with pytest.warns(UserWarning, match="22 of the 200"):
+        x = from_long(long_table(grids))
     assert (x.grid[0], x.grid[-1]) == (grids.min(axis=1).max(), grids.max(axis=1).min())
     assert_allclose(x.values, np.arange(5)[:, None] + 2 * x.grid)
     assert "outside that range" in x.notes[0]

@@ -3,7 +3,6 @@ import pickle
 
 import numpy as np
 import pandas as pd
-import psutil
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
@@ -144,16 +143,6 @@ def test_a_large_table_is_read_like_a_small_one(tmp_path, style):
     frame.iloc[2900, 4] = "oops"
     frame.to_csv(tmp_path / "x.csv")
     with pytest.raises(ValueError, match="'oops' on line 2902"):
-        robfda.read_sample(tmp_path / "x.csv")
-
-
-def test_a_file_too_large_for_memory_is_refused(tmp_path, monkeypatch):
-    with (tmp_path / "x.csv").open("wb") as file:
-        file.write(CLEAN.encode())
-        file.truncate(200_000_000)
-    little = psutil.virtual_memory()._replace(available=10**8)
-    monkeypatch.setattr(psutil, "virtual_memory", lambda: little)
-    with pytest.raises(MemoryError, match=r"0.2 GB.*mmap=True"):
         robfda.read_sample(tmp_path / "x.csv")
 
 

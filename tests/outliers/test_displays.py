@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import median_abs_deviation
 
 import robfda
-from robfda.numerics.mcd import distance_cutoff, minimum_determinant, squared_distances
+from robfda.numerics.mcd import minimum_determinant, reweighted_fit
 from robfda.simulate import outlier_model
 from tests import slow
 from tests.examples import curves, levels, seeds, tied_curves
@@ -85,16 +85,33 @@ def test_the_minimum_determinant_is_found():
     assert np.linalg.det(minimum_determinant(points)[1]) == pytest.approx(least)
 
 
-def test_the_f_cutoff_has_its_level_on_normal_points():
-    consistency = 1 / (1 - np.log(2))  # For the central half in the plane.
-    rates = [
-        np.mean(
-            squared_distances(points, *minimum_determinant(points))
-            > distance_cutoff(500, 2, 0.95) * consistency
-        )
-        for points in np.random.default_rng(0).standard_normal((12, 500, 2))
-    ]
-    assert 0.03 < np.mean(rates) < 0.07
+@pytest.mark.parametrize("d", [2, 4])
+def test_the_reweighted_fit_is_consistent_for_normal_points(d):
+    points = np.random.default_rng(0).standard_normal((40_000, d))
+    fit = reweighted_fit(points)
+    assert_allclose(fit.centre, 0, atol=0.02)
+    assert_allclose(fit.scatter, np.eye(d), atol=0.03)
+
+
+@pytest.mark.parametrize("n", [20, 21, 50, 200, 1000])
+def test_magnitude_shape_flags_few_clean_gaussian_curves(n):
+    samples = (outlier_model("shift", n, contamination=0, rng=seed) for seed in range(5000 // n))
+    assert 0.015 < np.mean([robfda.magnitude_shape(x).is_outlier for x in samples]) <= 0.045
+
+
+def test_magnitude_shape_finds_a_shifted_curve_in_a_small_sample():
+    samples = (outlier_model("shift", 20, contamination=0.05, rng=seed) for seed in range(300))
+    assert np.mean([robfda.magnitude_shape(x).is_outlier[x.is_outlier] for x in samples]) >= 0.95
+
+
+@pytest.mark.parametrize("n_channels", [1, 2, 4])
+def test_the_cutoff_falls_with_n_and_with_the_level(n_channels):
+    def cutoff(n, level=0.007):
+        x = curves(n, 3 * n_channels).reshape(n, 3, n_channels)
+        return robfda.magnitude_shape(x, level=level, grid=(None,)).cutoff
+
+    assert np.all(np.diff([cutoff(n) for n in range(10, 40)]) <= 0)
+    assert cutoff(30, 0.05) < cutoff(30) < cutoff(30, 0.001)
 
 
 def below_parabola(x, i):

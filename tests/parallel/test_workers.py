@@ -1,8 +1,13 @@
+import itertools
 import os
 import signal
+import subprocess
+import sys
 import threading
 import time
 import tracemalloc
+from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import psutil
@@ -10,6 +15,7 @@ import pytest
 from threadpoolctl import threadpool_info
 
 import robfda
+from robfda.parallel import progress, runner
 from robfda.parallel.runner import Parallel
 from tests.examples import curves
 
@@ -17,7 +23,8 @@ SHORT_STUDY = {"models": 2, "scenarios": "eps20", "estimators": ["classical", "s
 
 
 def state():
-    children = {child.pid for child in psutil.Process().children(recursive=True)}
+    children = psutil.Process().children(recursive=True)
+    children = {child.pid for child in children if "resource_tracker" not in str(child.cmdline())}
     return set(threading.enumerate()), children, [lib["num_threads"] for lib in threadpool_info()]
 
 
@@ -50,8 +57,90 @@ def test_an_interrupt_leaves_nothing_behind(way, tmp_path):
 
 
 def test_an_error_in_a_worker_process_reaches_the_caller():
-    with pytest.raises(ZeroDivisionError):
-        Parallel(2).processes(lambda task: 1 / task, [1, 0, 2], "Test")
+    class TwoPartError(Exception):
+        def __init__(self, what, where):
+            super().__init__(f"{what} in {where}")
+
+    def job(task):
+        if task == 1:
+            raise TwoPartError("trouble", task)
+
+    with pytest.raises(TwoPartError, match="trouble in 1"):
+        Parallel(2).processes(job, [0, 1, 2], "Test")
+
+
+def test_a_worker_that_dies_is_reported():
+    parent = os.getpid()
+    with pytest.raises(RuntimeError, match="workers=1"):
+        Parallel(2).processes(lambda task: os.getpid() == parent or os._exit(1), [0, 1], "Test")
+
+
+def test_workers_start_beside_a_noisy_interpreter_and_a_signal_py(tmp_path):
+    for folder, name, code in [
+        ("site", "sitecustomize.py", "print('Welcome')"),
+        ("work", "signal.py", "open('was_run', 'w').close()"),
+    ]:
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / name).write_text(code)
+    (tmp_path / "script.py").write_text(
+        "import robfda\n"
+        "x = robfda.datasets.load_elnino()\n"
+        "print(robfda.bootstrap_band(x, n_resamples=60, rng=1, workers=2).critical_value)\n"
+    )
+    paths = [tmp_path / "site", Path(robfda.__file__).parent.parent]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, paths))}
+    command = [sys.executable, tmp_path / "script.py"]
+    printed = subprocess.check_output(command, cwd=tmp_path / "work", env=environment, text=True)
+    alone = robfda.bootstrap_band(robfda.datasets.load_elnino(), n_resamples=60, rng=1, workers=1)
+    assert str(alone.critical_value) in printed.split()
+    assert not (tmp_path / "work" / "was_run").exists()
+
+
+@pytest.fixture
+def _always_long(monkeypatch):
+    """Make the default choose two workers, however short the work and few the cores."""
+    monkeypatch.setattr(runner, "_TRIAL_SECONDS", -1)
+    monkeypatch.setattr(runner, "_WORTH_PROCESSES_SECONDS", -1)
+    monkeypatch.setattr(runner, "_available_cores", lambda: 2)
+
+
+@pytest.mark.usefixtures("_always_long")
+def test_an_estimator_that_cannot_be_pickled_runs_serially():
+    lock = threading.Lock()
+
+    def estimator(sample):
+        with lock:
+            return robfda.trimmed_mean(sample)
+
+    band = robfda.bootstrap_band(curves(), estimator, n_resamples=60, rng=1)
+    alone = robfda.bootstrap_band(curves(), n_resamples=60, rng=1, workers=1)
+    np.testing.assert_array_equal(band.upper, alone.upper)
+    with pytest.raises(TypeError, match="workers=1"):
+        robfda.bootstrap_band(curves(), estimator, n_resamples=60, workers=2)
+
+
+@pytest.mark.usefixtures("_always_long")
+def test_a_platform_without_threads_or_processes_runs_serially(monkeypatch):
+    def refuse(*arguments):
+        raise RuntimeError("can't start new thread")
+
+    x = curves(3000)
+    radii = robfda.alpha_radii(x, workers=1).radii
+    errors = robfda.simulate.run_study(25, workers=1, **SHORT_STUDY).errors
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    monkeypatch.setitem(sys.modules, "loky", None)
+    np.testing.assert_array_equal(robfda.alpha_radii(x).radii, radii)
+    np.testing.assert_array_equal(robfda.simulate.run_study(25, **SHORT_STUDY).errors, errors)
+    with pytest.raises(RuntimeError, match="workers=1"):
+        robfda.alpha_radii(x, workers=2)
+
+
+def test_long_radii_say_how_long_and_name_the_subsample(monkeypatch):
+    minutes = itertools.count()
+    monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=lambda: 60 * next(minutes)))
+    with pytest.warns(UserWarning, match=r"about 9 minutes.*subsample=") as caught:
+        robfda.alpha_radii(curves(6000, 3))
+    assert len(caught) == 1
 
 
 def test_a_bar_appears_only_on_request(capsys):

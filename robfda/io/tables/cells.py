@@ -52,7 +52,7 @@ def _surely_decimal(mark: str, cells: Iterable[str]) -> str | None:
     return _first_number(cell for cell in cells if not _GROUPED_BY[mark].fullmatch(_tidy(cell)))
 
 
-def decimal_mark(cells: Sequence[str], separator: str) -> str:
+def _decimal_mark(cells: Sequence[str], separator: str) -> str:
     """Find the decimal mark that the numbers use, or say why it cannot be told."""
     with_comma = [cell for cell in cells if "," in cell]
     with_point = [cell for cell in cells if "." in cell]
@@ -96,24 +96,27 @@ def decimal_mark(cells: Sequence[str], separator: str) -> str:
 
 @dataclass(frozen=True)
 class NumberStyle:
-    """A decimal mark, and the lower-case texts that stand for a missing value."""
+    """How a table writes numbers. `missing` holds the lower-case texts that stand for a gap."""
 
     decimal: str
+    groups_thousands: bool
     missing: frozenset[str]
 
     @cached_property
     def _missing_numbers(self) -> set[float]:
         """Codes such as -999, which a file may spell -999.0."""
-        return {number for number in map(self._number, self.missing) if number is not None} | {
-            float(text) for text in self.missing if _PLAIN.fullmatch(text)
-        }
+        numbers = {self._number(text) for text in self.missing}
+        numbers |= {float(text) for text in self.missing if _PLAIN.fullmatch(text)}
+        return {number for number in numbers if number is not None}
 
     def _number(self, cell: str) -> float | None:
         if self.decimal == "." and _PLAIN.fullmatch(cell):
             return float(cell)
         text = _tidy(cell)
         grouping = "," if self.decimal == "." else "."
-        if grouping in text and not _GROUPED_BY[grouping].fullmatch(text):
+        if grouping in text and not (
+            self.groups_thousands and _GROUPED_BY[grouping].fullmatch(text)
+        ):
             return None
         text = text.replace(grouping, "").replace(",", ".")
         return float(text) if _PLAIN.fullmatch(text) else None
@@ -138,3 +141,15 @@ class NumberStyle:
             except ValueError:  # A cell such as "-" or "1.2.3" needs a closer look.
                 pass
         return np.array([self.read(cell) for cell in cells], dtype=float)
+
+
+def find_style(
+    cells: Sequence[str], separator: str, decimal: str | None, missing: frozenset[str]
+) -> NumberStyle:
+    """Return the style of these cells, or that of the user's `decimal` mark."""
+    if decimal is not None:
+        return NumberStyle(decimal, True, missing)
+    decimal = _decimal_mark(cells, separator)
+    other_mark = "," if decimal == "." else "."
+    groups_thousands = _first_number(cell for cell in cells if other_mark in cell) is not None
+    return NumberStyle(decimal, groups_thousands, missing)

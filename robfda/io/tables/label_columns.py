@@ -46,7 +46,8 @@ def _refuse_unnamed_labels(table: FileTable, columns: list[int]) -> None:
         as_labels += f" and drop={others}"
     message = (
         f"The {'first' if is_first else 'last'} column is unlike the others: it could hold "
-        f"classes, ids or positions. If so, pass {as_labels}; if it holds measurements, labels=False"
+        f"classes, ids or positions. If so, pass {as_labels}; if it holds measurements, "
+        "labels=False"
     )
     if is_first and is_monotone(values[:, 0]):
         message += "; if it is the grid, observations='columns'"

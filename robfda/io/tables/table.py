@@ -6,7 +6,7 @@ from collections import Counter
 import numpy as np
 
 from robfda.io.options import ReadOptions
-from robfda.io.tables.cells import NumberStyle, decimal_mark, is_number
+from robfda.io.tables.cells import NumberStyle, find_style, is_number
 from robfda.io.tables.header_row import (
     describes_columns,
     find_start,
@@ -113,7 +113,7 @@ def find_table(rows: list[Row], separator: str, options: ReadOptions) -> FileTab
     if margin:
         rows = [Row(row.line, row.cells[margin:]) for row in rows]
     cells = [cell for row in rows[start + 1 :] or rows[start:] for cell in row.cells[1:]]
-    style = NumberStyle(options.decimal or decimal_mark(cells, separator), missing)
+    style = find_style(cells, separator, options.decimal, missing)
     rows[start] = _without_comment_mark(rows[start], rows[-1])
 
     is_headed = has_header(rows[start:], style) if options.header is None else options.header

@@ -13,6 +13,7 @@ from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.io.new_data import as_new_observations
 from robfda.numerics.arrays import Bools, Floats, Ints, Seed, row_blocks
+from robfda.numerics.memory import require_floats
 from robfda.outliers.detection.departures import outlier_kinds, standardised_departures
 from robfda.outliers.detection.model import (
     OutlierModel,
@@ -241,6 +242,7 @@ def _distinct(sample: Sample) -> tuple[Ints, Ints]:
 
 def _fit(sample: Sample, parallel: Parallel) -> tuple[OutlierModel, Bools, list[str]]:
     """Count copies once: each would vouch for the others when it is left out."""
+    require_floats(10 * sample.values.size, "Outlier detection", "Pass subsample=.")
     firsts, groups = _distinct(sample)
     is_common = groups == np.bincount(groups).argmax()
     if 2 * is_common.sum() > len(sample):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robfda.numerics.arrays import Bools, Floats, read_only
+from robfda.numerics.arrays import Bools, Floats, freeze_fields
 from robfda.numerics.moments import principal_axes, weighted_mean
 from robfda.numerics.points import Points
 from robfda.samples.domain import GridDomain
@@ -27,8 +27,7 @@ class InlierFit:
 
     def __post_init__(self) -> None:
         # A detection shares its model with its predictions.
-        for name in ("mean", "directions", "shares"):
-            object.__setattr__(self, name, read_only(getattr(self, name)))
+        freeze_fields(self)
 
     @property
     def shrinkage(self) -> Floats:
@@ -80,7 +79,7 @@ class LocalScale:
     sums: Floats
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "sums", read_only(self.sums))
+        freeze_fields(self)
 
     def largest_share(self, residuals: Floats) -> Floats:
         """Return each observation's largest square as a share of the sum there, in two rows."""

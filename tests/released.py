@@ -1,0 +1,87 @@
+"""Record what a release promises: run ``python -m tests.released`` when making one."""
+
+import dataclasses
+import gzip
+import inspect
+import json
+import pickle
+import re
+from pathlib import Path
+
+import matplotlib.pyplot as plt
+
+import robfda
+from robfda import simulate
+from tests.examples import KINDS, sample_of
+from tests.test_results import PLOTS
+
+FOLDER = Path(__file__).parent / "stored"
+MODULES = {module.__name__: module for module in (robfda, robfda.simulate, robfda.datasets)}
+
+
+def results():
+    """One or more of every public class."""
+    x = sample_of("surfaces", 12)
+    return [
+        *(sample_of(kind, 5) for kind in KINDS),
+        *(function(x) for function in PLOTS),
+        robfda.trimmed_mean(x, "auto").summary(),
+        robfda.bootstrap_band(x, n_resamples=20, rng=0),
+        simulate.make_eem(3, n_outliers=1, rng=0),
+        simulate.outlier_model("shift", 3, rng=0),
+        simulate.run_study(2, estimators="classical", rng=0),
+        simulate.breakdown_curve(x, shares=[0.1]),
+        robfda.datasets.load_elnino(),
+    ]
+
+
+def parameters(function):
+    """Each parameter as its name, how it is passed, and its default."""
+
+    def default(parameter):
+        if parameter.default is parameter.empty:
+            return "required"
+        return getattr(parameter.default, "__name__", repr(parameter.default))
+
+    signature = inspect.signature(function)
+    return [f"{p.name} {p.kind.name} {default(p)}" for p in signature.parameters.values()]
+
+
+def plot_kinds(result):
+    """The kinds that the error for an unknown one lists."""
+    try:
+        result.plot("unknown")
+    except ValueError as error:
+        return re.findall(r"'(\w+)'", str(error))[:-1]
+    finally:
+        plt.close("all")
+
+
+def describe_class(cls):
+    members = {name: getattr(cls, name) for name in dir(cls) if not name.startswith("_")}
+    fields = [field.name for field in dataclasses.fields(cls) if not field.name.startswith("_")]
+    public = {name for module in MODULES.values() for name in module.__all__}
+    return {
+        "bases": [base.__name__ for base in cls.__mro__[1:] if base.__name__ in public],
+        "attributes": sorted({*fields, *members}),
+        "methods": {name: parameters(m) for name, m in members.items() if inspect.isfunction(m)},
+    }
+
+
+def surface():
+    things = {
+        f"{prefix}.{name}": getattr(module, name)
+        for prefix, module in MODULES.items()
+        for name in module.__all__
+    }
+    return {
+        "functions": {name: parameters(f) for name, f in things.items() if inspect.isfunction(f)},
+        "classes": {name: describe_class(c) for name, c in things.items() if inspect.isclass(c)},
+        "plots": {type(r).__name__: plot_kinds(r) for r in results() if hasattr(r, "plot")},
+    }
+
+
+if __name__ == "__main__":
+    packed = gzip.compress(pickle.dumps(results(), protocol=4), mtime=0)
+    (FOLDER / f"{robfda.__version__}.pickle.gz").write_bytes(packed)
+    (FOLDER / f"{robfda.__version__}.json").write_text(json.dumps(surface(), indent=1) + "\n")
