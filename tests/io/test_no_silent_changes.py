@@ -261,3 +261,21 @@ class TestEveryKindOfTable:
         x = robfda.from_long(frame, id="id", at="t", value="y")
         assert (x.values.tolist(), x.labels.tolist()) == ([[1, 2], [3, 4]], ["a", "b"])
         assert_array_equal(x.grid, dates)
+
+
+def test_a_stray_byte_does_not_garble_the_labels(path):
+    path.write_bytes("id,1,2\nZoë,1,2\n".encode() + b"b\xa0,2,1\n")
+    with pytest.raises(ValueError, match="UTF-8, but line 3"):
+        robfda.read_sample(path)
+
+
+def test_labels_that_look_missing_stay_in_a_large_table(path):
+    labels = ["a", "NA", "null"] * 1000
+    pd.DataFrame(curves(3000, 8), labels, GRID).to_csv(path)
+    assert robfda.read_sample(path).labels.tolist() == labels
+
+
+def test_thousands_in_the_header_and_the_body(path):
+    path.write_text("id;900;1 100,5\na;1.234,5;2,5\n")
+    x = robfda.read_sample(path)
+    assert (x.grid.tolist(), x.values.tolist()) == ([900, 1100.5], [[1234.5, 2.5]])

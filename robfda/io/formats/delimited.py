@@ -26,6 +26,7 @@ _MOST_COLUMNS_FOR_PANDAS = 20_000
 # The memory that a cell takes, read by pandas and as a Python string.
 _BYTES_PER_NUMBER = 32
 _BYTES_PER_TEXT = 150
+_REPLACEMENT = "\N{REPLACEMENT CHARACTER}"
 # UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
@@ -100,6 +101,8 @@ def _separator(text: str) -> str:
 def _read_with_pandas(path: Path, head: FileTable, separator: str, encoding: str) -> pd.DataFrame:
     """Return the body, with the columns that may be labels as text, and no empty rows."""
     text_places = [head.places[column] for column in head.texts]
+    # One place more covers the empty cell after a separator at the end of each line.
+    other_places = set(range(head.places[-1] + 2)) - set(text_places)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         frame = pd.read_csv(
@@ -109,7 +112,7 @@ def _read_with_pandas(path: Path, head: FileTable, separator: str, encoding: str
             skiprows=head.first_line - 1,
             converters=dict.fromkeys(text_places, str.strip),
             decimal=head.style.decimal,
-            na_values=[*MISSING, "nan"],
+            na_values=dict.fromkeys(other_places, frozenset([*MISSING, "nan"])),
             keep_default_na=False,
             encoding=encoding,
             skipinitialspace=True,
@@ -184,6 +187,26 @@ def _read(path: Path, encoding: str, options: ReadOptions) -> FileTable:
         return find_table(_split(text + file.read(), separator), separator, options)
 
 
+def _refuse_mixed_encodings(path: Path) -> None:
+    """Refuse UTF-8 with a stray byte. As Windows-1252, all its accents would come out wrong."""
+    stray_line = None
+    has_utf_8 = False
+    with path.open("rb") as file:
+        for number, line in enumerate(file, start=1):
+            if line.isascii():
+                continue
+            text = line.decode("utf-8", "replace")
+            if _REPLACEMENT in text:
+                stray_line = stray_line or number
+            else:
+                has_utf_8 = True
+    if has_utf_8:
+        raise ValueError(
+            f"It is UTF-8, but line {stray_line} holds a byte that is not. Retype the odd "
+            "character there, or pass encoding=."
+        )
+
+
 def read_delimited(path: Path, options: ReadOptions) -> FileTable:
     """Read a CSV, TSV or space-separated file."""
     require_file_memory(path.stat().st_size, path)
@@ -195,6 +218,7 @@ def read_delimited(path: Path, options: ReadOptions) -> FileTable:
         except UnicodeDecodeError:
             if options.encoding or encoding != "utf-8":
                 raise
+        _refuse_mixed_encodings(path)
         table = _read(path, "cp1252", options)
     except UnicodeError as cause:
         raise ValueError(f"Its text cannot be decoded ({cause}). Pass encoding=.") from cause

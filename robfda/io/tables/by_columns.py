@@ -102,7 +102,7 @@ def in_columns(table: FileTable, columns: list[int], options: ReadOptions) -> Ra
         columns = [k for k in columns if k not in copies]
         notes.append(Remark(f"Left out {plural(len(copies), 'column')} repeating the grid."))
 
-    values = np.ascontiguousarray(measurements(table, columns).T)
+    values = np.ascontiguousarray(measurements(table, columns, text_option="grid").T)
     labels = None
     if table.header is not None:
         labels = file_labels([table.header[k] for k in columns])

@@ -78,12 +78,12 @@ def _refuse_strays(
         strays = [name for name in strays if names_identifier(name) or names_axis(name)]
     if not strays or options.n_grid_points == len(names):
         return
-    way_out = f"Pass drop={[*options.drop, *strays]!r} to leave out what is no measurement"
+    way_out = f"drop={[*options.drop, *strays]!r}"
     if not has_labels and len(strays) == 1:
-        way_out += f", or labels={strays[0]!r}"
+        way_out += f" or labels={strays[0]!r}"
     raise ValueError(
-        f"Column {strays[0]!r} is not a grid point like the others. {way_out}. If it is one, "
-        f"correct its header. {LONG_HINT}"
+        f"Column {strays[0]!r} is not a grid point like the others. If it holds measurements of "
+        f"the curves, correct its header; if not, pass {way_out}. {LONG_HINT}"
     )
 
 

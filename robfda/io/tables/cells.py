@@ -23,14 +23,15 @@ _ONLY_DIGITS_AND = {mark: re.compile(rf"[-+0-9eE{mark}]*") for mark in ".,"}
 _SPREADSHEET_ERROR = re.compile(r"#[^\W\d][\w/]*[!?]|Err:\d{3}|#{3,}")
 
 
-def _tidy(cell: str) -> str:
+def tidy(cell: str) -> str:
+    """Write a number with a plain minus, and without spaces between its thousands."""
     cell = cell.replace("\N{MINUS SIGN}", "-")
     return re.sub(r"[^-+\d.,]", "", cell) if _GROUPED_BY_SPACES.fullmatch(cell) else cell
 
 
 def is_number(cell: str) -> bool:
     """Tell whether a cell is a number under either decimal mark."""
-    text = _tidy(cell)
+    text = tidy(cell)
     if not _ANY_STYLE.fullmatch(text):
         return False
     if text.count(",") + text.count(".") < 2:
@@ -49,7 +50,7 @@ def _first_number(cells: Iterable[str]) -> str | None:
 
 def _surely_decimal(mark: str, cells: Iterable[str]) -> str | None:
     """Return a number in which `mark` cannot be grouping thousands, if there is one."""
-    return _first_number(cell for cell in cells if not _GROUPED_BY[mark].fullmatch(_tidy(cell)))
+    return _first_number(cell for cell in cells if not _GROUPED_BY[mark].fullmatch(tidy(cell)))
 
 
 def _decimal_mark(cells: Sequence[str], separator: str) -> str:
@@ -112,7 +113,7 @@ class NumberStyle:
     def _number(self, cell: str) -> float | None:
         if self.decimal == "." and _PLAIN.fullmatch(cell):
             return float(cell)
-        text = _tidy(cell)
+        text = tidy(cell)
         grouping = "," if self.decimal == "." else "."
         if grouping in text and not (
             self.groups_thousands and _GROUPED_BY[grouping].fullmatch(text)

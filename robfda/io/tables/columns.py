@@ -56,7 +56,7 @@ def holds_words(table: FileTable, column: int) -> bool:
     return bool(np.isnan(table.numbers[:, column]).mean() >= 0.5)
 
 
-def _refuse_text(table: FileTable, column: int, columns: list[int]) -> ValueError:
+def _refuse_text(table: FileTable, column: int, columns: list[int], option: str) -> ValueError:
     line, text = table.first_text[column]
     name = column_name(table, column)
     problem = f"Column {name!r} holds {text!r} on line {line}, which is not a number."
@@ -66,23 +66,24 @@ def _refuse_text(table: FileTable, column: int, columns: list[int]) -> ValueErro
     # Leaving out a column that holds any measurements would lose them.
     starts_with_number = re.match(r"[-+<>]?\.?\d+[.,]\d", text) is not None
     is_no_grid_point = column in stray_columns(table, columns)
-    is_mostly_numbers = table.header is None and not holds_words(table, column)
+    has_fractions = np.any(table.numbers[:, column] % 1 > 0)
+    is_mostly_numbers = not holds_words(table, column) and (table.header is None or has_fractions)
     if starts_with_number or is_mostly_numbers or not is_no_grid_point:
         return ValueError(
             f"{problem} Correct it or, if it marks a gap, {as_gap}; if the line is no data, "
             "remove it."
         )
     return ValueError(
-        f"{problem} If it marks a gap, {as_gap}; if the column is no measurement, labels={name!r} "
-        f"or drop=[{name!r}]; if the line is no data, remove it. {LONG_HINT}"
+        f"{problem} If it marks a gap, {as_gap}; if the column is no measurement, "
+        f"{option}={name!r} or drop=[{name!r}]; if the line is no data, remove it. {LONG_HINT}"
     )
 
 
-def measurements(table: FileTable, columns: list[int]) -> Floats:
-    """Return columns that must hold numbers."""
+def measurements(table: FileTable, columns: list[int], text_option: str = "labels") -> Floats:
+    """Return columns that must hold numbers. `text_option` is the one that takes a text column."""
     with_text = sorted(set(table.first_text).intersection(columns))
     if with_text:
-        raise _refuse_text(table, with_text[0], columns)
+        raise _refuse_text(table, with_text[0], columns, text_option)
     if not columns:
         raise ValueError("It has no column of numbers. If the cells were split wrongly, pass sep=.")
     are_adjacent = len(columns) == columns[-1] - columns[0] + 1

@@ -88,6 +88,12 @@ def _numbers_after_corner(rows: list[Row], style: NumberStyle) -> list[Floats]:
     return [style.read_all([cell for cell in _after_corner(row) if cell]) for row in some]
 
 
+def _alone_is_sorted(first: Floats, others: list[Floats]) -> bool:
+    """Tell whether the first row rises or falls for too long to be chance, and few others do."""
+    share_sorted = np.mean([is_monotone(row) for row in others])
+    return bool(len(first) > 5 and is_monotone(first) and share_sorted < 0.2)
+
+
 def _is_like_data(rows: list[Row], style: NumberStyle) -> bool:
     """Tell whether the first row is uneven, in the range of the others, and no more orderly."""
     first, *others = _numbers_after_corner(rows, style)
@@ -97,8 +103,7 @@ def _is_like_data(rows: list[Row], style: NumberStyle) -> bool:
     lowest = np.fmin.reduce(body, initial=np.inf)
     highest = np.fmax.reduce(body, initial=-np.inf)
     is_within = np.mean((first >= lowest) & (first <= highest)) > 0.5
-    is_orderly = len(first) > 5 and is_monotone(first) and not any(map(is_monotone, others))
-    return bool(is_within and not is_orderly)
+    return bool(is_within and not _alone_is_sorted(first, others))
 
 
 def _corner_stands_out(corner: str, below: list[str], style: NumberStyle) -> bool:
@@ -120,7 +125,7 @@ def _numbers_are_grid(first: Floats, others: list[Floats]) -> bool | None:
         return None if is_nearly_even and np.mean(steps == 0) < 0.5 else False
     if is_even(first) and not any(map(is_even, others)):
         return True
-    if len(first) > 5 and np.mean([is_monotone(row) for row in others]) < 0.2:
+    if _alone_is_sorted(first, others):
         return True
     body = np.concatenate(others)
     is_apart = not np.any((body >= first.min()) & (body <= first.max()))

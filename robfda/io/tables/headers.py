@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from robfda.io.tables.cells import tidy
 from robfda.io.tables.dates import as_dates
 from robfda.io.tables.times import clock_hours, month_numbers, spell_out_times, time_kind
 from robfda.numerics.arrays import Floats
@@ -47,7 +48,7 @@ def _match_number(header: object) -> re.Match[str] | None:
         header = repr(float(header))
     if not isinstance(header, str) or header.startswith("Unnamed:"):
         return None
-    return _NUMBER.fullmatch(header.strip().replace("\N{MINUS SIGN}", "-"))
+    return _NUMBER.fullmatch(tidy(header.strip()))
 
 
 @lru_cache(maxsize=1024, typed=True)
