@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from robfda.io.axes import GridLike
-from robfda.io.convert import as_sample
+from robfda.io.convert import as_ranked_sample
 from robfda.io.new_data import with_reference
 from robfda.numerics.arrays import Floats
 from robfda.samples.dataset import SampleLike
@@ -45,6 +45,6 @@ class Comparison:
 def compare(x: SampleLike, reference: SampleLike | None, grid: GridLike | None) -> Comparison:
     """Read the arguments that radii and depths share."""
     if reference is None:
-        sample = as_sample(x, grid)
+        sample = as_ranked_sample(x, grid)
         return Comparison(sample, sample)
     return Comparison(*with_reference(x, reference, grid))

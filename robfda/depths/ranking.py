@@ -15,7 +15,7 @@ from robfda.plots.points import Marks, plot_against_position
 from robfda.report.summary import Fact, Summary
 from robfda.report.table import Table
 from robfda.samples.labels import Labels
-from robfda.samples.matching import match_labels, match_values
+from robfda.samples.matching import are_positions, match_labels, match_values
 from robfda.samples.results import N_SHOWN, Columns, most_outlying_table
 from robfda.samples.sample import Sample
 
@@ -87,9 +87,19 @@ def outlyingness_for(sample: Sample, ranking: Ranking, option: str) -> Floats:
     """Return a ranking's outlyingness in the order of `sample`.
 
     A ranking of the same observations is matched by their values, which holds even where labels
-    are mere positions. One of transformed observations is matched by label.
+    are mere positions. One of transformed observations is matched by label or, if they
+    were a plain array, by position.
     """
-    order = None if ranking.sample is None else match_values(sample.values, ranking.sample.values)
+    if ranking.sample is None:
+        has_labels = not are_positions(ranking.labels)
+        order = None
+    else:
+        has_labels = ranking.sample.has_labels
+        order = match_values(sample.values, ranking.sample.values)
+    if len(ranking.labels) != len(sample):
+        raise ValueError(
+            f"{option} is about {len(ranking.labels)} observations, but x has {len(sample)}."
+        )
     if order is None:
-        order = match_labels(option, sample.labels, ranking.labels)
+        order = match_labels(option, sample.labels, ranking.labels if has_labels else None)
     return ranking.outlyingness[order]

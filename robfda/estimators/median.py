@@ -7,7 +7,7 @@ from robfda.arguments import check_choice, check_count, check_positive
 from robfda.depths.ranking import Ranking, RankingPlot
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
-from robfda.io.convert import as_sample
+from robfda.io.convert import as_ranked_sample
 from robfda.numerics.arrays import Floats
 from robfda.numerics.ranks import merge_ties
 from robfda.numerics.weiszfeld import least_distance_point
@@ -111,7 +111,7 @@ def spatial_median(
     """
     tol = check_positive("tol", tol)
     max_iter = check_count("max_iter", max_iter)
-    sample = as_sample(x, grid)
+    sample = as_ranked_sample(x, grid)
     fit = least_distance_point(sample.points, tol, max_iter)
     return SpatialMedian(
         sample=sample,

@@ -11,6 +11,8 @@ from robfda.numerics.scales import NORMAL_MAD, median_and_mad
 
 # A standard deviation this many times the MAD shows that the estimator broke down in resamples.
 _BREAKDOWN_RATIO = 2
+# With few resamples chance can do that too, so an estimate must also lie this many MADs out.
+_WILD_MADS = 10
 
 
 def _towards_student(critical_value: float, n: int) -> float:
@@ -46,7 +48,8 @@ def band_widths(errors: Floats, level: float, n: int) -> Widths:
     sds = row_norms((errors - errors.mean(axis=0)).T) / math.sqrt(len(errors) - 1)
     mads = NORMAL_MAD * median_and_mad(errors)[1]
     # A resample can hold more outliers than the estimator resists, and would ruin the sd.
-    broke_down = (sds > _BREAKDOWN_RATIO * mads) & (mads > 0)
+    has_wild_estimate = np.abs(errors).max(axis=0) > _WILD_MADS * mads
+    broke_down = (sds > _BREAKDOWN_RATIO * mads) & has_wild_estimate & (mads > 0)
     standard_error = np.where(broke_down, mads, sds)
     standardised = np.abs(ratio(errors, standard_error))
 

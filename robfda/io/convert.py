@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from robfda.arguments import is_from
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike, read_grid
@@ -93,6 +95,17 @@ def as_sample(
     if component_names is not None:
         raw = replace(raw, channels=component_names)
     return build_sample(raw, "trapezoid" if quadrature is None else quadrature, missing)
+
+
+def as_ranked_sample(x: SampleLike, grid: GridLike | None) -> Sample:
+    """Do as `as_sample` for a function that ranks, and record if `x` was a plain array."""
+    sample = as_sample(x, grid)
+    return replace(sample, has_labels=False) if is_plain_array(x) else sample
+
+
+def is_plain_array(data: object) -> bool:
+    """Tell whether data can carry neither labels nor a grid."""
+    return isinstance(data, np.ndarray | list | tuple)
 
 
 def _new_labels(labels: LabelsLike, present: LabelsLike | None, n: int) -> Labels:

@@ -44,4 +44,8 @@ def as_pandas(table: Any) -> pd.DataFrame:
     if is_from(table, "pyarrow", "Table", "RecordBatch"):
         return table.to_pandas()  # This restores the index of a table that came from pandas.
     frame = nw.from_native(table, eager_only=True)
-    return pd.DataFrame({name: _as_pandas_column(frame[name]) for name in frame.columns})
+    columns = {name: _as_pandas_column(frame[name]) for name in frame.columns}
+    has_default_names = frame.columns == [f"column_{k}" for k in range(len(columns))]
+    if has_default_names:
+        return pd.DataFrame(columns).set_axis(pd.RangeIndex(len(columns)), axis=1)
+    return pd.DataFrame(columns)

@@ -3,12 +3,10 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from robfda.arguments import is_from
 from robfda.io.axes import GridLike
 from robfda.io.containers import in_order_of
-from robfda.io.convert import as_sample, unpack, unwrap
+from robfda.io.convert import as_sample, is_plain_array, unpack, unwrap
 from robfda.io.dataframes import as_pandas, is_table
 from robfda.report.text import label_text
 from robfda.samples.dataset import SampleLike
@@ -87,16 +85,27 @@ def as_new_observations(
     return as_functions(data, sample, what, grid_applies=grid_applies)
 
 
+def _refuse_other_order(table: Any, domain: Domain) -> None:
+    """Refuse two tables whose columns are no grid, since either order could be the grid's."""
+    names = tuple(map(label_text, as_pandas(table).columns))
+    if _has_our_columns(table, domain) and names != domain.names.points_of(0):
+        raise ValueError(
+            "x and reference have the same columns in different orders, and the columns do not say "
+            "where they lie on the grid. Give both the order of the grid."
+        )
+
+
 def with_reference(
     x: SampleLike, reference: SampleLike, grid: GridLike | None
 ) -> tuple[Sample, Sample]:
     """Return the observations to score and those to score them against, on one domain."""
-    bare = np.ndarray | list | tuple
-    x_has_grid = not (isinstance(x, bare) or is_from(x, "pandas", "Series"))
-    if isinstance(reference, bare) and grid is None and x_has_grid:
+    x_has_grid = not (is_plain_array(x) or is_from(x, "pandas", "Series"))
+    if is_plain_array(reference) and grid is None and x_has_grid:
         sample = as_sample(x)
         return sample, as_new_observations(reference, sample, "The reference data")
     against = as_sample(reference, grid)
+    if is_table(x) and is_table(reference):
+        _refuse_other_order(x, against.domain)
     sample = as_new_observations(x, against, grid_applies=grid is not None)
-    # Even if they are one object, the result should say that a reference was given.
-    return replace(sample), against
+    # This is a new object even if x is the reference, so the result says that one was given.
+    return replace(sample, has_labels=not is_plain_array(x)), against

@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from robfda.notes import warn_user
 from robfda.numerics.arrays import Floats, Ints, row_blocks
 from robfda.report.text import label_text, listing
 from robfda.samples.domain import Domain, GivenNames, GridDomain
-from robfda.samples.grids import Axis, grid_text, same_axis
+from robfda.samples.grids import Axis, grid_text, is_monotone, same_axis
 from robfda.samples.labels import Labels, own_labels
 from robfda.samples.values import real_array
 
@@ -38,8 +39,9 @@ def _texts(labels: Labels) -> list[str]:
     return [label_text(label) for label in labels]
 
 
-def _are_positions(texts: list[str]) -> bool:
-    return texts == list(map(str, range(len(texts))))
+def are_positions(labels: Labels) -> bool:
+    """Tell whether labels are 0, 1, 2, ... in that order, which is what data without any get."""
+    return labels.dtype.kind in "iu" and np.array_equal(labels, np.arange(len(labels)))
 
 
 def _fingerprints(values: NDArray[Any]) -> list[int]:
@@ -66,8 +68,8 @@ def match_values(ours: NDArray[Any], theirs: NDArray[Any]) -> Ints | None:
 def match_labels(option: str, ours: Labels, theirs: Labels | None) -> Ints:
     """Return the position in the argument `option` of each of our observations.
 
-    The labels 0, 1, 2, ... in that order are what data without labels get. They give way to
-    position, unless the other side has the same numbers.
+    If one side has mere positions for labels, position decides. But if the other side has the
+    same numbers in another order, it cannot be told which is meant.
     """
     in_order = np.arange(len(ours))
     if theirs is None or theirs is ours:
@@ -80,24 +82,34 @@ def match_labels(option: str, ours: Labels, theirs: Labels | None) -> Ints:
         return in_order
 
     order = match_names(our_texts, their_texts)
-    we_lack_labels = _are_positions(our_texts)
-    they_lack_labels = _are_positions(their_texts)
+    one_side_lacks_labels = are_positions(ours) or are_positions(theirs)
     if order is None:
-        if we_lack_labels or they_lack_labels:
+        if one_side_lacks_labels:
             return in_order
         raise ValueError(
             f"{option} is about other observations, or its labels repeat: it has "
             f"{listing(theirs, 3)}, and x has {listing(ours, 3)}. Compute it from the same sample "
             "or, to go by position, pass a plain array."
         )
-    if we_lack_labels or (they_lack_labels and len(set(our_texts)) < len(ours)):
+    if one_side_lacks_labels:
         raise ValueError(
             f"{option} has its labels in another order ({listing(theirs, 3)}) than x "
             f"({listing(ours, 3)}), and one of the two may be mere positions. Compute it from x "
-            "itself. For a Series s, pass s.loc[labels] with the labels of x to go by label, or "
-            "s.to_numpy() to go by position."
+            "itself. Or, for a Series s: if its rows are in the order of x, pass s.to_numpy(); if "
+            "its index names the rows of x, pass s.loc[x.labels].to_numpy()."
         )
     return order
+
+
+def _was_sorted_by_value(values: Floats, labels: Labels) -> bool:
+    """Tell whether a Series seems to have lost its order to ``sort_values``."""
+    steps = np.diff(values)
+    values_are_sorted = (
+        len(values) > 5 and steps.any() and (np.all(steps >= 0) or np.all(steps <= 0))
+    )
+    texts = _texts(labels)
+    labels_are_sorted = texts == sorted(texts) or (labels.dtype != object and is_monotone(labels))
+    return bool(values_are_sorted and not labels_are_sorted)
 
 
 def number_per_observation(option: str, given: object, labels: Labels) -> Floats:
@@ -108,7 +120,14 @@ def number_per_observation(option: str, given: object, labels: Labels) -> Floats
             f"{option} must hold one finite number for each of the {len(labels)} observations, "
             f"but has shape {values.shape} and {np.sum(~np.isfinite(values))} NaN or infinite."
         )
-    return values[match_labels(option, labels, own_labels(given))]
+    theirs = own_labels(given)
+    order = match_labels(option, labels, theirs)
+    if theirs is not None and are_positions(labels) and _was_sorted_by_value(values, theirs):
+        warn_user(
+            f"{option} is sorted by its values, but x has no labels to match it by, so it was "
+            "taken by position. Pass it in the order of x, as a plain array."
+        )
+    return values[order]
 
 
 def axis_key(name: object) -> str:

@@ -1,7 +1,7 @@
 """The `Sample` class."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, Self, TypeAlias, get_args
 
@@ -58,6 +58,8 @@ class Sample(Result):
     labels: NDArray[Any]
     domain: Domain
     notes: tuple[str, ...] = ()
+    # False if a function made it from a plain array. Its scores then go by position, as arrays do.
+    has_labels: bool = field(default=True, kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.domain, Domain):

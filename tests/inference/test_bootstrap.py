@@ -122,3 +122,10 @@ def test_scores_that_stay_in_place_are_not_resampled_in_silence():
         robfda.bootstrap_band(curves(), lambda s: robfda.trimmed_mean(s, 0.2, by=scores))
     with pytest.warns(UserWarning, match="order of the observations"):
         robfda.bootstrap_band(curves(), lambda s: scores @ s.values, n_resamples=20)
+
+
+def test_an_estimator_may_rank_a_transformed_array():
+    def estimator(sample):
+        return robfda.trimmed_mean(sample, 0.2, by=robfda.hdepth(np.diff(sample.values)))
+
+    assert robfda.bootstrap_band(curves(), estimator, n_resamples=20, rng=0).notes == ()

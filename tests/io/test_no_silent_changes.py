@@ -75,7 +75,16 @@ def test_a_class_column_under_an_uninformative_header_gets_a_warning(path, colum
 
 def test_measurements_raise_no_suspicion(path):
     start_at_zero = X - X[:, :1]
-    for values in (X, start_at_zero, start_at_zero + 1, np.round(50 * X), X.round(1), X.clip(0)):
+    peaks = np.column_stack([np.ones(12), X / 100])
+    for values in (
+        X,
+        start_at_zero,
+        start_at_zero + 1,
+        np.round(50 * X),
+        X.round(1),
+        X.clip(0),
+        peaks,
+    ):
         assert robfda.as_sample(pd.DataFrame(values)).notes == ()
 
 
@@ -279,3 +288,50 @@ def test_thousands_in_the_header_and_the_body(path):
     path.write_text("id;900;1 100,5\na;1.234,5;2,5\n")
     x = robfda.read_sample(path)
     assert (x.grid.tolist(), x.values.tolist()) == ([900, 1100.5], [[1234.5, 2.5]])
+
+
+@pytest.mark.parametrize(
+    ("first", "rest"),
+    [
+        (CLASSES, np.round(500 + 300 * X)),
+        (np.full(12, 3), X / 3),
+        (np.random.default_rng(0).permutation(12) * 7 + 9000, np.round(10 * X)),
+        (CLASSES, np.where(np.arange(8) == 2, np.nan, X)),
+    ],
+    ids=["beside counts", "one class", "ids", "beside an empty column"],
+)
+def test_other_columns_that_are_no_measurements(first, rest):
+    with pytest.warns(UserWarning, match="Column 0 may hold classes"):
+        robfda.as_sample(pd.DataFrame(np.column_stack([first, rest])))
+
+
+def test_a_curve_a_day_is_no_transposed_table():
+    assert robfda.as_sample(pd.DataFrame(X, pd.date_range("2020", periods=12))).shape == X.shape
+
+
+def test_the_default_headers_of_polars_are_no_grid():
+    assert_array_equal(robfda.as_sample(pl.DataFrame(X, orient="row")).grid, np.linspace(0, 1, 8))
+
+
+def test_a_number_taken_for_a_label_and_a_last_row_without_one_are_noted(path):
+    pd.DataFrame(X, pd.Index(X[:, 0] + 40, name="age"), GRID).to_csv(path)
+    assert "'age' holds numbers, and was read as the labels" in repr(robfda.read_sample(path))
+    pd.DataFrame(X, [*NAMES[:-1], ""], GRID).to_csv(path)
+    with pytest.warns(UserWarning, match="summaries.*has no label"):
+        robfda.read_sample(path)
+
+
+def test_spectra_in_columns_under_an_empty_corner(path):
+    pd.DataFrame(X.T, range(400, 480, 10), [f"s{k}" for k in range(12)]).to_csv(path)
+    assert_allclose(follow(path, "observations='columns'").values, X)
+
+
+def test_naming_a_column_shows_that_there_is_a_header(path):
+    pd.DataFrame(X, columns=range(400, 480, 10)).assign(fat=X[:, 0]).to_csv(path, index=False)
+    assert_allclose(robfda.read_sample(path, drop="fat").values, X)
+
+
+def test_percentages_are_refused_by_name(path):
+    path.write_text("id,1,2,3\na,20.1%,3.5%,4.0%\nb,1.5%,2.5%,7.0%\n")
+    with pytest.raises(ValueError, match=r"'20\.1%' on line 2"):
+        robfda.read_sample(path)

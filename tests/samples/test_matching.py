@@ -84,7 +84,7 @@ def test_scores_of_transformed_observations_are_matched_by_label():
 def test_a_reversed_sample_keeps_its_outliers():
     x = robfda.as_sample(X)
     assert robfda.trimmed_mean(x[::-1], 0.2, by=robfda.hdepth(x)).trimmed[-3:].all()
-    radii = robfda.alpha_radii(x).to_frame()["radius"]
+    radii = robfda.alpha_radii(x).to_frame()["radius"].sort_values()
     assert robfda.trimmed_mean(x[::-1], 0.2, by=radii).trimmed[-3:].all()
     box = robfda.functional_boxplot(x[::-1], depth=robfda.modified_band_depth(x))
     assert {0, 1, 2} <= set(box.outliers)
@@ -93,9 +93,9 @@ def test_a_reversed_sample_keeps_its_outliers():
 def test_labels_that_may_be_mere_positions_are_refused_and_the_advice_works():
     x = robfda.as_sample(X)
     radii = robfda.alpha_radii(x).to_frame()["radius"].sort_values()
-    with pytest.raises(ValueError, match=r"another order.*s\.loc\[labels\].*s\.to_numpy\(\)"):
+    with pytest.raises(ValueError, match=r"another order.*s\.to_numpy\(\).*s\.loc\[x\.labels\]"):
         robfda.trimmed_mean(x, 0.2, by=radii)
-    assert robfda.trimmed_mean(x, 0.2, by=radii.loc[x.labels]).trimmed[:3].all()
+    assert robfda.trimmed_mean(x, 0.2, by=radii.loc[x.labels].to_numpy()).trimmed[:3].all()
     assert robfda.trimmed_mean(x, 0.2, by=radii.to_numpy()).trimmed[-3:].all()
 
 
@@ -190,8 +190,33 @@ def test_a_grid_given_apart_applies_to_both_tables():
     frame = pd.DataFrame(X, columns=[f"V{k}" for k in range(1, 21)])
     t = np.arange(20.0) ** 2
     expected = robfda.alpha_radii(X, reference=X, grid=t).radii
-    for x, reference in [(frame, frame), (frame, X), (X, frame), (frame.iloc[:, ::-1], frame)]:
+    for x, reference in [(frame, frame), (frame, X), (X, frame)]:
         assert_allclose(robfda.alpha_radii(x, reference=reference, grid=t).radii, expected)
+
+
+def test_two_tables_that_disagree_on_the_order_of_the_grid_are_refused():
+    frame = pd.DataFrame(X).add_prefix("V")
+    with pytest.raises(ValueError, match="same columns in different orders"):
+        robfda.alpha_radii(frame, reference=frame.sort_index(axis=1), grid=np.arange(20.0) ** 2)
+
+
+def test_scores_from_a_plain_array_go_by_position_beside_a_shuffled_index():
+    frame = pd.DataFrame(X).sample(frac=1, random_state=0)
+    values = frame.to_numpy()
+    for by in [
+        robfda.hdepth(2 * values),
+        robfda.spatial_median(values[:, :10]),
+        robfda.alpha_radii(2 * values, reference=values),
+        robfda.alpha_radii(np.abs(values[:, :1] - values[:, 0]), metric="precomputed"),
+    ]:
+        assert robfda.trimmed_mean(frame, 0.2, by=by).to_frame()["trimmed"].loc[[0, 1, 2]].all()
+    with pytest.raises(ValueError, match="mere positions"):
+        robfda.trimmed_mean(frame, 0.2, by=pd.Series(values[:, 0]))
+
+
+def test_a_series_sorted_by_value_with_nothing_to_match_it_by_gets_a_warning():
+    with pytest.warns(UserWarning, match="sorted by its values"):
+        robfda.trimmed_mean(X, by=pd.Series(X[:, 0], LABELS["names"]).sort_values())
 
 
 def test_other_columns_and_a_contradicting_grid_are_refused():

@@ -93,7 +93,8 @@ def _separator(text: str) -> str:
         usable = [cell for cell in cells if is_number(cell) or cell in MISSING]
         # Commas and spaces also occur inside cells, so they are weaker evidence.
         weight = 0.5 if separator in ", " else 1.0
-        return weight * len(rows) * len(usable) / max(len(cells), 1)
+        # Where no cell is a number, as with 20%, splitting at all must decide.
+        return weight * len(rows) * (len(usable) / max(len(cells), 1) + 1e-3)
 
     return max("\t;|, ", key=score)
 

@@ -56,6 +56,9 @@ def _first_column_is_axis(table: FileTable, first: int, headers: Headers) -> boo
         return False
     if not is_whole(values) and (len(values) > 5 or is_even(values)):
         return True
+    # Ids mostly count in steps of 1.
+    if name == "" and is_even(values) and abs(values[1] - values[0]) != 1:
+        return True
     is_named_variable = name is not None and not names_identifier(name)
     return headers.points is None and is_named_variable and is_even(values)
 
@@ -95,6 +98,11 @@ def _read_labels(table: FileTable, label_columns: list[int]) -> Labels | None:
     return levels[0] if levels else None
 
 
+def _note_numeric_labels(name: str | int) -> str:
+    note = f"Column {name!r} holds numbers, and was read as the labels."
+    return Remark(note) if isinstance(name, int) or names_identifier(name) else note
+
+
 def in_rows(table: FileTable, columns: list[int], options: ReadOptions) -> RawSample:
     """Take the grid from the header and the labels from a column."""
     notes = list(table.notes)
@@ -125,6 +133,8 @@ def in_rows(table: FileTable, columns: list[int], options: ReadOptions) -> RawSa
     if options.labels is not False:  # That says that every column is a measurement.
         suspects = [names[k] for k in suspect_columns(values, names, headers)]
         notes += warn_of_suspects(suspects, f"pass drop={[*options.drop, *suspects]!r}")
+    if options.labels is None and label_columns == [first] and first not in table.first_text:
+        notes.append(_note_numeric_labels(column_name(table, first)))
     if labels is not None:
         notes += warn_of_summaries(labels)
     notes += note_empty_columns(values, names)

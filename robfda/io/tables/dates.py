@@ -43,7 +43,8 @@ def _day_comes_first(matches: Sequence[re.Match[str]], dayfirst: bool | None) ->
     if dayfirst is None and ends_like_a_day and order_matters:
         raise ValueError(
             f"Dates such as {matches[0][0]!r} could have the year first or last. Write the "
-            "years in full or, if they come last, pass dayfirst=True or False to read_sample."
+            "years in full, or convert the dates with pd.to_datetime and its format=. In "
+            "read_sample, dayfirst=True or False says that the years come last."
         )
 
     can_be_day_first = bool(second.max() <= 12)

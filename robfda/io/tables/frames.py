@@ -140,7 +140,8 @@ def _refuse_transposed(frame: pd.DataFrame, headers: Headers, advice: _Advice) -
         is_transposed = headers.points is None or is_monotone(frame.iloc[:, 0].to_numpy())
         transposed = advice.transpose(first)
     else:
-        is_transposed = looks_transposed(frame.index.name, frame.index, headers)
+        is_named = not _is_unnamed(frame.columns)
+        is_transposed = is_named and looks_transposed(frame.index.name, frame.index, headers)
         is_transposed |= has_no_grid_on_top and names_axis(frame.index.name)
         transposed = advice.transpose()
     if is_transposed:

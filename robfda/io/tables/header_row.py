@@ -90,8 +90,8 @@ def _numbers_after_corner(rows: list[Row], style: NumberStyle) -> list[Floats]:
 
 def _alone_is_sorted(first: Floats, others: list[Floats]) -> bool:
     """Tell whether the first row rises or falls for too long to be chance, and few others do."""
-    share_sorted = np.mean([is_monotone(row) for row in others])
-    return bool(len(first) > 5 and is_monotone(first) and share_sorted < 0.2)
+    n_sorted = len(list(filter(is_monotone, others)))
+    return len(first) > 5 and is_monotone(first) and n_sorted < 0.2 * len(others)
 
 
 def _is_like_data(rows: list[Row], style: NumberStyle) -> bool:

@@ -27,6 +27,7 @@ _MOST_ROWS = 2000
 _CHANCE = 1e-3
 # A step to the next column is a jump if it is this many times the steps that follow.
 _JUMP = 5
+_SMALL_JUMP = 2
 
 
 def is_even(values: Floats) -> bool:
@@ -60,11 +61,24 @@ def looks_long(labels: Any, n_columns: int, headers: Headers) -> bool:
     return headers.points is None and n_columns <= 4 and 2 * len(set(labels)) <= len(labels)
 
 
-def _jumps_to(column: Floats, neighbours: Floats) -> bool:
-    """Tell whether curves would jump from this column to the next, and go on smoothly there."""
+def _jump(column: Floats, neighbours: Floats) -> float:
+    """Return the step from this column to the next, in units of the steps that follow."""
+    if neighbours.shape[1] < 3:
+        return 0.0
     first_step = np.median(np.abs(neighbours[:, 0] - column))
-    later_step = np.median(np.abs(np.diff(neighbours, axis=1)), axis=0).max(initial=0)
-    return neighbours.shape[1] > 2 and bool(first_step > _JUMP * later_step > 0)
+    later_step = np.median(np.abs(np.diff(neighbours, axis=1)), axis=0).max()
+    return float(first_step / later_step) if later_step > 0 else 0.0
+
+
+def _is_lone_class(column: Floats, neighbours: Floats) -> bool:
+    """Tell a column with one class from a point where all curves agree."""
+    is_normalised_peak = column[0] == 1 and np.all(np.abs(neighbours) <= 1)
+    if is_normalised_peak or neighbours.shape[1] < 3:
+        return False
+    # Curves that leave a common point spread out by one step at a time.
+    step_sd = np.std(np.diff(neighbours, axis=1), axis=0).max()
+    spreads_at_once = len(column) > 9 and np.std(neighbours[:, 0]) > _SMALL_JUMP * step_sd > 0
+    return bool(spreads_at_once or _jump(column, neighbours) > _SMALL_JUMP)
 
 
 def _is_unlike(column: Floats, neighbours: Floats) -> bool:
@@ -73,23 +87,34 @@ def _is_unlike(column: Floats, neighbours: Floats) -> bool:
     distinct = np.unique(column)
     if n < 3 or not column.any():  # Many curves start at 0.
         return False
+    repeats = 2 * len(distinct) <= n
+    jumps = _jump(column, neighbours) > _JUMP
     if not is_whole(column):
         # The positions of a scan repeat, on an even raster.
-        return 2 * len(distinct) <= n and is_even(distinct) and _jumps_to(column, neighbours)
+        return repeats and is_even(distinct) and jumps
     if len(distinct) == 1:
-        return _jumps_to(column, neighbours)
+        return _is_lone_class(column, neighbours)
     # Exact zeros are common in measurements, and show nothing.
     measured = neighbours[neighbours != 0]
     share_whole = np.mean(measured % 1 == 0) if measured.size else 1.0
     if share_whole ** np.count_nonzero(column) < _CHANCE:
         return True
-    counts_rows = n > 3 and np.all(np.diff(column) == 1) and not is_even(neighbours[:, 0])
-    are_codes = 2 * len(distinct) <= n and len(np.unique(neighbours[:, 0])) > 2 * len(distinct)
-    return bool(counts_rows or (are_codes and _jumps_to(column, neighbours)))
+
+    # The measurements are whole numbers too.
+    following = neighbours[:, 0]
+    if len(distinct) == n:
+        counts_rows = np.all(np.diff(column) == 1) and not is_even(following)
+        return n > 3 and bool(counts_rows or jumps)
+    has_few_codes = repeats and len(np.unique(following)) > 2 * len(distinct)
+    varies_far_less = np.std(following) > _JUMP**2 * np.std(column)
+    return has_few_codes and bool(jumps or varies_far_less)
 
 
 def _unlike_run(edge: Floats) -> int:
     """Return how many of the first columns are unlike those that follow them."""
+    is_empty = np.isnan(edge).all(axis=0)
+    is_empty[:1] = False  # The positions are counted from the first column.
+    edge = edge[:, ~is_empty]
     edge = edge[np.isfinite(edge).all(axis=1)]
     for length in range(1, min(_EDGE_COLUMNS, edge.shape[1] - 2) + 1):
         neighbours = edge[:, length : length + _NEIGHBOURS]
@@ -140,12 +165,13 @@ def warn_of_summaries(labels: Any) -> list[str]:
     texts = np.asarray(labels)
     if texts.dtype.kind not in "OU":
         return []
-    summaries = [
-        label for label in texts.tolist() if isinstance(label, str) and names_summary(label)
-    ]
+    names = [label for label in texts.tolist() if isinstance(label, str)]
+    summaries = [name for name in names if names_summary(name)]
+    if len(names) > 2 and not names[-1] and all(names[:-1]):
+        summaries.append("the last, which has no label")
     if not summaries:
         return []
-    note = f"These are named like summaries, but were read as observations: {listing(summaries)}."
+    note = f"These look like summaries, but were read as observations: {listing(summaries)}."
     warn_user(f"{note} If they are none, remove them.")
     return [note]
 

@@ -116,7 +116,12 @@ def find_table(rows: list[Row], separator: str, options: ReadOptions) -> FileTab
     style = find_style(cells, separator, options.decimal, missing)
     rows[start] = _without_comment_mark(rows[start], rows[-1])
 
-    is_headed = has_header(rows[start:], style) if options.header is None else options.header
+    is_headed = options.header
+    if is_headed is None:
+        mentioned = [name for name in (options.labels, *options.drop) if isinstance(name, str)]
+        is_headed = any(name in rows[start].cells for name in mentioned) or has_header(
+            rows[start:], style
+        )
     while start and not is_headed and any(map(is_number, rows[start - 1].cells[1:])):
         start -= 1  # Without a header, a short row of numbers is data with gaps.
     notes += _note_title(rows[:start])
