@@ -112,7 +112,7 @@ def _is_unlike(column: Floats, neighbours: Floats) -> bool:
 
 def _unlike_run(edge: Floats) -> int:
     """Return how many of the first columns are unlike those that follow them."""
-    is_empty = np.isnan(edge).all(axis=0)
+    is_empty = np.asarray(np.isnan(edge).all(axis=0))
     is_empty[:1] = False  # The positions are counted from the first column.
     edge = edge[:, ~is_empty]
     edge = edge[np.isfinite(edge).all(axis=1)]
