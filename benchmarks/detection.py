@@ -24,6 +24,7 @@ from robfda.simulate import karhunen_loeve, outlier_model, run_study
 T = np.linspace(0, 1, 50)
 LAGS = np.abs(T[:, None] - T)
 MODELS = ("shift", "spike", "step", "reversed", "rough", "amplitude")
+REAL = ("growth_girls", "octane", "poblenou", "tecator", "wine")
 
 
 def gaussian(covariance, n, rng):
@@ -139,7 +140,8 @@ def others():
 
 def real():
     folder, elnino = Path(os.environ.get("ROBFDA_DATA", "")), robfda.datasets.load_elnino().sample
-    samples = {path.stem: robfda.read_sample(path) for path in sorted(folder.glob("checks/*.csv"))}
+    paths = [folder / "checks" / f"{name}.csv" for name in REAL]
+    samples = {path.stem: robfda.read_sample(path) for path in paths if path.is_file()}
     if (folder / "nway" / "dorrit.mat").is_file():
         samples["Dorrit"] = robfda.datasets.fetch_dorrit().sample
     for name, x in {**samples, "El Nino": elnino}.items():

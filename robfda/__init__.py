@@ -18,6 +18,8 @@ from robfda.estimators.mixture import GammaMixture, gamma_mixture_beta
 from robfda.estimators.pca import TrimmedPCA, trimmed_pca
 from robfda.estimators.spherical import SphericalPCA, spherical_pca
 from robfda.inference.bootstrap import BootstrapBand, bootstrap_band
+from robfda.inference.conformal import ConformalOutliers, conformal_outliers
+from robfda.inference.prediction import PredictionBand, prediction_band
 from robfda.io.convert import as_sample
 from robfda.io.inner_products import from_basis, from_gram
 from robfda.io.long import from_long
@@ -26,7 +28,9 @@ from robfda.migrations import install_aliases as _install_aliases
 from robfda.outliers.boxplot import FunctionalBoxplot, functional_boxplot
 from robfda.outliers.detection.detect import Detection, detect_outliers
 from robfda.outliers.magnitude_shape import MagnitudeShape, magnitude_shape
+from robfda.outliers.muod import MUOD, muod
 from robfda.outliers.outliergram import Outliergram, outliergram
+from robfda.outliers.tvdmss import TVDMSS, tvdmss
 from robfda.plots.showing import show_figures
 from robfda.report.summary import Summary
 from robfda.samples.sample import Sample
@@ -34,9 +38,12 @@ from robfda.samples.sample import Sample
 __version__ = "0.1.0"
 
 __all__ = [
+    "MUOD",
+    "TVDMSS",
     "AlphaRadii",
     "BandDepth",
     "BootstrapBand",
+    "ConformalOutliers",
     "Depth",
     "Detection",
     "FunctionalBoxplot",
@@ -44,6 +51,7 @@ __all__ = [
     "HDepth",
     "MagnitudeShape",
     "Outliergram",
+    "PredictionBand",
     "PrincipalComponents",
     "ProjectionDepth",
     "RadiiProfile",
@@ -58,6 +66,7 @@ __all__ = [
     "as_sample",
     "band_depth",
     "bootstrap_band",
+    "conformal_outliers",
     "datasets",
     "detect_outliers",
     "extremal_depth",
@@ -70,7 +79,9 @@ __all__ = [
     "integrated_depth",
     "magnitude_shape",
     "modified_band_depth",
+    "muod",
     "outliergram",
+    "prediction_band",
     "projection_depth",
     "radii_profile",
     "read_sample",
@@ -82,6 +93,7 @@ __all__ = [
     "trimmed_cov",
     "trimmed_mean",
     "trimmed_pca",
+    "tvdmss",
 ]
 
 _install_aliases(globals() | vars(simulate) | vars(datasets))

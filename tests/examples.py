@@ -22,6 +22,13 @@ def tied_curves(n, p, seed):
     return np.random.default_rng(seed).integers(0, 3, (n, p)).astype(float)
 
 
+def awkward_law(n, rng):
+    """Skewed and heavy-tailed curves in three groups of unequal size."""
+    groups = rng.choice([0, 6, 20], (n, 1), p=[0.6, 0.3, 0.1])
+    skewed = np.exp(0.4 * rng.standard_normal((n, 8)).cumsum(axis=1))
+    return groups + skewed / np.sqrt(rng.chisquare(3, (n, 1)) / 3)
+
+
 def levels(*values):
     return np.repeat(np.array(values, dtype=float)[:, None], 5, axis=1)
 

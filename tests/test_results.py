@@ -41,6 +41,7 @@ ON_A_GRID = {
     robfda.functional_boxplot: ["boxplot", "sample"],
     robfda.magnitude_shape: ["magnitude_shape", "scores", "sample"],
     robfda.outliergram: ["outliergram", "sample"],
+    robfda.muod: ["indices", "sample"],
 }
 PLOTS = ANY_SAMPLE | ON_A_GRID
 
@@ -95,11 +96,14 @@ def test_every_plot_of_every_kind_of_sample(kind):
     assert any(AWKWARD in text for text in check_plot(robfda.detect_outliers(x)))
     if kind in GRID_KINDS:
         check_plot(robfda.detect_outliers(x), "departure")
+        assert AWKWARD in check_plot(robfda.detect_outliers(x), "heatmap")
         for plot in ("band", "standard_error"):
             check_plot(robfda.bootstrap_band(x, n_resamples=20, rng=0), plot)
 
 
-@pytest.mark.parametrize("function", [f for f in PLOTS if f is not robfda.magnitude_shape])
+@pytest.mark.parametrize(
+    "function", [f for f in PLOTS if f not in (robfda.magnitude_shape, robfda.muod)]
+)
 def test_plots_of_equal_observations_render(function):
     result = function(levels(*[1] * 10))
     assert "nan" not in str(result.summary()).split()

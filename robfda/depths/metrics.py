@@ -1,14 +1,16 @@
 """The distance to the k-th neighbour under each ``metric=``."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
 from robfda.arguments import check_choice
 from robfda.numerics.arrays import BLOCK_CELLS, Floats, Ints, read_only, row_blocks
+from robfda.numerics.distances import DistancesTo
 from robfda.numerics.memory import require_floats
-from robfda.numerics.neighbours import kth_distances, kth_distances_by, select_columns
+from robfda.numerics.neighbours import FASTER_WAY, kth_distances, select_columns
 from robfda.parallel.runner import Parallel
 from robfda.samples.sample import Sample
 from robfda.samples.values import finite_matrix
@@ -92,20 +94,45 @@ def _by_cells(metric: str, reference: Sample) -> DistanceBlock:
     return lambda block: cdist(block.points.values(), others, "cityblock", w=weights)
 
 
-def kth_neighbour(
-    sample: Sample, reference: Sample, metric: Metric, ks: Sequence[int], parallel: Parallel
+def _euclidean(reference: Sample) -> DistanceBlock:
+    distances = DistancesTo(reference.points)
+    return lambda block: distances(block.points)
+
+
+def map_distances(
+    reduce: Callable[[Floats], Floats],
+    sample: Sample,
+    reference: Sample,
+    metric: Metric,
+    parallel: Parallel,
+    faster_way: str = "",
 ) -> Floats:
-    """Return each observation's distance to its k-th neighbour in `reference`, a column per k."""
-    if metric == "l2":
-        return kth_distances(sample.points, reference.points, ks, parallel)
+    """Apply `reduce` to the matrix of distances to `reference`, a few rows at a time."""
+    pairs_per_task = min(BLOCK_CELLS, _DIFFERENCES_PER_TASK // reference.mask.size)
     if callable(metric):
         distances = _by_callable(metric, reference)
         pairs_per_task = _CALLS_PER_TASK
         if parallel.workers is None:
             # Threads would only queue for the interpreter, and the function may not allow them.
             parallel = Parallel(1, parallel.progress)
+    elif metric == "l2":
+        distances = _euclidean(reference)
     else:
         distances = _by_cells(metric, reference)
-        pairs_per_task = min(BLOCK_CELLS, _DIFFERENCES_PER_TASK // reference.mask.size)
+
+    def job(block: Sample) -> Floats:
+        return reduce(distances(block))
+
     blocks = [sample[rows] for rows in row_blocks(len(sample), len(reference), pairs_per_task)]
-    return kth_distances_by(distances, blocks, ks, parallel)
+    parts = parallel.threads(job, blocks, "Radii", portable=True, faster_way=faster_way)
+    return np.concatenate(parts)
+
+
+def kth_neighbour(
+    sample: Sample, reference: Sample, metric: Metric, ks: Sequence[int], parallel: Parallel
+) -> Floats:
+    """Return each observation's distance to its k-th neighbour in `reference`, a column per k."""
+    if metric == "l2":
+        return kth_distances(sample.points, reference.points, ks, parallel)
+    select = partial(select_columns, ks=ks)
+    return map_distances(select, sample, reference, metric, parallel, FASTER_WAY)

@@ -19,7 +19,7 @@ from robfda.notes import warn_user
 from robfda.numerics.arrays import Bools, Floats, Seed, row_norms, spans
 from robfda.numerics.memory import require_floats
 from robfda.parallel.runner import Parallel, Workers
-from robfda.plots.bands import plot_confidence_band, plot_standard_error
+from robfda.plots.bands import plot_band, plot_standard_error
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Result, Summary
 from robfda.samples.dataset import SampleLike
@@ -95,12 +95,13 @@ class BootstrapBand(Result):
         """
         if check_choice("kind", kind, get_args(BandPlot)) == "standard_error":
             return plot_standard_error(self.sample.layout, self.standard_error, ax)
-        return plot_confidence_band(
+        return plot_band(
             self.sample.layout,
             estimate=self.estimate,
             lower=self.lower,
             upper=self.upper,
             name=self.method,
+            band_name="simultaneous band",
             level=self.level,
             ax=ax,
         )

@@ -1,7 +1,7 @@
 """The distance from each point to its k-th nearest reference point, in bounded memory."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -20,7 +20,7 @@ _FLOAT32_UP_TO_DIMENSION = 500
 _MOST_OPERATIONS_PER_TASK = 4e9
 _MOST_DISTANCES_PER_TASK = 1 << 25
 _MOST_VALUES_PER_TASK = 1 << 22
-_FASTER_WAY = "For approximate radii in far less time, pass subsample=2000."
+FASTER_WAY = "For approximate radii in far less time, pass subsample=2000."
 
 
 def select_columns(distances: Floats, ks: Sequence[int]) -> Floats:
@@ -90,18 +90,5 @@ def kth_distances(
     # The job holds the reference, so a task need not carry it to a cluster again.
     tasks = blocks if queries is reference else [queries[block] for block in blocks]
     return np.concatenate(
-        parallel.threads(job, tasks, "Radii", portable=True, faster_way=_FASTER_WAY)
-    )
-
-
-def kth_distances_by(
-    distances: Callable[[Any], Floats], blocks: Sequence[Any], ks: Sequence[int], parallel: Parallel
-) -> Floats:
-    """Do as `kth_distances`, given a function from a block of queries to its distance matrix."""
-
-    def job(block: Any) -> Floats:
-        return select_columns(distances(block), ks)
-
-    return np.concatenate(
-        parallel.threads(job, blocks, "Radii", portable=True, faster_way=_FASTER_WAY)
+        parallel.threads(job, tasks, "Radii", portable=True, faster_way=FASTER_WAY)
     )

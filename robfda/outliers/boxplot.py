@@ -1,20 +1,24 @@
 """Sun and Genton's functional boxplot."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from robfda.arguments import check_choice, check_positive, check_sample_size
+from robfda.arguments import check_choice, check_positive, check_sample_size, check_share
 from robfda.depths.band import modified_band_depth
 from robfda.depths.ranking import Ranked, outlyingness_for, ranking_of
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
-from robfda.numerics.arrays import Bools, Floats
+from robfda.numerics.arrays import Bools, Floats, Seed
 from robfda.numerics.memory import require_floats
+from robfda.numerics.ranks import ceil_share
+from robfda.outliers.adjusted_factor import FALSE_ALARM_RATE, adjusted_factor
+from robfda.outliers.fences import crosses, deepest, envelope, inflate
 from robfda.outliers.flags import Flags
+from robfda.parallel.runner import Parallel
 from robfda.plots.bands import plot_functional_boxplot
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
@@ -23,6 +27,7 @@ from robfda.samples.dataset import SampleLike
 from robfda.samples.results import Columns
 from robfda.samples.sample import Sample
 
+DepthLike: TypeAlias = Ranked | Callable[[Sample], Ranked]
 BoxplotPlot: TypeAlias = Literal["boxplot", "sample"]
 
 
@@ -47,6 +52,10 @@ class FunctionalBoxplot(Flags):
         Its name.
     factor : float
         The inflation of the fences.
+    is_adjusted : bool
+        Whether the factor was chosen by simulation.
+    regions : tuple of float
+        The shares of the sample whose envelopes are drawn. `central_regions` has the envelopes.
     sample : Sample
         The data.
     """
@@ -59,6 +68,18 @@ class FunctionalBoxplot(Flags):
     depth: Floats
     method: str
     factor: float
+    is_adjusted: bool = False
+    regions: tuple[float, ...] = (0.5,)
+
+    @property
+    def central_regions(self) -> dict[float, Floats]:
+        """For each share in `regions`, the lower and upper envelope of the deepest observations."""
+        envelopes = {}
+        for share in self.regions:
+            is_inside = deepest(self.depth, ceil_share(share, len(self.depth)))
+            edges = envelope(self.sample.points.values(is_inside))
+            envelopes[share] = self.sample.domain.unflatten(edges)
+        return envelopes
 
     def _columns(self) -> Columns:
         return {"depth": self.depth, "is_central": self.is_central, "is_outlier": self.is_outlier}
@@ -68,10 +89,13 @@ class FunctionalBoxplot(Flags):
 
     def summary(self) -> Summary:
         """Return the outliers, the median's label and the least deep observations."""
+        factor = f"{self.factor:g}"
+        if self.is_adjusted:
+            factor = f"{self.factor:.3g}, which flags {FALSE_ALARM_RATE:.1%} of Gaussian data"
         facts = [
             ("Median", label_text(self.labels[self.depth.argmax()])),
             ("Depth", self.method),
-            ("Factor", f"{self.factor:g}"),
+            ("Factor", factor),
         ]
         notes = []
         n = len(self.depth)
@@ -89,7 +113,7 @@ class FunctionalBoxplot(Flags):
         Parameters
         ----------
         kind : {"boxplot", "sample"}
-            The median, central region, whiskers and outliers, or the outliers over the sample.
+            The median, central regions, whiskers and outliers, or the outliers over the sample.
         %(ax)s
 
         Returns
@@ -101,24 +125,47 @@ class FunctionalBoxplot(Flags):
         return plot_functional_boxplot(
             self.sample,
             median=self.median,
-            central_region=self.central_region,
+            regions=self.central_regions,
             whiskers=self.whiskers,
             outliers=self._flagged_rows(),
             ax=ax,
         )
 
 
-def _envelope(values: Floats) -> Floats:
-    return np.array([values.min(axis=0), values.max(axis=0)])
+def _check_regions(regions: float | Iterable[float]) -> tuple[float, ...]:
+    given = regions if isinstance(regions, Iterable) and not isinstance(regions, str) else [regions]
+    shares = sorted({check_share("regions", share) for share in given})
+    if not shares:
+        raise ValueError("regions must hold at least one share, such as 0.5.")
+    return tuple(shares)
+
+
+def _choose_factor(
+    factor: float | str, sample: Sample, depth: DepthLike, rng: Seed, progress: bool | None
+) -> float:
+    if not isinstance(factor, str):
+        return check_positive("factor", factor)
+    if factor != "auto":
+        raise TypeError(f"factor must be a positive number or 'auto', not the text {factor!r}.")
+    if not callable(depth):
+        raise ValueError(
+            "factor='auto' orders simulated samples too, so depth must be a function, such as "
+            "robfda.hdepth, and not its result."
+        )
+    # One thread: the user's depth function may not allow more.
+    return adjusted_factor(sample, depth, rng, Parallel(1, progress))
 
 
 @with_shared_help
 def functional_boxplot(
     x: SampleLike,
     *,
-    depth: Ranked | Callable[[Sample], Ranked] = modified_band_depth,
-    factor: float = 1.5,
+    depth: DepthLike = modified_band_depth,
+    factor: float | Literal["auto"] = 1.5,
+    regions: float | Iterable[float] = (0.5,),
     grid: GridLike | None = None,
+    rng: Seed = 0,
+    progress: bool | None = None,
 ) -> FunctionalBoxplot:
     r"""Compute the functional boxplot of Sun and Genton (2011).
 
@@ -132,9 +179,16 @@ def functional_boxplot(
     depth : callable or result
         Any depth function of the package, or its result on `x`, which is matched by label.
         Radii work too.
-    factor : float
-        The inflation c.
+    factor : float or "auto"
+        The inflation c. With "auto" it is Sun and Genton's (2012) adjusted boxplot: c is chosen to
+        flag 0.7% of Gaussian samples that have the size and the reweighted covariance of `x`.
+    regions : float or sequence of float
+        The central regions to draw, such as ``(0.25, 0.5, 0.75)``. The fences always come from
+        the central half.
     %(grid)s
+    rng : int or Generator
+        The seed of the simulation for "auto".
+    %(progress)s
 
     Returns
     -------
@@ -148,7 +202,7 @@ def functional_boxplot(
     [6]
     """
     sample = as_sample(x, grid)
-    factor = check_positive("factor", factor)
+    regions = _check_regions(regions)
     domain = sample.require_grid("A functional boxplot")
     check_sample_size(len(sample), 3, "A functional boxplot")
     result = depth(sample) if callable(depth) else depth
@@ -158,23 +212,23 @@ def functional_boxplot(
     depths = -outlyingness_for(sample, ranking, "depth")
 
     require_floats(1.5 * sample.values.size, "A functional boxplot")
+    inflation = _choose_factor(factor, sample, depth, rng, progress)
     values = sample.points.values()
-    is_central = depths >= np.sort(depths)[len(depths) // 2]
-    lower, upper = _envelope(values[is_central])
-    lower_fence = lower - factor * (upper - lower)
-    upper_fence = upper + factor * (upper - lower)
-    rounding = 8 * np.finfo(float).eps * np.maximum(np.abs(lower_fence), np.abs(upper_fence))
-    is_outside = (values < lower_fence - rounding) | (values > upper_fence + rounding)
-    is_outlier = is_outside.any(axis=1)
+    is_central = deepest(depths, ceil_share(0.5, len(depths)))
+    central_half = envelope(values[is_central])
+    fences = inflate(central_half, inflation)
+    is_outlier = crosses(values, fences)
     return FunctionalBoxplot(
         sample=sample,
         is_outlier=is_outlier,
         median=domain.unflatten(values[depths == depths.max()].mean(axis=0)),
-        central_region=domain.unflatten(np.array([lower, upper])),
-        fences=domain.unflatten(np.array([lower_fence, upper_fence])),
-        whiskers=domain.unflatten(_envelope(values[~is_outlier])),
+        central_region=domain.unflatten(central_half),
+        fences=domain.unflatten(fences),
+        whiskers=domain.unflatten(envelope(values[~is_outlier])),
         is_central=is_central,
         depth=depths,
         method=ranking.name,
-        factor=factor,
+        factor=inflation,
+        is_adjusted=isinstance(factor, str),
+        regions=regions,
     )

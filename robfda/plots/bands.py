@@ -1,4 +1,8 @@
-"""Bands around a centre: a confidence band, and the functional boxplot."""
+"""Bands around a centre: confidence and prediction bands, and the functional boxplot."""
+
+from collections.abc import Mapping
+
+import numpy as np
 
 from robfda.numerics.arrays import Floats, Ints
 from robfda.plots.figures import BLUE, SKY, AxesLike, Drawn, LegendEntry, add_legend, ink, one_axes
@@ -10,13 +14,14 @@ from robfda.plots.observations import Observations, highlight, observation
 _MOST_OUTLYING_IMAGES = 3
 
 
-def plot_confidence_band(
+def plot_band(
     layout: Layout,
     *,
     estimate: Floats,
     lower: Floats,
     upper: Floats,
     name: str,
+    band_name: str,
     level: float,
     ax: AxesLike,
 ) -> Drawn:
@@ -33,7 +38,7 @@ def plot_confidence_band(
     ax = one_axes(ax)
     band = draw_band(ax, layout, lower, upper, color=SKY, alpha=0.5)
     line = draw_line(ax, layout, estimate, color=BLUE)
-    add_legend(ax, [LegendEntry(line, name), LegendEntry(band, f"{percentage} simultaneous band")])
+    add_legend(ax, [LegendEntry(line, name), LegendEntry(band, f"{percentage} {band_name}")])
     label_line_axes(ax, layout)
     return ax
 
@@ -44,34 +49,46 @@ def plot_standard_error(layout: Layout, standard_error: Floats, ax: AxesLike) ->
     return draw_together(layout, [trace(layout, standard_error, "")], ax)
 
 
+def _region_name(share: float) -> str:
+    return "central half" if share == 0.5 else f"central {100 * share:g}%"
+
+
 def plot_functional_boxplot(
     sample: Observations,
     *,
     median: Floats,
-    central_region: Floats,
+    regions: Mapping[float, Floats],
     whiskers: Floats,
     outliers: Ints,
     ax: AxesLike,
 ) -> Drawn:
-    """Draw the median, the central region, the whiskers and the rows in `outliers`."""
+    """Draw the median, the central `regions` by their share, the whiskers and the `outliers`."""
+    from matplotlib.patches import Patch
+
     layout = sample.layout.by_channel()
-    lower, upper = central_region
+    shares = sorted(regions)
     if layout.is_image:
         traces = [
-            trace(layout, lower, "central half, lower"),
+            *(trace(layout, regions[s][0], f"{_region_name(s)}, lower") for s in shares[::-1]),
             trace(layout, median, "median"),
-            trace(layout, upper, "central half, upper"),
+            *(trace(layout, regions[s][1], f"{_region_name(s)}, upper") for s in shares),
             *(observation(sample, row, "outlier") for row in outliers[:_MOST_OUTLYING_IMAGES]),
         ]
         return draw_apart(layout, traces, ax)
 
     ax = one_axes(ax, (7.6, 4.2))
-    box = draw_band(ax, layout, lower, upper, color=SKY, alpha=0.55)
+    # The regions are nested, so the inner ones are darker by the layers that lie over them.
+    opacity = 0.55 if len(shares) == 1 else 1 - 0.15 ** (1 / len(shares))
+    boxes = []
+    for n_layers, share in zip(np.arange(len(shares), 0, -1), shares, strict=True):
+        draw_band(ax, layout, *regions[share], color=SKY, alpha=opacity)
+        key = Patch(color=SKY, alpha=1 - (1 - opacity) ** n_layers, linewidth=0)
+        boxes.append(LegendEntry(key, _region_name(share)))
     whisker_lines = [draw_line(ax, layout, edge, color=BLUE, linewidth=1.2) for edge in whiskers]
     median_line = draw_line(ax, layout, median, color=ink())
     entries = [
         LegendEntry(median_line, "median"),
-        LegendEntry(box, "central half"),
+        *boxes,
         LegendEntry(whisker_lines[0], "whiskers"),
         *highlight(ax, sample, outliers, layout, "outliers"),
     ]

@@ -1,8 +1,12 @@
 """The displays that show why an observation was flagged."""
 
-import numpy as np
+from collections.abc import Mapping
+from typing import Any
 
-from robfda.numerics.arrays import Bools, Floats, row_norms
+import numpy as np
+from numpy.typing import NDArray
+
+from robfda.numerics.arrays import Bools, Floats, largest, row_norms
 from robfda.plots.figures import (
     FAINT,
     GREY,
@@ -15,10 +19,14 @@ from robfda.plots.figures import (
     cutoff_style,
     name_axes,
     one_axes,
+    panel_axes,
+    use_whole_ticks,
 )
 from robfda.plots.functions import draw_together, trace
 from robfda.plots.layout import Layout
 from robfda.plots.points import Marks, draw_points, label_points
+
+_MOST_NAMED = 8
 
 
 def plot_magnitude_shape(
@@ -70,6 +78,38 @@ def plot_outliergram(
     name_axes(ax, "modified epigraph index", "modified band depth")
     add_legend(ax, entries, outside=True)
     label_points(ax, epigraph_index, depth, marks)
+    return ax
+
+
+def plot_indices(
+    indices: Mapping[str, Floats], cutoffs: Mapping[str, float], labels: NDArray[Any], ax: AxesLike
+) -> Drawn:
+    """Draw each index against position in a panel, with the points above its cutoff set off."""
+    axes = panel_axes(ax, len(indices))
+    positions = np.arange(len(labels))
+    for panel, (name, index) in zip(axes.flat, indices.items(), strict=True):
+        is_above = index > cutoffs[name]
+        n_named = min(int(np.count_nonzero(is_above)), _MOST_NAMED)
+        marks = Marks(labels, largest(index, n_named), is_above)
+        draw_points(panel, positions, index, marks)
+        panel.axhline(cutoffs[name], **cutoff_style())
+        use_whole_ticks(panel.xaxis)
+        title = f"{name}: {np.count_nonzero(is_above)} above the cutoff"
+        name_axes(panel, "position in the sample", f"{name} index", title)
+        label_points(panel, positions, index, marks)
+    return axes
+
+
+def plot_shape_similarity(
+    depth: Floats, similarity: Floats, cutoff: float, marks: Marks, ax: AxesLike
+) -> Drawn:
+    """Draw shape similarity against total variation depth, with the cutoff for shape."""
+    ax = one_axes(ax, WIDE)
+    entries = draw_points(ax, depth, similarity, marks)
+    entries.append(LegendEntry(ax.axhline(cutoff, **cutoff_style()), "cutoff for shape"))
+    name_axes(ax, "total variation depth, TVD", "modified shape similarity, MSS")
+    add_legend(ax, entries, outside=True)
+    label_points(ax, depth, similarity, marks)
     return ax
 
 

@@ -157,6 +157,13 @@ def label_points(ax: Axes, x: NDArray[Any], y: NDArray[Any], marks: Marks) -> No
                 break
 
 
+def plot_pvalues(pvalues: Floats, level: float, marks: Marks, ax: AxesLike) -> Axes:
+    """Draw an index plot of p-values, the smallest highest, with a line at the level."""
+    evidence = -np.log10(np.maximum(pvalues, 1e-300))
+    cutoff = Cutoff(-np.log10(level), f"level {level:g}")
+    return plot_against_position(evidence, "\N{MINUS SIGN}log10 of the p-value", marks, ax, cutoff)
+
+
 def plot_against_position(
     values: Floats, name: str, marks: Marks, ax: AxesLike, cutoff: Cutoff | None = None
 ) -> Axes:

@@ -8,8 +8,9 @@ from typing import Any, Literal, Self, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from robfda.arguments import check_choice, check_count
+from robfda.arguments import check_choice, check_count, check_sample_size
 from robfda.docstrings import with_shared_help
+from robfda.notes import Remark
 from robfda.numerics.arrays import Bools, Floats, read_only
 from robfda.numerics.memory import require_floats, require_memory
 from robfda.numerics.moments import weighted_mean
@@ -227,6 +228,53 @@ class Sample(Result):
         name = "derivative" if order == 1 else f"derivative {order}"
         reason = "they have no neighbour to take a difference with"
         return self._with_values(values, f"{name} of {self.layout.value_name}", "raise", reason)
+
+    def detrend(self, window: int) -> "Sample":
+        """Subtract a running median from observations that are in time order.
+
+        From each observation goes the pointwise median of the `window` observations centred on it,
+        itself included. Near either end of the sample the window is cut short. What remains shows
+        the events that last less than half a window.
+
+        Parameters
+        ----------
+        window : int
+            An odd number of observations: over twice as many as the longest event to be found.
+
+        Returns
+        -------
+        Sample
+            The departures from the trend, on the same grid.
+
+        Examples
+        --------
+        >>> import robfda
+        >>> x = robfda.as_sample([[v, v] for v in (0, 0, 9, 0, 0, 5, 5, 5)])
+        >>> x.detrend(3).values[:, 0].tolist()
+        [0.0, 0.0, 9.0, 0.0, 0.0, 0.0, 0.0, 0.0]
+        """
+        import pandas as pd
+
+        domain = self.require_grid("detrend")
+        check_sample_size(len(self), 3, "detrend")
+        window = check_count("window", window, least=3, most=len(self))
+        if window % 2 == 0:
+            raise ValueError(f"window must be odd, so that it has a centre. Try {window - 1}.")
+        if self.labels.dtype.kind == "M":
+            steps = np.diff(self.labels)
+            if steps.min() < np.timedelta64(0, "s") < steps.max():
+                raise ValueError(
+                    "detrend goes by the order of the observations, but their dates are not in "
+                    "order. Sort them first: x[np.argsort(x.labels)]."
+                )
+        require_floats(5 * self.values.size, "Detrending")
+        values = self.points.values()
+        trend = pd.DataFrame(values).rolling(window, center=True, min_periods=1).median()
+        detrended = domain.unflatten(values - trend.to_numpy())
+        name = f"detrended {self.layout.value_name}"
+        new = self._with_values(detrended, name, "raise", "they have no trend")
+        note = Remark(f"The running median of {window} observations was subtracted.")
+        return replace(new, notes=(*new.notes, note))
 
     def _with_values(
         self, values: Floats, value_name: str, missing: MissingPolicy, reason_for_loss: str

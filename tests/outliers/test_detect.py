@@ -185,3 +185,9 @@ def test_a_cluster_hidden_under_large_variation_is_found():
     x = 0.03 * curves(100, 50) + 3 * curves(100, 1, seed=1)
     x[:30] += 0.6 * np.sin(np.linspace(0, 12, 50))
     assert robfda.detect_outliers(x).is_outlier[:30].all()
+
+
+def test_an_adjustment_comes_with_its_caveat():
+    x = robfda.datasets.load_elnino()
+    assert "conformal_outliers" in repr(robfda.detect_outliers(x, adjust="holm").notes)
+    assert not robfda.detect_outliers(x).notes

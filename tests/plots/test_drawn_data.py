@@ -261,3 +261,15 @@ def test_studies_and_curves():
     assert bars == dict(zip(names, study.mean_ranks[0, 0], strict=True))
     curve = simulate.breakdown_curve(X, names, shares=[0.1, 0.3])
     assert_allclose([named_lines(curve.plot())[name] for name in names], curve.errors.T)
+
+
+def test_the_heat_map_has_the_most_outlying_at_the_top():
+    found = robfda.detect_outliers(X[:30])
+    ax = found.plot("heatmap")
+    rows = [int(label.get_text()) - 100 for label in ax.get_yticklabels()]
+    assert rows[0] == 5
+    assert ax.yaxis_inverted()
+    assert ax.lines[0].get_ydata()[0] == found.is_outlier.sum() - 0.5
+    regular = VALUES[:30][~found.is_outlier]
+    departures = (VALUES[rows] - found.mean) / regular.std(axis=0)
+    assert_allclose(ax.collections[0].get_array(), departures, rtol=0.15, atol=0.3)

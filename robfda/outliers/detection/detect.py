@@ -23,10 +23,12 @@ from robfda.outliers.detection.model import (
 )
 from robfda.outliers.detection.views import VIEWS, fit_inliers
 from robfda.outliers.flags import Flags, check_level
+from robfda.outliers.runs import run_notes
 from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.diagnostics import plot_departure
 from robfda.plots.figures import AxesLike, Drawn
-from robfda.plots.points import Cutoff, plot_against_position
+from robfda.plots.heat_map import plot_departure_map
+from robfda.plots.points import plot_pvalues
 from robfda.report.summary import Summary
 from robfda.report.text import label_text, listing
 from robfda.samples.dataset import SampleLike
@@ -46,7 +48,7 @@ Adjustment: TypeAlias = Literal[
     "fdr_tsbh",
     "fdr_tsbky",
 ]
-DetectionPlot: TypeAlias = Literal["sample", "scores", "departure"]
+DetectionPlot: TypeAlias = Literal["sample", "scores", "departure", "heatmap"]
 
 _LEAST_N = 8
 
@@ -144,6 +146,8 @@ class Detection(Flags):
                 "Over a quarter is flagged: this may be a second group (see "
                 "radii_profile), or curves that need registering."
             )
+        if self._is_member.any():
+            notes += run_notes(self.is_outlier, self.labels)
         return self._summarise("Outlier detection", facts, notes)
 
     @with_shared_help
@@ -159,9 +163,10 @@ class Detection(Flags):
 
         Parameters
         ----------
-        kind : {"sample", "scores", "departure"}
-            The flagged observations over the others; the p-values with the cutoff; or where one
-            observation departs: from the mean, and from what the rest of it would predict.
+        kind : {"sample", "scores", "departure", "heatmap"}
+            The flagged observations over the others; the p-values with the cutoff; where one
+            observation departs, from the mean and from what the rest of it would predict; or a
+            row of colours for each observation's departure from the mean, most outlying first.
         %(ax)s
         label, position : optional
             Which observation "departure" shows; by default the most outlying.
@@ -176,10 +181,9 @@ class Detection(Flags):
             raise ValueError("label= and position= belong to kind='departure'.")
         if kind == "sample":
             return self._plot_sample(ax, self.kind)
-        evidence = -np.log10(np.maximum(self.pvalues, 1e-300))
-        cutoff = Cutoff(-np.log10(self.level), f"level {self.level:g}")
-        name = "\N{MINUS SIGN}log10 of the p-value"
-        return plot_against_position(evidence, name, self._marks(), ax, cutoff)
+        if kind == "heatmap":
+            return self._plot_heat_map(ax)
+        return plot_pvalues(self.pvalues, self.level, self._marks(), ax)
 
     def _row(self, label: object, position: int | None) -> int:
         if position is not None:
@@ -191,6 +195,15 @@ class Detection(Flags):
         if len(rows) != 1:
             raise ValueError(f"{len(rows)} observations have the label {label!r}. Pass position=.")
         return rows[0]
+
+    def _plot_heat_map(self, ax: AxesLike) -> Drawn:
+        domain = self.sample.require_grid("A heat map of the departures")
+        require_floats(12 * self.sample.values.size, "The heat map", "Use predict on a part.")
+        order = self._worst_first()
+        from_mean = standardised_departures(self._model, self.sample, self._is_member)[0]
+        n_flagged = int(np.count_nonzero(self.is_outlier))
+        departures = domain.unflatten(from_mean[order])
+        return plot_departure_map(domain.layout, departures, self.labels[order], n_flagged, ax)
 
     def _plot_departure(self, row: int, ax: AxesLike) -> Drawn:
         domain = self.sample.require_grid("A plot of the departure")
@@ -330,6 +343,12 @@ def detect_outliers(
         notes.append(
             f"The fit used {len(rows)} random observations. By the DKW inequality, its starting "
             f"radii are for an alpha within {alpha_error:.3g} of 0.5, each with probability 95%."
+        )
+    if adjust is not None:
+        notes.append(
+            "An adjustment relies on very small p-values, which are too small for skewed or "
+            "heavy-tailed data. It may then flag far more than its level promises. Given a clean "
+            "reference, conformal_outliers keeps the promise for any law."
         )
     found = _judge(model, sample, is_member, level, adjust)
     return replace(found, alpha_error=alpha_error, notes=tuple(notes))

@@ -1,0 +1,194 @@
+"""Massive unsupervised outlier detection (MUOD), after Azcorra et al. (2018)."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robfda.arguments import check_choice, check_positive, check_sample_size
+from robfda.docstrings import with_shared_help
+from robfda.io.axes import GridLike
+from robfda.io.convert import as_sample
+from robfda.numerics.arrays import Bools, Floats, ratio, row_norms
+from robfda.numerics.memory import require_floats
+from robfda.outliers.fences import tukey_fences
+from robfda.outliers.flags import Flags
+from robfda.plots.diagnostics import plot_indices
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.report.summary import Summary
+from robfda.report.text import listing, plural
+from robfda.samples.dataset import SampleLike
+from robfda.samples.results import Columns
+
+MUODPlot: TypeAlias = Literal["indices", "sample"]
+
+_KINDS = ("magnitude", "amplitude", "shape")
+# Indices that differ by less than this share of their unit differ by rounding alone.
+_ROUNDING = 1e-10
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class MUOD(Flags):
+    """The result of `muod`.
+
+    Attributes
+    ----------
+    is_outlier : ndarray of bool
+        True where any index exceeds its cutoff; `outliers` has their labels.
+    magnitude, amplitude, shape : ndarray of shape (n,)
+        The three indices.
+    cutoffs : dict
+        The upper fence of each index, by its name.
+    kind : ndarray of str
+        "regular", or the names of the indices that exceed their cutoffs, such as "shape" or
+        "magnitude, shape".
+    factor : float
+        The multiple of the interquartile range behind the cutoffs.
+    notes : tuple of str
+        Caveats, as in the summary.
+    sample : Sample
+        The data.
+    """
+
+    magnitude: Floats
+    amplitude: Floats
+    shape: Floats
+    cutoffs: dict[str, float]
+    kind: NDArray[np.str_]
+    factor: float
+    notes: tuple[str, ...]
+
+    def _indices(self) -> dict[str, Floats]:
+        return {"magnitude": self.magnitude, "amplitude": self.amplitude, "shape": self.shape}
+
+    def _columns(self) -> Columns:
+        return {**self._indices(), "kind": self.kind, "is_outlier": self.is_outlier}
+
+    def _outlyingness(self) -> Floats:
+        multiples = [ratio(index, self.cutoffs[name]) for name, index in self._indices().items()]
+        largest: Floats = np.max(multiples, axis=0)
+        return largest
+
+    def summary(self) -> Summary:
+        """Return the outliers of each kind, and the indices of the most outlying."""
+        facts = [
+            (name.capitalize(), listing(self.labels[index > self.cutoffs[name]]) or "none")
+            for name, index in self._indices().items()
+        ]
+        return self._summarise("MUOD", [*facts, ("Factor", f"{self.factor:g}")], self.notes)
+
+    @with_shared_help
+    def plot(self, kind: MUODPlot = "indices", *, ax: AxesLike = None) -> Drawn:
+        """Draw the indices or the outliers.
+
+        Parameters
+        ----------
+        kind : {"indices", "sample"}
+            Each index with its cutoff, in three panels, or the outliers over the sample.
+        %(ax)s
+
+        Returns
+        -------
+        Axes or array of Axes
+        """
+        if check_choice("kind", kind, get_args(MUODPlot)) == "sample":
+            return self._plot_sample(ax, self.kind)
+        return plot_indices(self._indices(), self.cutoffs, self.labels, ax)
+
+
+def _indices(values: Floats, varies: Bools) -> dict[str, Floats]:
+    """Average the regressions on the observations that vary.
+
+    Each average is linear in the observation regressed, so no pair is ever formed.
+    """
+    means = values.mean(axis=1)
+    centred = np.where(varies[:, None], values - means[:, None], 0)
+    norms = row_norms(centred)
+    directions = ratio(centred, norms[:, None])
+
+    # The slope of i on j is the inner product of centred[i] with slope_weights[j].
+    slope_weights = directions[varies] / norms[varies, None]
+    slopes = centred @ slope_weights.mean(axis=0)
+    intercepts = means - centred @ (slope_weights * means[varies, None]).mean(axis=0)
+    correlations = directions @ directions[varies].mean(axis=0)
+    return {
+        "magnitude": np.abs(intercepts),
+        "amplitude": np.abs(slopes - 1),
+        "shape": np.abs(correlations - 1),
+    }
+
+
+def _name_kinds(exceeds: Bools) -> NDArray[np.str_]:
+    """Name the indices that each observation exceeds, given a column for each index."""
+    names = np.array(_KINDS)
+    return np.array([", ".join(names[row]) or "regular" for row in exceeds])
+
+
+@with_shared_help
+def muod(x: SampleLike, *, factor: float = 1.5, grid: GridLike | None = None) -> MUOD:
+    r"""Find magnitude, amplitude and shape outliers by MUOD (Azcorra et al., 2018).
+
+    Observation i is regressed on each observation j, itself included, over the grid points. That
+    gives an intercept :math:`a_{ij}`, a slope :math:`b_{ij}` and a correlation :math:`r_{ij}`.
+    With a bar for the mean over j, the magnitude, amplitude and shape indices are
+
+    .. math:: |\bar a_i|, \qquad |\bar b_i - 1|, \qquad |\bar r_i - 1|.
+
+    An outlier has an index above the upper fence of that index's boxplot. All grid points count
+    equally, as in R's fdaoutlier. The indices are skewed, so the rule flags about a tenth of a
+    clean sample. It takes time in proportion to n.
+
+    Parameters
+    ----------
+    %(x_on_grid)s
+    factor : float
+        The fence lies this many interquartile ranges above the box.
+    %(grid)s
+
+    Returns
+    -------
+    MUOD
+
+    Examples
+    --------
+    >>> import robfda
+    >>> curves = [[0, 1, 2, 3]] * 8 + [[0, 1, 3, 2]]
+    >>> robfda.muod(curves).outliers.tolist()
+    [8]
+    """
+    sample = as_sample(x, grid)
+    factor = check_positive("factor", factor)
+    sample.require_grid("MUOD")
+    check_sample_size(len(sample), 4, "MUOD")
+    require_floats(6 * sample.values.size, "MUOD")
+    values = sample.points.values()
+    varies = np.ptp(values, axis=1) > 0
+    if not varies.any():
+        raise ValueError(
+            "MUOD regresses observations on each other, but every one is constant over the grid. "
+            "Use functional_boxplot or detect_outliers."
+        )
+
+    indices = _indices(values, varies)
+    units = {"magnitude": float(np.median(np.abs(values).max(axis=1))), "amplitude": 1, "shape": 1}
+    cutoffs = {
+        name: tukey_fences(index, factor)[1] + _ROUNDING * units[name]
+        for name, index in indices.items()
+    }
+    exceeds = np.column_stack([indices[name] > cutoffs[name] for name in _KINDS])
+    notes = []
+    if not varies.all():
+        constant = plural(int(np.count_nonzero(~varies)), "constant observation")
+        notes.append(f"Nothing was regressed on the {constant}, whose correlations count as 0.")
+    return MUOD(
+        sample=sample,
+        is_outlier=np.asarray(exceeds.any(axis=1)),
+        magnitude=indices["magnitude"],
+        amplitude=indices["amplitude"],
+        shape=indices["shape"],
+        cutoffs=cutoffs,
+        kind=_name_kinds(exceeds),
+        factor=factor,
+        notes=tuple(notes),
+    )
