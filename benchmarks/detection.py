@@ -3,7 +3,8 @@
 python benchmarks/detection.py             # everything: about half an hour
 python benchmarks/detection.py clean real  # chosen parts
 
-The parts are clean, models, others, real, band and reweighting.
+The parts are clean, models, others, real, ranking, flagging, guarantees, weight_lost, band and
+reweighting.
 The real data are read from the folder that ROBFDA_DATA names, and skipped where they are absent.
 """
 
@@ -14,6 +15,7 @@ from functools import partial
 from multiprocessing import Pool
 from pathlib import Path
 
+import labelled
 import numpy as np
 from scipy.integrate import simpson
 from threadpoolctl import threadpool_limits
@@ -175,7 +177,8 @@ def reweighting():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (clean, models, others, real, band, reweighting)}
+    every = (clean, models, others, real, *labelled.PARTS, band, reweighting)
+    parts = {part.__name__: part for part in every}
     for name in sys.argv[1:] or parts:
         print()
         parts[name]()

@@ -6,6 +6,7 @@ import gzip
 import io
 import itertools
 import pickle
+import re
 import subprocess
 import sys
 
@@ -73,11 +74,19 @@ def test_stored_results_open_before_robfda_is_imported(path):
     assert "61 curves on 12 points" in printed
 
 
+def words(summary):
+    """Return the words of a summary, less the two statements that are not those of 0.1.0."""
+    summary = re.sub(r"Variance kept .*|[=-]{20,}", "", summary)
+    summary = " ".join(summary.split())
+    return summary.replace("estimates them consistently", "shrinks them less").split()
+
+
 def test_special_cases_of_the_first_release():
     """This pickle holds caches, shared arrays, names and bases, and what 0.1.0 made of them."""
     stored = load(released.FOLDER / "0.1.0-special-cases.gz")
     results = stored["results"]
-    assert {name: str(r.summary()) for name, r in results.items()} == stored["summaries"]
+    for name, summary in stored["summaries"].items():
+        assert words(str(results[name].summary())) == words(summary)
     for name, pvalues in stored["predicted"].items():
         found = results[name]
         assert_allclose(found.predict(found.sample.values * 1.5).pvalues, pvalues)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import expit
 
 from robfda.arguments import check_sample_size
+from robfda.estimators.skewed_tail import with_skewed_tail
 from robfda.estimators.weights import taper
 from robfda.numerics.arrays import Bools, Floats, ratio, unit_rows
 from robfda.numerics.moments import effective_dimension, principal_axes, weighted_mean
@@ -125,8 +126,8 @@ def reweighted(points: Points, start: Floats) -> Floats:
             weights = weights * _chance_outside_cluster(points, weights, before, mean)
             weights[_closest_half(points.distances_to(mean))] = 1
             has_settled = np.abs(weights - before).max() < _TOLERANCE
-            # Further rounds would creep towards a cluster; on clean data they give consistency.
+            # Further rounds would creep towards a cluster; on clean data they remove the bias.
             may_creep = n_rounds >= _LEAST_ROUNDS and weights.mean() < _SHARE_FOR_MORE_ROUNDS
             if has_settled or may_creep:
                 break
-    return weights
+        return with_skewed_tail(points, weights)

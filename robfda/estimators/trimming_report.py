@@ -55,13 +55,20 @@ class TrimmingReport:
         given = [f"{name} = {value:.4g}" for name, value in tuning.items() if value is not None]
         return f"{trimming.method}; {', '.join(given)}"
 
+    def _variance_kept(self) -> float:
+        """Return the weighted total variance as a share of the classical one."""
+        sample = self.sample
+        shares = self.trimming.weights / self.trimming.weights.sum()
+        trimmed_sd = np.hypot.reduce(sample.distances_to(self.mean) * np.sqrt(shares))
+        classical_sd = np.hypot.reduce(sample.distances_to(sample.weighted_mean()))
+        classical_sd /= np.sqrt(len(sample))
+        return float(trimmed_sd / classical_sd) ** 2 if classical_sd else 1.0
+
     def variance_notes(self, variances: Floats, standard_deviations: Floats) -> list[str]:
         """Return what a reader of the trimmed variances should know."""
         notes: list[str] = []
         if self.trimming.weights.min() < 1 and not self.trimming.reweighted:
-            notes.append(
-                Remark("Trimming shrinks variances; reweight=True estimates them consistently.")
-            )
+            notes.append(Remark("Trimming shrinks variances; reweight=True shrinks them less."))
         has_underflowed = standard_deviations.any() and not variances.any()
         if np.isinf(variances).any() or has_underflowed:
             notes.append("The variances are beyond the range of float64. Rescale the data.")
@@ -87,6 +94,8 @@ class TrimmingReport:
             ("Breakdown point", breakdown),
             ("Sum of weights", float(trimming.weights.sum())),
         ]
+        if trimming.reweighted:
+            all_facts.append(("Variance kept", f"{self._variance_kept():.1%} of the classical"))
         all_tables = list(tables)
         if not is_classical:
             all_facts.append(("Ranked by", trimming.by or "distance"))

@@ -36,8 +36,7 @@ def test_efficiency_and_robustness_in_the_papers_study():
 
 def test_skewed_data_do_not_shrink_to_their_mode():
     fit = robfda.trimmed_mean(curves(100, 30, seed=2).clip(0), reweight=True)
-    assert (fit.weights == 1).sum() >= 50
-    assert "skewed" in fit.notes[0]
+    assert (fit.weights == 1).sum() >= 75
 
 
 def test_weights_fall_with_benjamini_and_hochbergs_adjusted_pvalues(monkeypatch):

@@ -1,0 +1,172 @@
+"""The parts of detection.py that use real curves with classes.
+
+They read the files labelled/*.npz in the folder that ROBFDA_DATA names. Each holds observations
+``x`` and classes ``y``. The largest class is regular, and outliers are drawn from the others.
+"""
+
+import os
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy.stats import mannwhitneyu
+
+import robfda
+
+MOST_REGULAR = 200
+N_DRAWS = 4
+N_SPLITS = 200
+
+
+@dataclass(frozen=True)
+class LabelledSet:
+    """The regular class of a data set, and its other observations."""
+
+    name: str
+    regular: np.ndarray
+    others: np.ndarray
+
+    def generator(self):
+        """Return random numbers that depend on the set alone."""
+        return np.random.default_rng(zlib.crc32(self.name.encode()))
+
+    def contaminated(self, share):
+        """Yield samples with this share of outliers, each with a mask of them."""
+        rng = self.generator()
+        n = len(self.regular)
+        n_outliers = min(round(n * share / (1 - share)), len(self.others))
+        for _ in range(N_DRAWS):
+            outliers = self.others[rng.choice(len(self.others), n_outliers, replace=False)]
+            yield np.concatenate([self.regular, outliers]), np.arange(n + n_outliers) >= n
+
+
+def read_set(path):
+    with np.load(path) as stored:
+        x, y = stored["x"].astype(float), stored["y"]
+    classes, counts = np.unique(y, return_counts=True)
+    is_regular = y == classes[counts.argmax()]
+    return LabelledSet(path.stem, x[is_regular][:MOST_REGULAR], x[~is_regular])
+
+
+def halves():
+    """Return every other set in order of name for tuning, and the rest to be held out."""
+    paths = sorted(Path(os.environ.get("ROBFDA_DATA", "")).glob("labelled/*.npz"))
+    if not paths:
+        print("Skipped: ROBFDA_DATA names no folder with labelled/*.npz.")
+        return {}
+    sets = [read_set(path) for path in paths]
+    return {"tuning": sets[::2], "held out": sets[1::2]}
+
+
+def as_sample(x):
+    return robfda.as_sample(x, (None,))
+
+
+def rankings():
+    """Return the scores to compare, by name. Each is large for outliers."""
+    ours = {
+        "detect_outliers": lambda x: -robfda.detect_outliers(as_sample(x)).pvalues,
+        "alpha_radii(x, 0.1)": lambda x: robfda.alpha_radii(as_sample(x), 0.1).radii,
+    }
+    try:
+        from sklearn.ensemble import IsolationForest
+        from sklearn.neighbors import LocalOutlierFactor, NearestNeighbors
+    except ImportError:
+        print("The peers are not compared: scikit-learn is not installed.")
+        return ours
+
+    def flat(x):
+        return x.reshape(len(x), -1)
+
+    def fifth_neighbour(x):
+        return NearestNeighbors(n_neighbors=5).fit(flat(x)).kneighbors()[0][:, -1]
+
+    def isolation_forest(x):
+        return -IsolationForest(random_state=0).fit(flat(x)).score_samples(flat(x))
+
+    def local_outlier_factor(x):
+        return -LocalOutlierFactor().fit(flat(x)).negative_outlier_factor_
+
+    return ours | {
+        "Distance to the 5th neighbour": fifth_neighbour,
+        "IsolationForest": isolation_forest,
+        "LocalOutlierFactor": local_outlier_factor,
+    }
+
+
+def auc(scores, truth):
+    return mannwhitneyu(scores[truth], scores[~truth]).statistic / truth.sum() / (~truth).sum()
+
+
+def print_row(name, numbers, form):
+    print(f"| {name} | " + " | ".join(format(number, form) for number in numbers) + " |")
+
+
+def ranking():
+    print("AUC at 5% and 20% of outliers: tuning sets, then held-out sets")
+    groups = halves().values()
+    for name, score in rankings().items():
+        means = [
+            np.mean([auc(score(x), truth) for one in sets for x, truth in one.contaminated(share)])
+            for sets in groups
+            for share in (0.05, 0.2)
+        ]
+        print_row(name, means, ".3f")
+
+
+def flags(x):
+    return robfda.detect_outliers(as_sample(x)).is_outlier
+
+
+def range_over_subsamples(one):
+    rng = one.generator()
+    size = round(0.9 * len(one.regular))
+    return np.ptp([flags(rng.permutation(one.regular)[:size]).mean() for _ in range(10)])
+
+
+def flagging():
+    print("Clean classes: mean and worst share flagged, its range over subsamples; found at 5%")
+    for name, sets in halves().items():
+        clean = [flags(one.regular).mean() for one in sets]
+        ranges = [range_over_subsamples(one) for one in sets]
+        found = [flags(x)[truth].mean() for one in sets for x, truth in one.contaminated(0.05)]
+        print_row(name, [np.mean(clean), max(clean), np.mean(ranges), np.mean(found)], ".1%")
+
+
+def error_rates(one):
+    """Return the shares flagged and inside the band, over random splits of the regular class."""
+    rng = one.generator()
+    n_reference = max(len(one.regular) // 2, 19)
+    rates = []
+    for _ in range(N_SPLITS):
+        reference, new = map(as_sample, np.split(rng.permutation(one.regular), [n_reference]))
+        flagged = robfda.conformal_outliers(new, reference, 0.05).is_outlier
+        inside = robfda.prediction_band(reference, 0.9).contains(new)
+        rates.append([flagged.mean(), inside.mean()])
+    return np.mean(rates, axis=0)
+
+
+def guarantees():
+    print("Flagged by conformal_outliers at 0.05, and inside the 90% prediction band")
+    sets = [one for half in halves().values() for one in half if len(one.regular) > 19]
+    if sets:
+        rates = np.array([error_rates(one) for one in sets])
+        for name, statistic in [("least", np.min), ("mean", np.mean), ("largest", np.max)]:
+            print_row(f"{name} of {len(sets)} sets", statistic(rates, axis=0), ".1%")
+
+
+def weight_lost():
+    print("Weight that reweight=True takes from clean classes: mean and worst")
+    for name, sets in halves().items():
+        fits = [robfda.trimmed_mean(as_sample(one.regular), reweight=True) for one in sets]
+        lost = [1 - fit.weights.mean() for fit in fits]
+        print_row(name, [np.mean(lost), max(lost)], ".1%")
+    years = robfda.datasets.load_elnino().sample
+    reweighted = robfda.trimmed_pca(years, reweight=True)
+    classical = robfda.trimmed_pca(years[~np.isin(years.labels, [1983, 1997])], 0)
+    print("El Nino's first eigenvalue: reweighted, and classical without 1983 and 1997")
+    print_row("El Nino", [reweighted.eigenvalues[0], classical.eigenvalues[0]], ".2f")
+
+
+PARTS = (ranking, flagging, guarantees, weight_lost)
