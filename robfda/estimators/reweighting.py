@@ -11,8 +11,13 @@ from scipy.special import expit
 from robfda.arguments import check_sample_size
 from robfda.estimators.skewed_tail import with_skewed_tail
 from robfda.estimators.weights import taper
-from robfda.numerics.arrays import Bools, Floats, ratio, unit_rows
-from robfda.numerics.moments import effective_dimension, principal_axes, weighted_mean
+from robfda.numerics.arrays import Bools, Floats, ratio
+from robfda.numerics.moments import (
+    effective_dimension,
+    mean_direction,
+    principal_axes,
+    weighted_mean,
+)
 from robfda.numerics.points import Points
 from robfda.numerics.quadratic_forms import relative_quantiles, tail_probabilities
 from robfda.numerics.ranks import TIE_TOLERANCE
@@ -95,13 +100,12 @@ def _chance_outside_cluster(
     Along the direction to the cluster, both groups are taken as normal with one variance.
     """
     is_rejected = weights < 0.5
-    if np.count_nonzero(is_rejected) < 3:
+    n_rejected = np.count_nonzero(is_rejected)
+    if n_rejected < 3:
         return np.ones(len(points))
-    direction = np.zeros(points.dimension)
-    for block in points.blocks():
-        direction += unit_rows(points[block].coordinates(mean, is_rejected[block])).sum(axis=0)
+    direction = mean_direction(points, is_rejected.astype(float), mean)
     # Unit vectors that point every way cancel, so this counts those that point together.
-    cluster_size = np.linalg.norm(direction)
+    cluster_size = n_rejected * np.linalg.norm(direction)
 
     projections = np.concatenate([points.coordinates(mean, b) @ direction for b in points.blocks()])
     sd = np.hypot.reduce(projections * np.sqrt(weights_before / weights_before.sum()))

@@ -7,8 +7,8 @@ direction a cluster makes two modes, and a tail makes one.
 import numpy as np
 from scipy.special import expit
 
-from robfda.numerics.arrays import Floats, unit_rows
-from robfda.numerics.moments import weighted_mean
+from robfda.numerics.arrays import Floats
+from robfda.numerics.moments import mean_direction, weighted_mean
 from robfda.numerics.points import Points
 
 # In median distances from the mean: where the weight of a tail starts to fall, where it reaches 0,
@@ -59,10 +59,7 @@ def with_skewed_tail(points: Points, weights: Floats) -> Floats:
     if gains.sum() < 1:
         return weights
 
-    direction = np.zeros(points.dimension)
-    for block in points.blocks():
-        direction += gains[block] @ unit_rows(points.coordinates(mean, block))
-    direction /= gains.sum()
+    direction = mean_direction(points, gains, mean)
     if np.linalg.norm(direction) < _LEAST_ONE_SIDEDNESS:
         return weights
 

@@ -13,7 +13,7 @@ from robfda.io.new_data import with_reference
 from robfda.numerics.arrays import Floats, Seed
 from robfda.numerics.memory import require_floats
 from robfda.numerics.ranks import TIE_TOLERANCE, ceil_share
-from robfda.outliers.flags import Flags, check_level
+from robfda.outliers.flags import Flags, adjusted_pvalues, check_level, level_fact
 from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.plots.functions import trace
@@ -68,9 +68,8 @@ class ConformalOutliers(Flags):
 
     def summary(self) -> Summary:
         """Return the new observations that do not fit the reference, with their p-values."""
-        adjusted = "for each observation" if self.adjust is None else f"adjusted by {self.adjust}"
         facts = [
-            ("Level", f"{self.level:g}, {adjusted}"),
+            level_fact(self.level, self.adjust),
             ("Reference", self.reference.describe()),
             ("Least possible p-value", f"{self.least_pvalue:.3g}"),
             ("Alpha", f"{self.alpha:g}"),
@@ -253,13 +252,10 @@ def conformal_outliers(
     else:
         ranks = _pooled_ranks(sample, regular, alpha, metric, parallel)
     raw_pvalues = (1 + ranks.n_as_large) / (1 + ranks.n_compared)
-    pvalues = raw_pvalues.copy()
+    pvalues = adjusted_pvalues(raw_pvalues, level, adjust)
     if adjust is not None:
-        from statsmodels.stats.multitest import multipletests
-
-        with np.errstate(divide="ignore"):
-            # These p-values often equal the level exactly, which rounding must not spoil.
-            pvalues = multipletests(raw_pvalues, level, adjust)[1].round(14)
+        # These p-values often equal the level exactly, which rounding must not spoil.
+        pvalues = pvalues.round(14)
     return ConformalOutliers(
         sample=sample,
         reference=regular,

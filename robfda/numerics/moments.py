@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robfda.numerics.arrays import Floats, Ints, power_of_two, row_blocks, row_norms
+from robfda.numerics.arrays import Floats, Ints, power_of_two, row_blocks, row_norms, unit_rows
 from robfda.numerics.memory import require_floats
 from robfda.numerics.points import Points, plain_points
 
@@ -152,3 +152,11 @@ def project(points: Points, origin: Floats, directions: Floats) -> tuple[Floats,
                 coordinates -= scores[block] @ directions
                 residual_norms[block] = row_norms(coordinates)
     return scores, residual_norms
+
+
+def mean_direction(points: Points, weights: Floats, origin: Floats) -> Floats:
+    """Return the weighted mean of the unit vectors from `origin` to the points."""
+    mean = np.zeros(points.dimension)
+    for rows, shares in _weighted_rows(points, weights):
+        mean += shares @ unit_rows(points.coordinates(origin, rows))
+    return mean

@@ -140,13 +140,16 @@ def _check_regions(regions: float | Iterable[float]) -> tuple[float, ...]:
     return tuple(shares)
 
 
-def _choose_factor(
-    factor: float | str, sample: Sample, depth: DepthLike, rng: Seed, progress: bool | None
-) -> float:
+def _check_factor(factor: float | str) -> float | None:
+    """Return the factor, or None if it is to be simulated."""
     if not isinstance(factor, str):
         return check_positive("factor", factor)
     if factor != "auto":
         raise TypeError(f"factor must be a positive number or 'auto', not the text {factor!r}.")
+    return None
+
+
+def _simulated_factor(sample: Sample, depth: DepthLike, rng: Seed, progress: bool | None) -> float:
     if not callable(depth):
         raise ValueError(
             "factor='auto' orders simulated samples too, so depth must be a function, such as "
@@ -202,6 +205,7 @@ def functional_boxplot(
     [6]
     """
     sample = as_sample(x, grid)
+    given_factor = _check_factor(factor)
     regions = _check_regions(regions)
     domain = sample.require_grid("A functional boxplot")
     check_sample_size(len(sample), 3, "A functional boxplot")
@@ -212,7 +216,7 @@ def functional_boxplot(
     depths = -outlyingness_for(sample, ranking, "depth")
 
     require_floats(1.5 * sample.values.size, "A functional boxplot")
-    inflation = _choose_factor(factor, sample, depth, rng, progress)
+    inflation = given_factor or _simulated_factor(sample, depth, rng, progress)
     values = sample.points.values()
     is_central = deepest(depths, ceil_share(0.5, len(depths)))
     central_half = envelope(values[is_central])
@@ -229,6 +233,6 @@ def functional_boxplot(
         depth=depths,
         method=ranking.name,
         factor=inflation,
-        is_adjusted=isinstance(factor, str),
+        is_adjusted=given_factor is None,
         regions=regions,
     )

@@ -25,6 +25,23 @@ def check_level(level: object) -> float:
     return check_share("level", level, upper=0.5, hint="It is the rate of false alarms.")
 
 
+def adjusted_pvalues(raw: Floats, level: float, adjust: str | None) -> Floats:
+    """Return a new array of the p-values, corrected for multiple testing if `adjust` says how."""
+    if adjust is None:
+        return raw.copy()
+    from statsmodels.stats.multitest import multipletests
+
+    with np.errstate(divide="ignore"):
+        pvalues: Floats = multipletests(raw, level, adjust)[1]
+    return pvalues
+
+
+def level_fact(level: float, adjust: str | None) -> Fact:
+    """Return the line of a summary that states the level of a test."""
+    scope = "for each observation" if adjust is None else f"adjusted by {adjust}"
+    return "Level", f"{level:g}, {scope}"
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Flags(SampleResult):
     """A verdict on each observation."""

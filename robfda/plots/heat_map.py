@@ -15,7 +15,7 @@ from robfda.plots.figures import (
     name_axes,
     one_axes,
 )
-from robfda.plots.images import draw_heat_map
+from robfda.plots.images import colour_scale, draw_heat_map
 from robfda.plots.layout import Layout
 from robfda.plots.lines import label_line_axes
 from robfda.report.text import label_text
@@ -40,7 +40,7 @@ def plot_departure_map(
         x: NDArray[Any] = np.arange(rows.shape[1])
     else:
         x, rows = layout.line_coordinates(departures)
-    scale = {"cmap": "RdBu_r", "vmin": -_COLOUR_LIMIT, "vmax": _COLOUR_LIMIT}
+    scale = colour_scale([_COLOUR_LIMIT], signed=True)
     mesh = draw_heat_map(ax, x, np.arange(n), rows.T, scale)
     add_colorbar(ax, mesh, "departure from the mean (standard deviations)")
 

@@ -22,7 +22,7 @@ from robfda.outliers.detection.model import (
     model_to_state,
 )
 from robfda.outliers.detection.views import VIEWS, fit_inliers
-from robfda.outliers.flags import Flags, check_level
+from robfda.outliers.flags import Flags, adjusted_pvalues, check_level, level_fact
 from robfda.outliers.runs import run_notes
 from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.diagnostics import plot_departure
@@ -132,10 +132,9 @@ class Detection(Flags):
     def summary(self) -> Summary:
         """Return the outliers with their kinds and p-values."""
         kinds, counts = np.unique(self.kind[self.is_outlier], return_counts=True)
-        adjusted = "for each observation" if self.adjust is None else f"adjusted by {self.adjust}"
         facts = [
             ("Kinds", listing(map("{} {}".format, counts, kinds)) or "none"),
-            ("Level", f"{self.level:g}, {adjusted}"),
+            level_fact(self.level, self.adjust),
             ("Fitted on", f"{self._model.inliers.size} regular observations"),
         ]
         if self.adjust is None:
@@ -218,12 +217,8 @@ def _judge(
 ) -> Detection:
     scores = model.scores(sample.points, is_member)
     by_view = model.pvalues(scores)
-    raw = pvalues = by_view.min(axis=1)
-    if adjust is not None:
-        from statsmodels.stats.multitest import multipletests
-
-        with np.errstate(divide="ignore"):
-            pvalues = multipletests(raw, level, adjust)[1]
+    raw = by_view.min(axis=1)
+    pvalues = adjusted_pvalues(raw, level, adjust)
     flagged, kind = np.flatnonzero(pvalues <= level), np.full(len(sample), "regular", dtype="U9")
     far = by_view[:, VIEWS.index("magnitude")] <= np.maximum(level, raw)
     for block in row_blocks(len(flagged), sample.mask.size):
@@ -233,7 +228,7 @@ def _judge(
         sample=sample,
         is_outlier=pvalues <= level,
         pvalues=pvalues,
-        raw_pvalues=raw.copy(),
+        raw_pvalues=raw,
         kind=kind,
         mean=sample.domain.unflatten(model.inliers.mean.copy()),
         level=level,
