@@ -3,8 +3,8 @@
 python benchmarks/detection.py             # everything: about half an hour
 python benchmarks/detection.py clean real  # chosen parts
 
-The parts are clean, models, others, real, ranking, flagging, guarantees, weight_lost, band and
-reweighting.
+The parts are clean, groups, cluster, models, others, real, ranking, flagging, guarantees,
+weight_lost, band and reweighting.
 The real data are read from the folder that ROBFDA_DATA names, and skipped where they are absent.
 """
 
@@ -26,6 +26,20 @@ from robfda.simulate import karhunen_loeve, outlier_model, run_study
 T = np.linspace(0, 1, 50)
 LAGS = np.abs(T[:, None] - T)
 MODELS = ("shift", "spike", "step", "reversed", "rough", "amplitude")
+LAWS = (
+    "Model 1",
+    "Model 2",
+    "rough",
+    "smooth",
+    "one component with noise",
+    "log-normal, rough",
+    "log-normal, smooth",
+    "t5, rough",
+    "t5, smooth",
+    "t3, rough",
+    "shifted peaks",
+    "shifted peaks with noise",
+)
 REAL = ("growth_girls", "octane", "poblenou", "tecator", "wine")
 
 
@@ -38,9 +52,15 @@ def clean_sample(law, n, rng):
         return karhunen_loeve(n, model=int(law[-1]), rng=rng).sample
     if law == "shifted peaks":
         return np.exp(-(((T - rng.normal(0.5, 0.01, (n, 1))) / 0.05) ** 2))
+    if law == "shifted peaks with noise":
+        peaks = np.exp(-(((T - rng.normal(0.5, 0.03, (n, 1))) / 0.05) ** 2))
+        return peaks + rng.normal(0, 0.01, peaks.shape)
+    if law == "one component with noise":
+        return rng.normal(0, 1.4, (n, 1)) * np.sin(3 * T) + rng.normal(0, 0.2, (n, len(T)))
     x = gaussian(np.exp(-((LAGS / 0.3) ** 2) if "smooth" in law else -LAGS), n, rng)
-    if "t5" in law:
-        return x / np.sqrt(rng.chisquare(5, (n, 1)) / 5)
+    if law.startswith("t"):
+        degrees = int(law[1])
+        return x / np.sqrt(rng.chisquare(degrees, (n, 1)) / degrees)
     return np.exp(x) if "log-normal" in law else x
 
 
@@ -88,8 +108,25 @@ def rates(name, share):
             truth = data.is_outlier
         else:
             data, truth = other_sample(name, share, rng), np.arange(100) < round(100 * share)
+        result = robfda.detect_outliers(data)
+        flags = result.is_outlier
+        area = labelled.auc(result.outlyingness, truth)
+        found.append([flags[truth].mean(), flags[~truth].mean(), area])
+    return np.mean(found, axis=0)
+
+
+def false_groups(law, n):
+    rng = generator("groups", law, n)
+    found = (robfda.detect_outliers(clean_sample(law, n, rng)) for _ in range(300))
+    return np.mean([one.group.any() for one in found])
+
+
+def cluster_rates(model, percent):
+    rng, found = generator(model, percent), []
+    for _ in range(500):
+        data = karhunen_loeve(50, model=model, scenario=f"eps{percent}", rng=rng)
         flags = robfda.detect_outliers(data).is_outlier
-        found.append([flags[truth].mean(), flags[~truth].mean()])
+        found.append([flags[data.is_outlier].mean(), flags[~data.is_outlier].mean()])
     return np.mean(found, axis=0)
 
 
@@ -112,24 +149,24 @@ def show(title, names, shares):
 
 
 def clean():
-    laws = [
-        "Model 1",
-        "Model 2",
-        "rough",
-        "smooth",
-        "log-normal, rough",
-        "log-normal, smooth",
-        "t5, rough",
-        "t5, smooth",
-        "shifted peaks",
-    ]
-    show("Flagged at n = 25, 50, 100, 1000", laws, table(false_alarms, laws, [25, 50, 100, 1000]))
+    show("Flagged at n = 25, 50, 100, 1000", LAWS, table(false_alarms, LAWS, [25, 50, 100, 1000]))
+
+
+def groups():
+    show("Samples with a group at n = 25, 50, 200", LAWS, table(false_groups, LAWS, [25, 50, 200]))
+    fives = robfda.detect_outliers(robfda.datasets.load_digits())
+    print(f"Sizes of the groups among the fives: {np.bincount(fives.group)[1:].tolist()}")
+
+
+def cluster():
+    found = table(cluster_rates, [2], [10, 20, 30, 40])
+    show("The paper's cluster: found and false alarms at 10, 20, 30, 40%", ["Model 2"], found)
 
 
 def models():
     found = table(rates, MODELS, [0.1, 0.3])
     show(
-        "Found and false alarms at 10%, then at 30%",
+        "Found, false alarms and AUC at 10%, then at 30%",
         [*MODELS, "mean"],
         [*found, found.mean(axis=0)],
     )
@@ -137,7 +174,7 @@ def models():
 
 def others():
     kinds = ["bump on a surface", "wrong path", "phase shift", "small spike", "faint ripple"]
-    show("Found and false alarms at 10%, then at 30%", kinds, table(rates, kinds, [0.1, 0.3]))
+    show("Found, false alarms and AUC at 10%, then at 30%", kinds, table(rates, kinds, [0.1, 0.3]))
 
 
 def real():
@@ -177,7 +214,7 @@ def reweighting():
 
 
 if __name__ == "__main__":
-    every = (clean, models, others, real, *labelled.PARTS, band, reweighting)
+    every = (clean, groups, cluster, models, others, real, *labelled.PARTS, band, reweighting)
     parts = {part.__name__: part for part in every}
     for name in sys.argv[1:] or parts:
         print()

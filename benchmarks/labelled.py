@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from scipy.stats import mannwhitneyu
 
 import robfda
@@ -59,14 +60,23 @@ def halves():
     return {"tuning": sets[::2], "held out": sets[1::2]}
 
 
+def halves_and_all():
+    found = halves()
+    return found | {"all": found["tuning"] + found["held out"]} if found else {}
+
+
 def as_sample(x):
     return robfda.as_sample(x, (None,))
+
+
+def detect(x, alpha=0.5):
+    return robfda.detect_outliers(as_sample(x), alpha=alpha)
 
 
 def rankings():
     """Return the scores to compare, by name. Each is large for outliers."""
     ours = {
-        "detect_outliers": lambda x: -robfda.detect_outliers(as_sample(x)).pvalues,
+        "detect_outliers": lambda x: detect(x).outlyingness,
         "alpha_radii(x, 0.1)": lambda x: robfda.alpha_radii(as_sample(x), 0.1).radii,
     }
     try:
@@ -104,8 +114,8 @@ def print_row(name, numbers, form):
 
 
 def ranking():
-    print("AUC at 5% and 20% of outliers: tuning sets, then held-out sets")
-    groups = halves().values()
+    print("AUC at 5% and 20% of outliers: tuning sets, held-out sets, all sets")
+    groups = halves_and_all().values()
     for name, score in rankings().items():
         means = [
             np.mean([auc(score(x), truth) for one in sets for x, truth in one.contaminated(share)])
@@ -115,23 +125,35 @@ def ranking():
         print_row(name, means, ".3f")
 
 
-def flags(x):
-    return robfda.detect_outliers(as_sample(x)).is_outlier
-
-
 def range_over_subsamples(one):
     rng = one.generator()
     size = round(0.9 * len(one.regular))
-    return np.ptp([flags(rng.permutation(one.regular)[:size]).mean() for _ in range(10)])
+    subsamples = [rng.permutation(one.regular)[:size] for _ in range(10)]
+    return np.ptp([detect(x).is_outlier.mean() for x in subsamples])
+
+
+def flag_rates(one):
+    """Return the shares of a set that `flagging` reports."""
+    clean = detect(one.regular)
+    rates = {
+        "isolated": np.mean(clean.is_outlier & (clean.group == 0)),
+        "in groups": np.mean(clean.group > 0),
+        "alpha=0.1": detect(one.regular, alpha=0.1).is_outlier.mean(),
+        "range": range_over_subsamples(one),
+    }
+    for share in (0.05, 0.2):
+        found = [detect(x).is_outlier[truth].mean() for x, truth in one.contaminated(share)]
+        rates[f"found at {share:.0%}"] = np.mean(found)
+    return rates
 
 
 def flagging():
-    print("Clean classes: mean and worst share flagged, its range over subsamples; found at 5%")
-    for name, sets in halves().items():
-        clean = [flags(one.regular).mean() for one in sets]
-        ranges = [range_over_subsamples(one) for one in sets]
-        found = [flags(x)[truth].mean() for one in sets for x, truth in one.contaminated(0.05)]
-        print_row(name, [np.mean(clean), max(clean), np.mean(ranges), np.mean(found)], ".1%")
+    print("Flagged in clean classes, the range over subsamples, and the outliers found")
+    rates = {one.name: flag_rates(one) for half in halves().values() for one in half}
+    for name, sets in halves_and_all().items():
+        table = pd.DataFrame([rates[one.name] for one in sets]).agg(["mean", "max"])
+        print(name)
+        print(table.to_string(float_format="{:.1%}".format))
 
 
 def error_rates(one):

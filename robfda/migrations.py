@@ -12,6 +12,9 @@ from importlib.util import module_from_spec
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 # The public classes and functions of 0.1.0, by the module that a pickle names for them.
 _PUBLIC_NAMES = {
     "depths.band": ["BandDepth"],
@@ -103,7 +106,18 @@ def _from_format_1(old: dict[str, Any]) -> dict[str, Any]:
         state["reweighted"] = state["method"].endswith("reweighted")
     if "_screen" in state:  # A Detection.
         state["_model"] = _detector_state(state.pop("_screen"))
+        state["outlyingness"] = first_release_outlyingness(
+            state["raw_pvalues"], state.pop("_top_scores")
+        )
+        state["group"] = np.zeros(len(state["pvalues"]), dtype=int)
+        state["alpha"] = 0.5
     return state
+
+
+def first_release_outlyingness(pvalues: NDArray[Any], top_scores: NDArray[Any]) -> NDArray[Any]:
+    """Return -log10 of the p-values of 0.1.0. Its normal scores order those that underflow."""
+    logarithms = np.abs(np.log10(np.maximum(pvalues, 1e-300)))
+    return np.where(pvalues > 0, logarithms, logarithms + np.minimum(top_scores, 1e300))
 
 
 def _given_names(layout: Any) -> dict[str, Any]:
@@ -140,6 +154,7 @@ def _domain_state(domain: Any) -> dict[str, Any]:
 
 def _detector_state(screen: Any) -> dict[str, Any]:
     return {
+        "kind": "first release" if screen.calibrations else "majority",
         "inliers": vars(screen.bulk),
         "local_sums": None if screen.local is None else screen.local.sums,
         "calibrations": [vars(calibration) for calibration in screen.calibrations],

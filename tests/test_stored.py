@@ -86,7 +86,14 @@ def test_special_cases_of_the_first_release():
     stored = load(released.FOLDER / "0.1.0-special-cases.gz")
     results = stored["results"]
     for name, summary in stored["summaries"].items():
-        assert words(str(results[name].summary())) == words(summary)
+        now = words(str(results[name].summary()))
+        if isinstance(results[name], robfda.Detection):
+            # Its table has two more columns.
+            remaining = iter(now)
+            assert all(word in remaining for word in words(summary))
+            assert not results[name].group.any()
+        else:
+            assert now == words(summary)
     for name, pvalues in stored["predicted"].items():
         found = results[name]
         assert_allclose(found.predict(found.sample.values * 1.5).pvalues, pvalues)

@@ -24,9 +24,3 @@ def tail_probabilities(values: Floats, weights: Floats) -> Floats:
     chi_squares = (values - first) * second / third + degrees
     tails: Floats = chdtrc(degrees, np.maximum(chi_squares, 0))
     return tails
-
-
-def normalising_power(weights: Floats) -> float:
-    """Return the power that makes the sum nearly normal (Jensen and Solomon, 1972)."""
-    first, second, third = _power_sums(weights)
-    return float(1 - 2 * first * third / (3 * second**2))

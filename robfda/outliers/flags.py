@@ -82,6 +82,9 @@ class Flags(SampleResult):
         table = most_outlying_table(self.labels, self._columns(), self._worst_first()[:n_listed])
         return Summary(title, all_facts, [table], [*notes, *self.sample.notes])
 
-    def _plot_sample(self, ax: AxesLike, details: NDArray[np.str_] | None = None) -> Drawn:
+    def _plot_sample(
+        self, ax: AxesLike, details: NDArray[np.str_] | None = None, groups: Ints | None = None
+    ) -> Drawn:
         centre = trace(self.sample.layout, self._regular_mean(), "mean of the regular")
-        return plot_flagged(self.sample, self._flagged_rows(), centre, ax, details=details)
+        flagged = self._flagged_rows()
+        return plot_flagged(self.sample, flagged, centre, ax, details=details, groups=groups)

@@ -1,14 +1,18 @@
-"""Notice flags that come in a long run, as they do in a sample with a trend."""
+"""Notice the signs of a trend in time: flags in a long run, or observations that drift."""
 
 import numpy as np
 
-from robfda.numerics.arrays import Bools
+from robfda.numerics.arrays import Bools, spread_positions
+from robfda.numerics.distances import paired_distances
+from robfda.numerics.points import Points
 from robfda.report.text import label_text
 from robfda.samples.labels import Labels
 
 # A war, an epidemic or a batch of spoiled specimens makes shorter runs, and is no trend.
 _SHORTEST_RUN = 8
 _LEVEL = 0.01
+# With fewer observations, a running median of 15 would leave little to judge.
+_LEAST_FOR_DRIFT = 30
 
 
 def run_notes(is_outlier: Bools, labels: Labels) -> list[str]:
@@ -29,4 +33,22 @@ def run_notes(is_outlier: Bools, labels: Labels) -> list[str]:
     return [
         f"The flags come in a run of {length}, from {first} to {last}. If the observations are in "
         "time order, this may be a trend: try x.detrend(15) first."
+    ]
+
+
+def drift_notes(points: Points) -> list[str]:
+    """Return a note if neighbours in order are far closer than observations an eighth apart.
+
+    A sample merely sorted by up to four classes is not noted: most such pairs share a class.
+    """
+    lag = len(points) // 8
+    if len(points) < _LEAST_FOR_DRIFT:
+        return []
+    rows = spread_positions(len(points) - lag, 200)
+    to_next, to_distant = (paired_distances(points, rows, points, rows + k) for k in (1, lag))
+    if not 0 < np.median(to_next) < np.median(to_distant) / 2:
+        return []
+    return [
+        "Each observation is much closer to the next than to later ones. If they are in time "
+        "order, a trend can both hide outliers and pass for them: try x.detrend(15) first."
     ]

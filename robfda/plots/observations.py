@@ -1,5 +1,6 @@
 """Plots of a sample's own observations."""
 
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -23,6 +24,8 @@ from robfda.plots.layout import Layout
 from robfda.plots.lines import MOST_LINES, draw_lines, label_line_axes, note_thinning
 from robfda.report.text import label_text
 
+# These differ from the colours of single outliers.
+_GROUP_COLOURS = ("#8c6bb1", "#8c6d31", "#17a2a8")
 _MOST_NAMED_LINES = 8
 _MOST_BACKGROUND_LINES = 300
 _MOST_HIGHLIGHTED_LINES = 300
@@ -154,6 +157,37 @@ def highlight(
     return entries
 
 
+def _highlight_groups(ax: Any, sample: Observations, groups: Ints) -> list[LegendEntry]:
+    """Draw each group with a number from 1 in its own colour, and return their legend entries."""
+    from matplotlib.lines import Line2D
+
+    entries = []
+    for number in np.unique(groups[groups > 0]):
+        rows = np.flatnonzero(groups == number)
+        shown = rows[spread_positions(len(rows), _MOST_HIGHLIGHTED_LINES)]
+        colour = _GROUP_COLOURS[(number - 1) % len(_GROUP_COLOURS)]
+        draw_lines(ax, sample.layout, _on_grid(sample, shown), colors=colour, zorder=2.5)
+        text = f"separate group {number} (n = {len(rows)})"
+        if len(shown) < len(rows):
+            text += f",\n{len(shown)} drawn"
+        entries.append(LegendEntry(Line2D([], [], color=colour), text))
+    return entries
+
+
+def _flagged_images(
+    sample: Observations, flagged: Ints, groups: Ints, details: Sequence[str]
+) -> list[Trace]:
+    """Return the mean of each group, and then the worst isolated observations."""
+    room = _most_apart(sample.layout) - 1
+    traces = []
+    for number in np.unique(groups[groups > 0])[:room]:
+        members = sample.values[groups == number]
+        name = f"group {number}, mean of {len(members)}"
+        traces.append(trace(sample.layout, members.mean(axis=0), name))
+    isolated = flagged[groups[flagged] == 0]
+    return traces + [observation(sample, i, details[i]) for i in isolated[: room - len(traces)]]
+
+
 def plot_flagged(
     sample: Observations,
     flagged: Ints,
@@ -162,21 +196,27 @@ def plot_flagged(
     *,
     noun: str = "outliers",
     details: NDArray[np.str_] | None = None,
+    groups: Ints | None = None,
 ) -> Drawn:
-    """Draw the `flagged` rows, worst first, over the others; or flagged images beside `centre`."""
+    """Draw the `flagged` rows, worst first, over the others; or flagged images beside `centre`.
+
+    `groups` numbers from 1 the flagged observations that belong together.
+    """
+    n = len(sample.values)
+    groups = np.zeros(n, dtype=int) if groups is None else groups
     layout = sample.layout
     if layout.is_image:
-        rows = flagged[: _most_apart(layout) - 1]
-        worst = [observation(sample, i, noun if details is None else details[i]) for i in rows]
-        return draw_apart(layout, [centre, *worst], ax)
+        names = [noun] * n if details is None else details.tolist()
+        return draw_apart(layout, [centre, *_flagged_images(sample, flagged, groups, names)], ax)
 
     ax = one_axes(ax, (7.6, 4.2))
-    n = len(sample.values)
     regular = np.setdiff1d(np.arange(n), flagged)
     shown = regular[spread_positions(len(regular), MOST_LINES)]
     draw_lines(ax, layout, _on_grid(sample, shown), colors=FAINT)
     entries = [draw_trace(ax, layout, centre, zorder=4)]
-    entries += highlight(ax, sample, flagged, layout, noun, details)
+    entries += _highlight_groups(ax, sample, groups)
+    noun = f"isolated {noun}" if groups.any() else noun
+    entries += highlight(ax, sample, flagged[groups[flagged] == 0], layout, noun, details)
     add_legend(ax, entries, outside=True)
     label_line_axes(ax, layout)
     note_thinning(ax, len(flagged) + len(shown), n)

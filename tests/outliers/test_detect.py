@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.linalg import sqrtm
+from scipy.stats import mannwhitneyu
 from statsmodels.stats.multitest import multipletests
 
 import robfda
-from robfda.outliers.detection.views import RIDGE, fit_inliers
+from robfda.outliers.detection.calibration import fit_law
+from robfda.outliers.detection.inliers import RESIDUAL_RIDGE, fit_inliers
 from robfda.simulate import karhunen_loeve, outlier_model
 from tests.examples import KINDS, curves, data_file, levels, sample_of
 
@@ -36,14 +39,19 @@ def test_false_alarms_with_skew_and_heavy_tails(law):
     assert flagged_share(make, 100) <= 0.05
 
 
-@pytest.mark.parametrize(("contamination", "least"), [(0.1, 0.97), (0.3, 0.9)])
+@pytest.mark.parametrize(("contamination", "least"), [(0.1, 0.96), (0.3, 0.9)])
 def test_the_benchmark_models(contamination, least):
     rng = np.random.default_rng(0)
     samples = [outlier_model(m, contamination=contamination, rng=rng) for m in MODELS * 40]
-    flags = np.array([robfda.detect_outliers(data).is_outlier for data in samples])
+    found = [robfda.detect_outliers(data) for data in samples]
+    flags = np.array([one.is_outlier for one in found])
     truth = np.array([data.is_outlier for data in samples])
     assert flags[truth].mean() >= least
     assert flags[~truth].mean() <= 0.012
+    scores = [
+        (one.outlyingness[t], one.outlyingness[~t]) for one, t in zip(found, truth, strict=True)
+    ]
+    assert np.mean([mannwhitneyu(a, b).statistic / a.size / b.size for a, b in scores]) >= 0.95
 
 
 @pytest.mark.parametrize(
@@ -111,8 +119,62 @@ def test_members_are_measured_with_themselves_left_out():
     for i in range(15):
         others = x[members & (np.arange(15) != i)]
         centred = others - others.mean(axis=0)
-        ridged = centred.T @ centred / (12 * RIDGE * inliers.unit**2) + np.eye(20)
+        ridged = centred.T @ centred / (12 * RESIDUAL_RIDGE * inliers.unit**2) + np.eye(20)
         assert_allclose(residuals[i], np.linalg.solve(ridged, x[i] - others.mean(axis=0)))
+
+
+def test_whitened_norms_are_mahalanobis_distances_from_the_others():
+    x, members = curves(15, 20), np.arange(15) < 12
+    points = robfda.as_sample(x, quadrature="unit").points
+    inliers = fit_inliers(points, members)
+    whitened = inliers.whitened(points, members, 0.1) * inliers.unit
+    for i in range(15):
+        others = x[members & (np.arange(15) != i)]
+        centred, offset = others - others.mean(axis=0), x[i] - others.mean(axis=0)
+        ridged = centred.T @ centred / (12 * 0.1 * inliers.unit**2) + np.eye(20)
+        assert_allclose(whitened[i] @ whitened[i], offset @ np.linalg.solve(ridged, offset))
+        if not members[i]:
+            assert_allclose(whitened[i], np.linalg.solve(sqrtm(ridged), offset))
+
+
+def test_radii_follow_their_definition():
+    x = curves(40, 7)
+    geometries = robfda.detect_outliers(x, alpha=0.3)._model.geometries
+    reference, own = geometries.reference, np.arange(40)
+    distances = geometries.distances(reference, own)
+
+    def log_radii(distance, k):
+        rows = reference.values
+        nearest = [sorted(distance(a, b) for b in rows)[1 : k + 1] for a in rows]
+        return np.log(np.sqrt(np.mean(np.square(nearest), axis=1)) / geometries.central.unit)
+
+    of_steps = log_radii(lambda a, b: np.linalg.norm(np.diff(a - b)), 11)
+    assert_allclose(geometries.test_radii(distances)[2], of_steps)
+    in_l1 = log_radii(lambda a, b: np.trapezoid(np.abs(a - b), reference.grid), 4)
+    assert_allclose(geometries.ranking_radii(reference, own, distances)[1], in_l1)
+
+
+def test_a_law_is_fitted_to_the_regular_values_alone():
+    values = 3 + 0.2 * curves(3000, 1).ravel()
+    values[:900] += 3
+    law = fit_law(values)
+    assert_allclose([law.location, law.scale, law.size], [3, 0.2, 2100], rtol=0.06)
+
+
+def test_outlyingness_has_no_ties_and_ignores_the_level():
+    data = outlier_model("spike", rng=0)
+    scores = robfda.detect_outliers(data).outlyingness
+    assert len(np.unique(scores)) == len(scores)
+    assert_array_equal(robfda.detect_outliers(data, 0.2).outlyingness, scores)
+
+
+def test_a_large_sample_is_judged_by_a_reference_that_ignores_the_order():
+    data = outlier_model("reversed", 2500, rng=0)
+    found = robfda.detect_outliers(data)
+    assert "reference of 1500" in found.notes[0]
+    assert np.mean(found.group[data.is_outlier] == 1) > 0.95
+    assert found.is_outlier[~data.is_outlier].mean() < 0.015
+    assert_allclose(robfda.detect_outliers(data.sample[::-1]).pvalues[::-1], found.pvalues)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -1,74 +1,93 @@
-"""Turn squared distances into normal scores, by a law fitted to the regular ones.
-
-Gaussian theory gives only the power that makes a distance nearly normal. Location and scale come
-from the data, which is what lets the scores survive skew and heavy tails.
-"""
+"""The law of a logarithmic radius, or of a similar measure, among the regular observations."""
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import boxcox, ndtri
+from scipy.special import ndtri, stdtr
 
-from robfda.numerics.arrays import Floats
-from robfda.numerics.quadratic_forms import normalising_power
+from robfda.numerics.arrays import Bools, Floats, ratio, row_norms, row_squares
 
-_IGNORED_SHARE = 0.3  # The smallest distances say little about the upper tail.
-_HALF_TRUSTED_SIZE = 40  # With fewer distances, their dispersion is mostly noise.
-_CLEARLY_LIGHT = 0.7  # Gaussian data seldom give a smaller dispersion.
-_LEAST_SCALE = 0.02  # Distances within a few per cent of each other are not told apart.
-_VALLEY_FROM, _VALLEY_WIDTH, _VALLEY_EVIDENCE = 1.8, 0.4, 2.3
+# Values beyond this many standard deviations take no part in a fit. The first cutoff is half of it.
+CUTOFF = 3.0
+# More rounds of fitting would creep up a long tail, and take in the outliers there.
+_N_ROUNDS = 3
+# A link of a chain is at most this multiple of the typical distance to the third neighbour.
+_LONGEST_LINK = 1.05
+# The upper tail of a log radius is about as long as that of Student's law with these degrees.
+_TAIL_DEGREES = 10
+# The log radii of a Gaussian sample with one dominant component have at least this spread.
+_ONE_COMPONENT_SCALE = 0.3
+# Radii within one per cent of each other are not told apart.
+_LEAST_SCALE = 0.01
 
 
 @dataclass(frozen=True)
-class Calibration:
-    """A Box-Cox normal law. `dispersion` is its variance over that under Gaussian theory."""
+class Law:
+    """The location and scale of the upper half of `size` regular values."""
 
-    median: float
-    power: float
     location: float
     scale: float
-    dispersion: float
+    size: int
 
-    def scores(self, squares: Floats) -> Floats:
-        """Return the normal scores of squared distances."""
-        transformed: Floats = boxcox(np.maximum(squares / self.median, 1e-12), self.power)
-        return (transformed - self.location) / self.scale
+    def scores(self, values: Floats) -> Floats:
+        """Return standardised values."""
+        return (values - self.location) / self.scale
+
+    def pvalues(self, values: Floats, *, tail_degrees: float = _TAIL_DEGREES) -> Floats:
+        """Return upper tail probabilities. Half the values were fitted, and its error counts."""
+        degrees = 1 / (1 / tail_degrees + 2 / self.size)
+        tails: Floats = stdtr(degrees, -self.scores(values))
+        return tails
 
 
-def calibrate(squares: Floats, coverage: float, weights: Floats | None) -> Calibration:
-    """Fit a line to the normal quantile plot of the lowest share `coverage` of a law.
+def least_radius_scale(coordinates: Floats) -> float:
+    """Return a lower bound for the spread of the log radii, from the effective dimension.
 
-    `weights` are those of the chi-squares that Gaussian data would give; None means logarithms.
+    With one strong component over noise, the small radii are nearly equal and the large ones are
+    not. A fit that started from the small ones alone would flag both ends of that component.
     """
-    m, median = len(squares), float(np.median(squares)) or float(squares.max())
-    upper = slice(int(_IGNORED_SHARE * m), None)
-    ordered = np.maximum(np.sort(squares)[upper] / median, 1e-12)
-    normal = ndtri(coverage * (np.arange(m)[upper] + 0.625) / (m + 0.25))
-    centred = normal - normal.mean()
-
-    def line(power: float) -> tuple[float, float]:
-        transformed = boxcox(ordered, power)
-        slope = max(centred @ transformed / (centred @ centred), _LEAST_SCALE)
-        return transformed.mean() - slope * normal.mean(), slope
-
-    if weights is None:
-        return Calibration(median, 0.0, *line(0.0), 1.0)
-    power = max(normalising_power(weights), 0.0)
-    dispersion = line(power)[1] ** 2 * weights.sum() ** 2 / (2 * weights @ weights)
-    # Overdispersed distances have long tails and need a lower power; underdispersed, a higher.
-    trust = m / (m + _HALF_TRUSTED_SIZE)
-    gain = max(_CLEARLY_LIGHT / dispersion, 1) ** (4 * trust) / dispersion
-    power = min(power * gain, 0.3 + 0.5 * trust)
-    return Calibration(median, power, *line(power), float(dispersion))
+    norms = row_norms(coordinates)
+    capped = coordinates * np.minimum(ratio(3 * np.median(norms), norms), 1)[:, None]
+    capped -= capped.mean(axis=0)
+    squares = row_squares(capped)
+    products = capped @ capped.T if len(capped) < capped.shape[1] else capped.T @ capped
+    # The products of observations with themselves would count noise as a component.
+    between = np.vdot(products, products) - squares @ squares
+    inverse_dimension = float(ratio(between, squares.sum() ** 2))
+    return max(_ONE_COMPONENT_SCALE * inverse_dimension, _LEAST_SCALE)
 
 
-def before_cluster(scores: Floats, cut: float) -> float:
-    """Lower `cut` to a clear valley in the scores, if a cluster rises beyond one."""
-    ordered, places = np.sort(scores), np.arange(_VALLEY_FROM, cut + 3, 0.1)
-    counts = ordered.searchsorted(places + _VALLEY_WIDTH) - ordered.searchsorted(
-        places - _VALLEY_WIDTH
-    )
-    beyond = np.maximum.accumulate(counts[::-1])[::-1]
-    evidence = ((beyond - counts) / np.sqrt(beyond + counts + 1))[places <= cut + 0.5]
-    deepest = np.flatnonzero(evidence == evidence.max())[-1]
-    return min(float(places[deepest]), cut) if evidence[deepest] > _VALLEY_EVIDENCE else cut
+def count_chained(distances: Floats, is_central: Bools) -> int:
+    """Count the observations that a chain of near neighbours links to the central ones.
+
+    These continue the regular observations, however far they reach: the ends of an arc do. The
+    distance of each to itself must be given as inf.
+    """
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    longest = _LONGEST_LINK * np.median(np.partition(distances, 2, axis=1)[:, 2])
+    components = connected_components(csr_array(distances <= longest), directed=False)[1]
+    return int(np.isin(components, components[is_central]).sum())
+
+
+def fit_law(values: Floats, least_scale: float = _LEAST_SCALE, least_size: int = 0) -> Law:
+    """Fit a line to the upper half of the normal quantile plot, without the outliers.
+
+    The lower half, which outliers cannot reach, gives the first cutoff. At least the smallest
+    `least_size` values count as regular.
+    """
+    ordered = np.sort(values)
+    n = len(ordered)
+    median = ordered[n // 2]
+    scale = max((median - ordered[n // 10]) / ndtri(0.9), least_scale)
+    limit = median + CUTOFF / 2 * scale
+    for _ in range(_N_ROUNDS):
+        size = max(int(ordered.searchsorted(limit)), n // 2 + 1, least_size)
+        upper = np.arange(size // 2, size)
+        normal = ndtri((upper + 0.625) / (size + 0.25))
+        scale = max(np.polyfit(normal, ordered[upper], 1)[0], least_scale)
+        location = ordered[upper].mean() - scale * normal.mean()
+        # This is the first correction from a normal quantile to Student's.
+        limit = location + scale * CUTOFF * (1 + (CUTOFF**2 + 1) / (2 * size))
+    return Law(float(location), float(scale), size)

@@ -1,4 +1,4 @@
-"""Calibrated outlier detection. This extends the paper."""
+"""Outlier detection. This extends the paper."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, Self, TypeAlias, get_args
@@ -6,7 +6,7 @@ from typing import Literal, Self, TypeAlias, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from robfda.arguments import check_choice, check_count, check_sample_size
+from robfda.arguments import check_choice, check_count, check_sample_size, check_share
 from robfda.depths.radii import dkw_bound, subsample_rows
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
@@ -15,22 +15,18 @@ from robfda.io.new_data import as_new_observations
 from robfda.numerics.arrays import Bools, Floats, Ints, Seed, row_blocks
 from robfda.numerics.memory import require_floats
 from robfda.outliers.detection.departures import outlier_kinds, standardised_departures
-from robfda.outliers.detection.model import (
-    OutlierModel,
-    fit_model,
-    model_from_state,
-    model_to_state,
-)
-from robfda.outliers.detection.views import VIEWS, fit_inliers
+from robfda.outliers.detection.fitting import LEAST_N, fit_model
+from robfda.outliers.detection.restore import model_from_state
+from robfda.outliers.detection.verdicts import Model, Verdicts
 from robfda.outliers.flags import Flags, adjusted_pvalues, check_level, level_fact
-from robfda.outliers.runs import run_notes
+from robfda.outliers.runs import drift_notes, run_notes
 from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.diagnostics import plot_departure
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.plots.heat_map import plot_departure_map
 from robfda.plots.points import plot_pvalues
-from robfda.report.summary import Summary
-from robfda.report.text import label_text, listing
+from robfda.report.summary import Fact, Summary
+from robfda.report.text import label_text, listing, share_text
 from robfda.samples.dataset import SampleLike
 from robfda.samples.results import Columns
 from robfda.samples.sample import Sample
@@ -50,7 +46,7 @@ Adjustment: TypeAlias = Literal[
 ]
 DetectionPlot: TypeAlias = Literal["sample", "scores", "departure", "heatmap"]
 
-_LEAST_N = 8
+_LEAST_ALPHA = 0.01
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -63,6 +59,12 @@ class Detection(Flags):
         True where `pvalues` is at most `level`; `outliers` has their labels.
     pvalues, raw_pvalues : ndarray of shape (n,)
         After and before the adjustment, if there is one.
+    outlyingness : ndarray of shape (n,)
+        A score that ranks every observation: its log radius at a small alpha, in standard
+        deviations above the typical one. It does not depend on `level`.
+    group : ndarray of int
+        The number of the separate group that an outlier belongs to, from 1 for the largest. It is
+        0 for an isolated outlier and for a regular observation.
     kind : ndarray of str
         "regular"; "magnitude", mostly a shift or rescaling of the mean; "local", mostly on a small
         part of the domain; or else "shape".
@@ -70,6 +72,8 @@ class Detection(Flags):
         The mean of the regular observations.
     level : float
         The level of the test.
+    alpha : float
+        The share of the sample from which a group counts as regular.
     adjust : str or None
         The correction for multiple testing.
     alpha_error : float
@@ -82,18 +86,20 @@ class Detection(Flags):
 
     pvalues: Floats
     raw_pvalues: Floats
+    outlyingness: Floats
+    group: Ints
     kind: NDArray[np.str_]
     mean: Floats
     level: float
+    alpha: float
     adjust: str | None
     alpha_error: float
     notes: tuple[str, ...]
-    _model: OutlierModel
+    _model: Model
     _is_member: Bools
-    _top_scores: Floats
 
     def _to_state(self) -> State:
-        return super()._to_state() | {"_model": model_to_state(self._model)}
+        return super()._to_state() | {"_model": self._model.to_state()}
 
     @classmethod
     def _from_state(cls, state: State) -> Self:
@@ -102,11 +108,17 @@ class Detection(Flags):
 
     def _columns(self) -> Columns:
         raw = {} if self.adjust is None else {"raw_pvalue": self.raw_pvalues}
-        return {"pvalue": self.pvalues, **raw, "kind": self.kind, "is_outlier": self.is_outlier}
+        return {
+            "pvalue": self.pvalues,
+            **raw,
+            "kind": self.kind,
+            "is_outlier": self.is_outlier,
+            "outlyingness": self.outlyingness,
+            "group": self.group,
+        }
 
     def _outlyingness(self) -> Floats:
-        # The score orders p-values that have underflowed to 0.
-        return np.where(self.raw_pvalues > 0, -self.raw_pvalues, self._top_scores)
+        return self.outlyingness
 
     def _regular_mean(self) -> Floats:
         return self.mean
@@ -125,28 +137,45 @@ class Detection(Flags):
         Detection
         """
         sample = as_new_observations(new, self.sample)
-        is_member = np.zeros(len(sample), dtype=bool)
-        found = _judge(self._model, sample, is_member, self.level, self.adjust)
+        verdicts = _verdicts(self._model, sample, np.full(len(sample), -1), Parallel(None, None))
+        found = _detection(self._model, sample, verdicts, self.level, self.alpha, self.adjust)
         return replace(found, alpha_error=self.alpha_error, notes=self.notes)
 
+    def _group_facts(self) -> list[Fact]:
+        if not self.group.any():
+            return []
+        facts = []
+        for number in np.unique(self.group[self.group > 0]):
+            labels = self.labels[self.group == number]
+            size = share_text(len(labels), len(self.sample))
+            facts.append((f"Separate group {number}", f"{size}: {listing(labels)}"))
+        isolated = self.labels[self.is_outlier & (self.group == 0)]
+        return [*facts, ("Isolated outliers", listing(isolated) or "none")]
+
     def summary(self) -> Summary:
-        """Return the outliers with their kinds and p-values."""
+        """Return the outliers with their groups, kinds and p-values."""
         kinds, counts = np.unique(self.kind[self.is_outlier], return_counts=True)
         facts = [
             ("Kinds", listing(map("{} {}".format, counts, kinds)) or "none"),
+            *self._group_facts(),
             level_fact(self.level, self.adjust),
             ("Fitted on", f"{self._model.inliers.size} regular observations"),
         ]
         if self.adjust is None:
             facts.append(("Expected by chance", f"about {self.level * len(self.sample):.2g}"))
         notes = list(self.notes)
-        if self.is_outlier.mean() > 0.25 and self._is_member.any():
+        if self.group.any() and self._is_member.any():
+            notes.append(
+                "A separate group may be a population of its own rather than a fault. To accept "
+                f"one as regular, pass an alpha below its share; now alpha={self.alpha:g}."
+            )
+        if np.mean(self.is_outlier & (self.group == 0)) > 0.25 and self._is_member.any():
             notes.append(
                 "Over a quarter is flagged: this may be a second group (see "
                 "radii_profile), or curves that need registering."
             )
         if self._is_member.any():
-            notes += run_notes(self.is_outlier, self.labels)
+            notes += run_notes(self.is_outlier, self.labels) or drift_notes(self.sample.points)
         return self._summarise("Outlier detection", facts, notes)
 
     @with_shared_help
@@ -163,9 +192,10 @@ class Detection(Flags):
         Parameters
         ----------
         kind : {"sample", "scores", "departure", "heatmap"}
-            The flagged observations over the others; the p-values with the cutoff; where one
-            observation departs, from the mean and from what the rest of it would predict; or a
-            row of colours for each observation's departure from the mean, most outlying first.
+            The flagged observations over the others, each separate group in one colour; the
+            p-values with the cutoff; where one observation departs, from the mean and from what
+            the rest of it would predict; or a row of colours for each observation's departure
+            from the mean, most outlying first.
         %(ax)s
         label, position : optional
             Which observation "departure" shows; by default the most outlying.
@@ -179,7 +209,7 @@ class Detection(Flags):
         if label is not None or position is not None:
             raise ValueError("label= and position= belong to kind='departure'.")
         if kind == "sample":
-            return self._plot_sample(ax, self.kind)
+            return self._plot_sample(ax, self.kind, self.group)
         if kind == "heatmap":
             return self._plot_heat_map(ax)
         return plot_pvalues(self.pvalues, self.level, self._marks(), ax)
@@ -212,63 +242,45 @@ class Detection(Flags):
         return plot_departure(domain.layout, from_mean, unexplained, title, ax)
 
 
-def _judge(
-    model: OutlierModel, sample: Sample, is_member: Bools, level: float, adjust: str | None
+def _verdicts(model: Model, sample: Sample, own: Ints, parallel: Parallel) -> Verdicts:
+    def job(task: tuple[Sample, Ints]) -> Verdicts:
+        with np.errstate(under="ignore"):
+            return model.judge(*task)
+
+    blocks = row_blocks(len(sample), 2 * max(model.width, sample.mask.size))
+    tasks = [(sample[rows], own[rows]) for rows in blocks]
+    parts = parallel.threads(job, tasks, "Outliers", portable=True)
+    return Verdicts(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _detection(
+    model: Model, sample: Sample, verdicts: Verdicts, level: float, alpha: float, adjust: str | None
 ) -> Detection:
-    scores = model.scores(sample.points, is_member)
-    by_view = model.pvalues(scores)
-    raw = by_view.min(axis=1)
-    pvalues = adjusted_pvalues(raw, level, adjust)
-    flagged, kind = np.flatnonzero(pvalues <= level), np.full(len(sample), "regular", dtype="U9")
-    far = by_view[:, VIEWS.index("magnitude")] <= np.maximum(level, raw)
+    pvalues = adjusted_pvalues(verdicts.pvalues, level, adjust)
+    is_outlier = pvalues <= level
+    flagged = np.flatnonzero(is_outlier)
+    kind = np.full(len(sample), "regular", dtype="U9")
     for block in row_blocks(len(flagged), sample.mask.size):
         rows = flagged[block]
-        kind[rows] = outlier_kinds(model, sample[rows], is_member[rows], far[rows])
+        is_inlier, is_far = verdicts.is_inlier[rows], verdicts.is_far[rows]
+        kind[rows] = outlier_kinds(model, sample[rows], is_inlier, is_far)
     return Detection(
         sample=sample,
-        is_outlier=pvalues <= level,
+        is_outlier=is_outlier,
         pvalues=pvalues,
-        raw_pvalues=raw,
+        raw_pvalues=verdicts.pvalues,
+        outlyingness=verdicts.outlyingness,
+        group=verdicts.group * is_outlier,
         kind=kind,
         mean=sample.domain.unflatten(model.inliers.mean.copy()),
         level=level,
+        alpha=alpha,
         adjust=adjust,
         alpha_error=0.0,
         notes=(),
         _model=model,
-        _is_member=is_member,
-        _top_scores=scores.max(axis=1),
+        _is_member=verdicts.is_inlier,
     )
-
-
-def _distinct(sample: Sample) -> tuple[Ints, Ints]:
-    """Return the first of each set of equal observations, and the set of each observation."""
-    values = np.ascontiguousarray(sample.points.values() + 0.0)
-    words = values.view(f"V{values.shape[1] * values.itemsize}").ravel()
-    return np.unique(words, return_index=True, return_inverse=True)[1:]
-
-
-def _fit(sample: Sample, parallel: Parallel) -> tuple[OutlierModel, Bools, list[str]]:
-    """Count copies once: each would vouch for the others when it is left out."""
-    require_floats(10 * sample.values.size, "Outlier detection", "Pass subsample=.")
-    firsts, groups = _distinct(sample)
-    is_common = groups == np.bincount(groups).argmax()
-    if 2 * is_common.sum() > len(sample):
-        note = "Over half the observations are equal, so all others have a p-value of 0."
-        return OutlierModel(fit_inliers(sample.points, is_common), None, ()), is_common, [note]
-    if len(firsts) < _LEAST_N:
-        raise ValueError(
-            f"Outlier detection needs at least {_LEAST_N} distinct observations; the sample has "
-            f"{len(firsts)}. Look at alpha_radii instead."
-        )
-    with np.errstate(under="ignore"):
-        model, is_member = fit_model(sample[firsts], parallel)
-    notes = []
-    if len(firsts) < len(sample):
-        notes.append(f"The {len(sample) - len(firsts)} exact copies counted once in the fit.")
-    if len(firsts) < 25:
-        notes.append("With under 25 observations the p-values are rough.")
-    return model, is_member[groups], notes
 
 
 @with_shared_help
@@ -276,6 +288,7 @@ def detect_outliers(
     x: SampleLike,
     level: float = 0.01,
     *,
+    alpha: float = 0.5,
     adjust: Adjustment | None = None,
     subsample: int | None = None,
     grid: GridLike | None = None,
@@ -283,26 +296,29 @@ def detect_outliers(
     workers: Workers = None,
     progress: bool | None = None,
 ) -> Detection:
-    r"""Flag outliers, each with a p-value and a kind. Deterministic, with nothing to tune.
+    r"""Rank the observations, and flag the outliers, each with a p-value, a kind and a group.
 
-    Starting from the central half by alpha-radii, it finds the regular observations, with mean
-    :math:`\mu` and covariance C. Each observation is then measured, with itself left out, by
+    Separate groups are set aside first. Each observation then gets a radius, the root mean square
+    distance to the k others that make up a share alpha with it:
 
     .. math::
 
-        \|X - \mu\|^2, \qquad \langle X - \mu, e \rangle, \qquad \max_t e(t)^2 / s(t)^2,
-        \qquad e = (C + \rho I)^{-1} (X - \mu).
+        r_i^2 = \frac{1}{k} \sum_{j=1}^k d(X_i, X_{(j)})^2.
 
-    The last is also taken of sums over neighbouring points. Each distance gets a p-value from a
-    Box-Cox normal law fitted to the regular ones, and they share the level between them. It
-    assumes independent observations, over half of them from one group. The p-values are
-    approximate. This is robfda's extension, not the paper's.
+    The distance d is measured in three ways: after mild whitening, after strong whitening, and
+    between the steps from one grid point to the next. A fourth test takes the largest local
+    residual. Each logarithm gets a p-value from a law fitted to the regular observations, and the
+    tests share the level. The p-values are approximate, and assume independent observations. No
+    random numbers are used. This is robfda's extension, not the paper's.
 
     Parameters
     ----------
     %(x)s
     level : float
         The share of regular observations that may be flagged by chance.
+    alpha : float
+        Any group with this share of the sample is regular. The default flags all but a majority;
+        0.1 accepts subgroups of a tenth or more. From 0.01 to 0.5.
     adjust : str, optional
         A method of ``statsmodels.stats.multitest.multipletests``, such as "holm" or "fdr_bh".
     subsample : int, optional
@@ -322,22 +338,36 @@ def detect_outliers(
     >>> import robfda
     >>> robfda.detect_outliers(robfda.datasets.load_elnino()).outliers.tolist()
     [1983, 1997]
+
+    People write a five in one stroke or in two, and the smaller camp is a separate group:
+
+    >>> fives = robfda.datasets.load_digits()
+    >>> int(robfda.detect_outliers(fives).group.sum())
+    428
+    >>> int(robfda.detect_outliers(fives, alpha=0.1).group.sum())
+    0
     """
     level = check_level(level)
+    alpha = check_share("alpha", alpha, upper=0.5, hint="It is the share of a regular group.")
+    if alpha < _LEAST_ALPHA:
+        raise ValueError(
+            f"alpha must be at least {_LEAST_ALPHA}, not {alpha:g}: a smaller group cannot be told "
+            "from a few outliers."
+        )
     if adjust is not None:
         check_choice("adjust", adjust, get_args(Adjustment))
     sample = as_sample(x, grid)
     parallel = Parallel(workers, progress)
-    check_sample_size(len(sample), _LEAST_N, "Outlier detection")
+    check_sample_size(len(sample), LEAST_N, "Outlier detection")
     rows = subsample_rows(len(sample), subsample, rng)
     fitted = slice(None) if rows is None else rows
-    is_member = np.zeros(len(sample), dtype=bool)
-    model, is_member[fitted], notes = _fit(sample[fitted], parallel)
+    own = np.full(len(sample), -1)
+    model, own[fitted], notes = fit_model(sample[fitted], alpha)
     alpha_error = 0.0 if rows is None else dkw_bound(len(rows))
     if rows is not None:
         notes.append(
-            f"The fit used {len(rows)} random observations. By the DKW inequality, its starting "
-            f"radii are for an alpha within {alpha_error:.3g} of 0.5, each with probability 95%."
+            f"The fit used {len(rows)} random observations. By the DKW inequality, its radii "
+            f"are for an alpha within {alpha_error:.3g} of {alpha:g}, each with probability 95%."
         )
     if adjust is not None:
         notes.append(
@@ -345,5 +375,6 @@ def detect_outliers(
             "heavy-tailed data. It may then flag far more than its level promises. Given a clean "
             "reference, conformal_outliers keeps the promise for any law."
         )
-    found = _judge(model, sample, is_member, level, adjust)
+    verdicts = _verdicts(model, sample, own, parallel)
+    found = _detection(model, sample, verdicts, level, alpha, adjust)
     return replace(found, alpha_error=alpha_error, notes=tuple(notes))

@@ -1,192 +1,119 @@
-"""Find the regular observations, and the law that all others are judged by.
-
-The search starts from a central half, grows under a tight cutoff and then under a wide one. Its
-constants were chosen by simulation; the manual gives the design and its measured error rates.
-"""
+"""Judge observations by their radii in a reference sample."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.special import ndtr, stdtr
 
-from robfda.numerics.arrays import Bools, Floats, ratio
-from robfda.numerics.neighbours import kth_distances
-from robfda.numerics.points import Points, plain_points
-from robfda.numerics.ranks import merge_ties
-from robfda.outliers.detection.calibration import Calibration, before_cluster, calibrate
-from robfda.outliers.detection.views import (
-    VIEWS,
-    InlierFit,
-    LocalScale,
-    fit_inliers,
-    fit_local_scale,
-    squared_distances,
-)
-from robfda.parallel.runner import Parallel
-from robfda.samples.domain import Domain, GridDomain
+from robfda.numerics.arrays import Bools, Floats, Ints
+from robfda.numerics.distances import DistancesTo
+from robfda.outliers.detection.calibration import Law
+from robfda.outliers.detection.geometries import Geometries
+from robfda.outliers.detection.groups import Group
+from robfda.outliers.detection.inliers import InlierFit, LocalScale
+from robfda.outliers.detection.regular import Regular
+from robfda.outliers.detection.verdicts import Verdicts
 from robfda.samples.sample import Sample
 from robfda.storage import State
 
-# The views overlap, so their shares of the level may add up to a little over 1.
-_LEVEL_SHARES = {4: np.array([0.8, 0.14, 0.08, 0.05]), 2: np.array([0.8, 0.25])}
-_START_COVERAGE = 0.85
-_TIGHT_CUT, _TIGHT_STEPS = 1.6, 3
-_WIDE_CUT, _HEAVY_TAIL_ALLOWANCE, _MOST_STEPS = 2.32, 0.45, 10
-_HEAVY_TAIL_CUT = 3.0
-_HEAVY_DISPERSIONS = np.log([2.0, 6.7])  # From where tails count as heavy, to where fully so.
-_DEGREES_PER_MEMBER = 0.3
-_STALLED_SHARE, _STALLED_GAP, _STALLED_CORRELATION = 0.85, 4, 0.9
-_EDGE, _EXTRAPOLATION_POWER = 0.8, 4
+# The tests overlap, so each counts as this much of one in Bonferroni's correction.
+_OVERLAP = 0.75
+# The members of a group are near each other, so their radii alone would rank them as central.
+_GROUP_OUTLYINGNESS = 1.5
 
 
 @dataclass(frozen=True, eq=False)
-class OutlierModel:
-    """The inliers, and a calibration for each view. With none, the inliers is a single point."""
+class RadiusModel:
+    """A reference sample, its groups and inliers, and the law of each thing that is measured."""
 
-    inliers: InlierFit
-    local: LocalScale | None
-    calibrations: tuple[Calibration, ...]
+    geometries: Geometries
+    test_laws: list[Law]
+    ranking_laws: list[Law]
+    groups: list[Group]
+    regular: Regular
 
-    def scores(self, points: Points, is_member: Bools) -> Floats:
-        """Return the normal scores, a row per observation and a column per view."""
-        if not self.calibrations:
-            differs = points.distances_to(self.inliers.mean) > 0
-            return np.where(differs, np.inf, -np.inf)[:, None]
-        parts = []
-        for rows in points.blocks():
-            found = self.inliers.residuals(points[rows], is_member[rows])
-            squares = squared_distances(*found, self.local, is_member[rows], self.inliers.size)
-            parts.append(self.calibrated(squares))
-        return np.concatenate(parts)
+    @property
+    def inliers(self) -> InlierFit:
+        """The mean and covariance of the regular observations."""
+        return self.regular.inliers
 
-    def calibrated(self, squares: Floats) -> Floats:
-        """Return the scores of squared distances that have a row per view."""
-        return np.transpose([c.scores(q) for c, q in zip(self.calibrations, squares, strict=True)])
+    @property
+    def local(self) -> LocalScale | None:
+        """The spread of their residuals, if they are on a grid."""
+        return self.regular.local
 
-    def pvalues(self, scores: Floats) -> Floats:
-        """Return each view's p-value, divided by its share of the level."""
-        m = self.inliers.size
-        tails: Floats = stdtr(_DEGREES_PER_MEMBER * m, -scores / np.sqrt(1 + 1 / m))
-        return np.minimum(tails / _LEVEL_SHARES.get(scores.shape[1], 1), 1)
+    @property
+    def width(self) -> int:
+        """The number of distances that judging one observation takes, in each geometry."""
+        return len(self.geometries.reference)
 
+    @cached_property
+    def _ruler(self) -> DistancesTo:
+        return DistancesTo(self.geometries.reference.points)
 
-def model_to_state(model: OutlierModel) -> State:
-    """Return a model as plain data, for a pickle."""
-    return {
-        "inliers": vars(model.inliers),
-        "local_sums": None if model.local is None else model.local.sums,
-        "calibrations": [vars(calibration) for calibration in model.calibrations],
-    }
+    def _group_numbers(self, sample: Sample, own: Ints) -> Ints:
+        """Return each one's group. A new observation joins that of a near enough neighbour."""
+        of_reference = np.zeros(self.width, dtype=int)
+        for number, group in enumerate(self.groups, start=1):
+            of_reference[group.members] = number
+        numbers = of_reference[own]
+        new = np.flatnonzero(own < 0)
+        if self.groups and new.size:
+            distances = self._ruler(sample.points[new])
+            nearest = of_reference[distances.argmin(axis=1)]
+            reaches = np.array([0, *(group.reach for group in self.groups)])
+            numbers[new] = nearest * (distances.min(axis=1) <= reaches[nearest])
+        return numbers
 
+    def _outlyingness(
+        self, radii: list[Floats], ranking_radii: list[Floats], in_group: Bools
+    ) -> Floats:
+        whitened, in_l1, *of_steps = map(Law.scores, self.ranking_laws, ranking_radii)
+        strongly_whitened = self.test_laws[1].scores(radii[1])
+        average = (2 * whitened + 2 * in_l1 + strongly_whitened) / 5
+        # Steps are noisy, so they count only where they stand out by one deviation more.
+        scores = np.maximum(average, of_steps[0] - 1) if of_steps else average
+        # This maximum is smooth, which keeps the order within a group.
+        return np.where(in_group, np.logaddexp(scores, _GROUP_OUTLYINGNESS), scores)
 
-def model_from_state(state: State, domain: Domain) -> OutlierModel:
-    """Undo `model_to_state`."""
-    local = None
-    if state["local_sums"] is not None and isinstance(domain, GridDomain):
-        local = LocalScale(domain, state["local_sums"])
-    calibrations = tuple(Calibration(**fields) for fields in state["calibrations"])
-    return OutlierModel(InlierFit(**state["inliers"]), local, calibrations)
+    def judge(self, sample: Sample, own: Ints) -> Verdicts:
+        """Judge observations. `own` has each one's row in the reference, or -1."""
+        matrices = self.geometries.distances(sample, own)
+        radii = self.geometries.test_radii(matrices)
+        ranking_radii = self.geometries.ranking_radii(sample, own, matrices)
+        is_inlier = (own >= 0) & self.regular.is_inlier[own]
+        is_far, local_tails = self.regular.test(sample, is_inlier)
 
+        tails = [*map(Law.pvalues, self.test_laws, radii), *local_tails]
+        pvalues = _OVERLAP * len(tails) * np.min(tails, axis=0)
+        group = self._group_numbers(sample, own)
+        group_pvalues = np.array([1, *(one.pvalue for one in self.groups)])[group]
+        was_set_aside = group_pvalues < 1
+        return Verdicts(
+            pvalues=np.minimum(pvalues, group_pvalues),
+            outlyingness=self._outlyingness(radii, ranking_radii, was_set_aside),
+            group=group,
+            is_far=was_set_aside | is_far,
+            is_inlier=is_inlier,
+        )
 
-def _excess(distances: Floats) -> Floats:
-    """Return distances above their median, in units of their spread below it."""
-    low, median = np.quantile(distances, [0.05, 0.5])
-    return np.minimum(ratio(distances - median, max(median - low, 1e-3 * median)), 1e100)
-
-
-def _excess_radii(points: Points, parallel: Parallel) -> Floats:
-    return _excess(
-        merge_ties(kth_distances(points, points, [len(points) // 2 + 1], parallel)[:, 0])
-    )
-
-
-def _differences(sample: Sample, domain: GridDomain) -> Floats:
-    """Return the steps between neighbouring cells, along every axis."""
-    values = np.asarray(sample.values, dtype=float)
-    axes = range(1, len(domain.axes) + 1)
-    steps = np.hstack([np.diff(values, axis=axis).reshape(len(values), -1) for axis in axes])
-    return steps.compress(~np.isnan(steps[0]), axis=1)
-
-
-def _lower_half(excess: Floats) -> Bools:
-    return excess <= np.sort(excess)[len(excess) // 2] + 1e-9
-
-
-def _central_half(sample: Sample, parallel: Parallel) -> Bools:
-    """Take the half that has small radii, of the data and their steps, and fits itself best."""
-    points, domain = sample.points, sample.domain
-    excess = _excess_radii(points, parallel)
-    if isinstance(domain, GridDomain) and (steps := _differences(sample, domain)).size:
-        # Steps at the level of rounding, as of parallel curves, say nothing.
-        if np.median(np.abs(steps - steps[0]).max(axis=1)) > 1e-12 * np.abs(points.centre).max():
-            excess = np.maximum(excess, _excess_radii(plain_points(steps), parallel))
-        del steps
-    squares = _refit(sample, _lower_half(excess), np.ones(len(VIEWS)))[1]
-    return _lower_half(np.max([excess, *map(_excess, np.sqrt(squares[1:]))], axis=0))
-
-
-def _refit(sample: Sample, is_member: Bools, coverages: Floats) -> tuple[OutlierModel, Floats]:
-    """Return the model of these members, and everyone's squared distances."""
-    inliers = fit_inliers(sample.points, is_member)
-    offsets, residuals = inliers.residuals(sample.points, is_member)
-    domain, local = sample.domain, None
-    if isinstance(domain, GridDomain):
-        local = fit_local_scale(domain, residuals[is_member])
-    squares = squared_distances(offsets, residuals, local, is_member, inliers.size)
-    laws = zip(squares, coverages, [inliers.shares, inliers.shrinkage, None, None], strict=False)
-    return OutlierModel(
-        inliers, local, tuple(calibrate(q[is_member], c, w) for q, c, w in laws)
-    ), squares
-
-
-def _admit(model: OutlierModel, squares: Floats, tight: bool) -> tuple[Bools, Floats]:
-    """Return who passes the cutoffs, and the share of each view's law that does."""
-    heavy = np.interp(np.log(model.calibrations[1].dispersion), _HEAVY_DISPERSIONS, [0, 1])
-    normal_cut = _TIGHT_CUT if tight else _WIDE_CUT + _HEAVY_TAIL_ALLOWANCE * heavy
-    # The first correction from a normal quantile to Student's, with a quarter degree per member.
-    cut = normal_cut * (1 + (normal_cut**2 + 1) / model.inliers.size)
-    cut = cut if tight else max(cut, _HEAVY_TAIL_CUT * heavy)
-    scores = model.calibrated(squares)
-    # Heavy tails are lumpy by chance, so a valley in them is no sign of a cluster.
-    cuts = np.array([cut if heavy == 1 else before_cluster(z, cut) for z in scores.T])
-    excess = (scores - cuts).max(axis=1)
-    return (excess < 0) | _lower_half(excess), ndtr(np.minimum(cuts, normal_cut))
-
-
-def _grow(sample: Sample, is_member: Bools, forgiving: bool) -> tuple[OutlierModel, Bools, Floats]:
-    """Search from a start. A `forgiving` search admits a poor shape that distance can explain."""
-    coverages: Floats = np.full(len(VIEWS), _START_COVERAGE)
-    for step in range(1, _MOST_STEPS + 1):
-        model, squares = _refit(sample, is_member, coverages)
-        if forgiving:
-            reach = squares[0] / np.quantile(squares[0, is_member], _EDGE)
-            squares[1:] /= np.clip(reach, 1, 1e30) ** _EXTRAPOLATION_POWER
-        admitted, coverages = _admit(model, squares, tight=step <= _TIGHT_STEPS)
-        if step == _MOST_STEPS or (step > _TIGHT_STEPS + 1 and np.array_equal(admitted, is_member)):
-            break
-        is_member = admitted
-    return model, is_member, squares
-
-
-def _has_stalled(squares: Floats, is_member: Bools) -> bool:
-    """Tell whether the many left out just continue the members, along a curved surface.
-
-    Shifted peaks lie on one. A covariance extrapolates badly there, so the search stops early:
-    with no gap, and with a misfit that grows in step with distance.
-    """
-    if is_member.mean() > _STALLED_SHARE:
-        return False
-    outside = squares[:2, ~is_member]
-    nearer = np.sort(outside[1])[: 3 * outside.shape[1] // 4]
-    no_gap = np.all(nearer < _STALLED_GAP * np.append(squares[1, is_member].max(), nearer[:-1]))
-    correlation = np.asarray(np.corrcoef(outside.argsort().argsort()))[0, 1]
-    return bool(no_gap and correlation > _STALLED_CORRELATION)
-
-
-def fit_model(sample: Sample, parallel: Parallel) -> tuple[OutlierModel, Bools]:
-    """Return the model of distinct observations, and which of them it counts as regular."""
-    start = _central_half(sample, parallel)
-    model, is_member, squares = _grow(sample, start, forgiving=False)
-    if _has_stalled(squares, is_member):
-        model, is_member, _ = _grow(sample, start, forgiving=True)
-    return model, is_member
+    def to_state(self) -> State:
+        """Return the model as plain data."""
+        geometries, regular = self.geometries, self.regular
+        return {
+            "kind": "radii",
+            "reference": geometries.reference,
+            "is_central": geometries.is_central,
+            "central": vars(geometries.central),
+            "is_main": geometries.is_main,
+            "uses_steps": geometries.uses_steps,
+            "alpha": geometries.alpha,
+            "groups": [vars(group) for group in self.groups],
+            "is_inlier": regular.is_inlier,
+            "inliers": vars(self.inliers),
+            "local_sums": None if self.local is None else self.local.sums,
+            "distance_law": vars(regular.distance_law),
+            "local_law": None if regular.local_law is None else vars(regular.local_law),
+            "test_laws": [vars(law) for law in self.test_laws],
+            "ranking_laws": [vars(law) for law in self.ranking_laws],
+        }

@@ -1,0 +1,44 @@
+"""Rebuild a model of the regular observations from the plain data in a pickle."""
+
+from robfda.outliers.detection.calibration import Law
+from robfda.outliers.detection.first_release import FirstReleaseModel
+from robfda.outliers.detection.geometries import Geometries
+from robfda.outliers.detection.groups import Group
+from robfda.outliers.detection.inliers import InlierFit, LocalScale
+from robfda.outliers.detection.model import RadiusModel
+from robfda.outliers.detection.regular import Regular
+from robfda.outliers.detection.verdicts import MajorityModel, Model
+from robfda.samples.domain import Domain, GridDomain
+from robfda.storage import State
+
+
+def model_from_state(state: State, domain: Domain) -> Model:
+    """Undo the `to_state` of any model."""
+    inliers = InlierFit(**state["inliers"])
+    if state["kind"] == "majority":
+        return MajorityModel(inliers)
+    local = LocalScale(domain, state["local_sums"]) if isinstance(domain, GridDomain) else None
+    if state["kind"] == "first release":
+        return FirstReleaseModel(inliers, local, state["calibrations"])
+    geometries = Geometries(
+        reference=state["reference"],
+        is_central=state["is_central"],
+        central=InlierFit(**state["central"]),
+        is_main=state["is_main"],
+        uses_steps=state["uses_steps"],
+        alpha=state["alpha"],
+    )
+    regular = Regular(
+        is_inlier=state["is_inlier"],
+        inliers=inliers,
+        distance_law=Law(**state["distance_law"]),
+        local=local,
+        local_law=None if local is None else Law(**state["local_law"]),
+    )
+    return RadiusModel(
+        geometries=geometries,
+        groups=[Group(**fields) for fields in state["groups"]],
+        regular=regular,
+        test_laws=[Law(**fields) for fields in state["test_laws"]],
+        ranking_laws=[Law(**fields) for fields in state["ranking_laws"]],
+    )

@@ -1,0 +1,63 @@
+"""What a model of the regular observations says of each observation, and the simplest model."""
+
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Protocol
+
+import numpy as np
+
+from robfda.numerics.arrays import Bools, Floats, Ints
+from robfda.outliers.detection.inliers import InlierFit, LocalScale
+from robfda.samples.sample import Sample
+from robfda.storage import State
+
+
+class Verdicts(NamedTuple):
+    """A value for each observation. `is_far` says that the distance from the mean is unusual."""
+
+    pvalues: Floats
+    outlyingness: Floats
+    group: Ints
+    is_far: Bools
+    is_inlier: Bools
+
+
+class Model(Protocol):
+    """A fitted description of the regular observations."""
+
+    @property
+    def inliers(self) -> InlierFit:
+        """Their mean and covariance."""
+
+    @property
+    def local(self) -> LocalScale | None:
+        """The spread of their residuals, if they are on a grid."""
+
+    @property
+    def width(self) -> int:
+        """The number of distances that judging one observation takes."""
+
+    def judge(self, sample: Sample, own: Ints) -> Verdicts:
+        """Judge observations. `own` has each one's row in the fitted sample, or -1."""
+
+    def to_state(self) -> State:
+        """Return the model as plain data, for a pickle."""
+
+
+@dataclass(frozen=True, eq=False)
+class MajorityModel:
+    """Over half the observations are equal, so whatever differs from them is an outlier."""
+
+    inliers: InlierFit
+    local: ClassVar[None] = None
+    width: ClassVar[int] = 1
+
+    def judge(self, sample: Sample, own: Ints) -> Verdicts:
+        """Rank by the distance from the majority."""
+        distances = sample.points.distances_to(self.inliers.mean)
+        differs = distances > 0
+        no_group = np.zeros(len(sample), dtype=int)
+        return Verdicts(1.0 - differs, distances, no_group, differs, ~differs & (own >= 0))
+
+    def to_state(self) -> State:
+        """Return the model as plain data."""
+        return {"kind": "majority", "inliers": vars(self.inliers)}
