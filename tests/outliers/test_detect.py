@@ -78,6 +78,7 @@ def test_a_bump_on_a_surface_is_found_and_located():
     x[0, 4:6, 9:11] += 1.5
     found = robfda.detect_outliers(x, grid=(s, s))
     assert found.kind[0] == "local"
+    assert found.outlyingness[0] > np.median(found.outlyingness)
     drawn = found.plot("departure", label=0)[1].collections[0].get_array()
     assert np.unravel_index(drawn.argmax(), (16, 16)) in [(9, 4), (9, 5), (10, 4), (10, 5)]
 

@@ -7,12 +7,12 @@ part to its own, where an overlapping cluster shows more clearly than in any dis
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr
 
 from robfda.numerics.arrays import Bools, Floats, Ints, freeze_fields, ratio, row_norms, row_squares
 from robfda.numerics.distances import DistancesTo
 from robfda.numerics.points import Points
 from robfda.numerics.ranks import ceil_share
+from robfda.outliers.detection.calibration import Law
 from robfda.outliers.detection.geometries import RANKING_ALPHA, without_self
 
 LEAST_SIZE = 6
@@ -39,7 +39,10 @@ _LEAST_SHARE_AMONG_OUTLIERS = 0.15
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """A separate group. An observation within `reach` of its nearest member also belongs."""
+    """A separate group, with the p-value of its mean.
+
+    A new observation belongs to it if its nearest neighbour is a member, and within `reach`.
+    """
 
     members: Ints
     pvalue: float
@@ -176,8 +179,9 @@ class _Search:
         is_copy = self.is_shifted_copy(inside, main) and not self.is_bent(inside, main)
         if not (is_cut_off or is_copy):
             return None
-        shift = positions[inside].mean() - positions[main].mean()
-        pvalue = ndtr(-shift / max(positions[main].std(ddof=1), 1e-12 * shift))
+        centre = positions[inside].mean(keepdims=True)
+        spread = max(float(positions[main].std(ddof=1)), 1e-12 * float(np.ptp(positions[used])))
+        pvalue = Law(float(positions[main].mean()), spread, int(main.sum())).pvalues(centre)[0]
         return Group(np.flatnonzero(inside), float(pvalue), float(reach))
 
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import ndtri
 
-from robfda.numerics.arrays import Bools, Floats, Ints
+from robfda.numerics.arrays import Floats, Ints
 from robfda.numerics.distances import DistancesTo
 from robfda.outliers.detection.calibration import Law
 from robfda.outliers.detection.geometries import Geometries
@@ -66,15 +67,15 @@ class RadiusModel:
         return numbers
 
     def _outlyingness(
-        self, radii: list[Floats], ranking_radii: list[Floats], in_group: Bools
+        self, radii: list[Floats], ranking_radii: list[Floats], local_tails: list[Floats]
     ) -> Floats:
         whitened, in_l1, *of_steps = map(Law.scores, self.ranking_laws, ranking_radii)
         strongly_whitened = self.test_laws[1].scores(radii[1])
         average = (2 * whitened + 2 * in_l1 + strongly_whitened) / 5
-        # Steps are noisy, so they count only where they stand out by one deviation more.
-        scores = np.maximum(average, of_steps[0] - 1) if of_steps else average
-        # This maximum is smooth, which keeps the order within a group.
-        return np.where(in_group, np.logaddexp(scores, _GROUP_OUTLYINGNESS), scores)
+        local = [-ndtri(np.maximum(tails, 1e-300)) for tails in local_tails]
+        # Steps and local departures are noisy, so they count only where they stand out further.
+        scores: Floats = np.max([average, *(z - 1 for z in of_steps), *(z - 2 for z in local)], 0)
+        return scores
 
     def judge(self, sample: Sample, own: Ints) -> Verdicts:
         """Judge observations. `own` has each one's row in the reference, or -1."""
@@ -89,9 +90,12 @@ class RadiusModel:
         group = self._group_numbers(sample, own)
         group_pvalues = np.array([1, *(one.pvalue for one in self.groups)])[group]
         was_set_aside = group_pvalues < 1
+        scores = self._outlyingness(radii, ranking_radii, local_tails)
+        # This maximum is smooth, which keeps the order within a group.
+        raised = np.logaddexp(scores, _GROUP_OUTLYINGNESS)
         return Verdicts(
             pvalues=np.minimum(pvalues, group_pvalues),
-            outlyingness=self._outlyingness(radii, ranking_radii, was_set_aside),
+            outlyingness=np.where(was_set_aside, raised, scores),
             group=group,
             is_far=was_set_aside | is_far,
             is_inlier=is_inlier,
