@@ -2,28 +2,32 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
 
 from robfda.io.formats.delimited import read_delimited
 from robfda.io.formats.matlab import read_matlab
 from robfda.io.formats.numpy_files import read_numpy
+from robfda.io.formats.old_sheets import read_old_sheet
+from robfda.io.formats.r_files import read_r
 from robfda.io.formats.sheets import read_sheet
 from robfda.io.formats.variables import choose_values, names_variables
 from robfda.io.options import ReadOptions
 from robfda.io.tables.rows import FileTable
 from robfda.io.tables.wide import wide_values
+from robfda.io.text_formats import TextFormat, find_format, read_format
 from robfda.samples.raw import RawSample
 
 # Formats that hold named arrays.
 _ARRAY_READERS = {".npy": read_numpy, ".npz": read_numpy, ".mat": read_matlab}
-_WORKBOOKS = (".xlsx", ".xlsm")
+_R_FILES = (".rda", ".rdata", ".rds")
+_WORKBOOKS = {".xlsx": read_sheet, ".xlsm": read_sheet, ".xls": read_old_sheet}
 # What counts as a table in a folder. A single file of any other suffix is read as text too.
 TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", *_WORKBOOKS)
 _REFUSED = {
     (".pkl", ".pickle", ".joblib"): "Pickles can run code and are never read. Save it as .npz.",
-    (".xls", ".ods"): "Save the sheet as .xlsx or .csv.",
+    (".ods",): "Save the sheet as .xlsx or .csv.",
     (".gz", ".zip", ".bz2", ".xz"): "Unpack it first.",
-    (".rds", ".rda", ".rdata"): "Save it from R with write.csv.",
     (".json", ".parquet", ".h5", ".nc"): "Read it with pandas or xarray, and use as_sample.",
 }
 
@@ -37,24 +41,33 @@ def naming(path: Path) -> Iterator[None]:
         raise ValueError(f"Cannot read {path.name}. {error}") from error.__cause__
 
 
+def text_format(path: Path, options: ReadOptions) -> TextFormat | None:
+    """Return the layout of a text file that has one of its own."""
+    other_suffixes = (*_ARRAY_READERS, *_R_FILES, *_WORKBOOKS, *chain(*_REFUSED))
+    return None if path.suffix.lower() in other_suffixes else find_format(path, options)
+
+
 def read_table(path: Path, options: ReadOptions) -> FileTable:
     """Read a text file or a workbook."""
     for suffixes, way_out in _REFUSED.items():
         if path.suffix.lower() in suffixes:
             raise ValueError(f"read_sample takes no {path.suffix} files. {way_out}")
-    is_workbook = path.suffix.lower() in _WORKBOOKS
-    return read_sheet(path, options) if is_workbook else read_delimited(path, options)
+    return _WORKBOOKS.get(path.suffix.lower(), read_delimited)(path, options)
 
 
 def read_file(path: Path, options: ReadOptions) -> RawSample:
     """Read one file that holds a whole sample."""
     if reader := _ARRAY_READERS.get(path.suffix.lower()):
         return choose_values(reader(path, options), options)
+    if path.suffix.lower() in _R_FILES:
+        return read_r(path, options)
+    if layout := text_format(path, options):
+        return read_format(path, layout, options)
     return wide_values(read_table(path, options), options)
 
 
 def grid_is_in_file(path: Path, options: ReadOptions) -> bool:
     """Tell whether ``grid=`` names a part of the file, rather than giving the points."""
-    if path.suffix.lower() in _ARRAY_READERS:
+    if path.suffix.lower() in (*_ARRAY_READERS, *_R_FILES):
         return names_variables(options.grid)
     return options.observations == "columns" and isinstance(options.grid, str | int)

@@ -1,5 +1,6 @@
 """Folders with one observation in each file."""
 
+import glob
 import os
 import re
 from dataclasses import replace
@@ -7,15 +8,19 @@ from pathlib import Path
 
 import numpy as np
 
-from robfda.io.axes import read_axis
-from robfda.io.files import TABLES, naming, read_table
+from robfda.io.axes import read_axis, read_grid
+from robfda.io.files import TABLES, naming, read_table, text_format
 from robfda.io.options import ReadOptions
 from robfda.io.tables.columns import measurements, read_whole_grid
 from robfda.io.tables.rows import FileTable
+from robfda.io.text_formats import read_format
+from robfda.notes import Remark
 from robfda.numerics.memory import require_floats
+from robfda.parallel.progress import Progress
 from robfda.report.text import listing, shape_text
 from robfda.samples.grids import Axis, grid_text, same_axes
 from robfda.samples.raw import RawSample
+from robfda.samples.resampling import resample_axis
 
 
 def _natural_order(path: Path) -> list[str | int]:
@@ -32,7 +37,7 @@ def _read_table(path: Path, options: ReadOptions) -> FileTable:
     corner = table.style.read(table.header[0])
     if corner is None or np.isnan(corner):
         return table
-    if table.numbers.shape[1] == 2:
+    if table.numbers.shape[1] <= 2:
         return read_table(path, replace(options, header=False))
     if corner != 0:
         raise ValueError(
@@ -43,9 +48,20 @@ def _read_table(path: Path, options: ReadOptions) -> FileTable:
 
 
 def _read_observation(path: Path, options: ReadOptions) -> RawSample:
-    """Read a file with one observation: a matrix, or a curve in two columns."""
+    """Read a file with one observation: an instrument's export, a matrix or a curve."""
+    if layout := text_format(path, options):
+        if not layout.is_one_observation:
+            raise ValueError(
+                f"It holds a whole sample, in the format {layout.name}. Read it alone."
+            )
+        return read_format(path, layout, options)
     table = _read_table(path, options)
     columns = list(range(table.numbers.shape[1]))
+    if len(columns) == 1:
+        notes = table.notes
+        if options.grid is None:
+            notes += (Remark("No column gives the grid, so it is evenly spaced on [0, 1]."),)
+        return RawSample(measurements(table, columns)[:, 0], [None], notes=notes)
     is_curve = len(columns) == 2
     if table.header is None and not is_curve:
         return RawSample(measurements(table, columns), grid=[None, None], notes=table.notes)
@@ -76,12 +92,76 @@ def _grid_text(observation: RawSample) -> str:
     return grid_text(_axes(observation)) or f"{shape_text(observation.values.shape)} points"
 
 
-def _check_same_grid(found: RawSample, first: RawSample, first_name: str) -> None:
-    if found.values.shape != first.values.shape or not same_axes(_axes(found), _axes(first)):
+def _is_on_grid_of(found: RawSample, first: RawSample) -> bool:
+    return found.values.shape == first.values.shape and same_axes(_axes(found), _axes(first))
+
+
+def _refuse_other_grid(found: RawSample, first: RawSample, first_name: str) -> ValueError:
+    problem = f"It is on {_grid_text(found)} but {first_name} is on {_grid_text(first)}."
+    pairs = list(zip(_axes(found), _axes(first), strict=False))
+    if not pairs or found.values.ndim != first.values.ndim:
+        return ValueError(f"{problem} Bring them to one grid, or choose the files with a pattern.")
+    if all(len(a) == len(b) and a.dtype.kind == b.dtype.kind == "f" for a, b in pairs):
+        largest = max(np.abs(a - b).max() for a, b in pairs)
+        difference = f"Its grid differs from that of {first_name} by up to {largest:.3g}."
+        reads_the_same = _grid_text(found) == _grid_text(first)
+        problem = difference if reads_the_same else f"{problem} {difference}"
+    return ValueError(
+        f"{problem} Pass grid= to resample every file onto those points, or choose the files with "
+        "a pattern."
+    )
+
+
+def _resampled(observation: RawSample, grid: list[Axis]) -> RawSample:
+    axes = _axes(observation)
+    if len(axes) != len(grid):
         raise ValueError(
-            f"It is on {_grid_text(found)} but {first_name} is on {_grid_text(first)}. Bring them "
-            "to one grid, or choose the files with a pattern."
+            f"To be resampled, it needs {len(grid)} axes of its own like grid=, not {len(axes)}."
         )
+    values = observation.values
+    for k, (old, new) in enumerate(zip(axes, grid, strict=True)):
+        values = resample_axis(values, k, old, new)
+    return replace(observation, values=values, grid=grid)
+
+
+def _wanted_axes(first: RawSample, options: ReadOptions) -> list[Axis | None] | None:
+    """Return ``grid=`` with the first file's own axes wherever an instrument's export has them."""
+    given = read_grid(options.grid)
+    if given is None or first.axis_keys is not None or len(_axes(first)) != 2:
+        return given
+    is_excitation_alone = len(given) == 1 and given[0] is not None
+    if is_excitation_alone and same_axes(_axes(first)[1:], [read_axis(given[0])]):
+        return list(_axes(first))
+    if len(given) != 2:
+        return given
+    return [own if axis is None else axis for axis, own in zip(given, _axes(first), strict=True)]
+
+
+def _on_one_grid(
+    observations: list[RawSample], files: list[Path], options: ReadOptions
+) -> list[RawSample]:
+    """Resample onto ``grid=`` if the files need it. If they share a grid of its size, rename it."""
+    first = observations[0]
+    wanted = _wanted_axes(first, options)
+    odd = next((k for k, one in enumerate(observations) if not _is_on_grid_of(one, first)), None)
+    axes = [axis for axis in wanted or () if axis is not None]
+    can_resample = len(axes) == len(_axes(first)) == first.values.ndim
+    if odd is not None and not can_resample:
+        with naming(files[odd]):
+            raise _refuse_other_grid(observations[odd], first, files[0].name)
+    if wanted is None:
+        return observations
+    if odd is None and (not can_resample or tuple(map(len, axes)) == first.values.shape):
+        # The file's names belong to the file's grid, unless they say what its axes measure.
+        is_export = first.axis_keys is None and len(_axes(first)) == len(wanted) == 2
+        names = first.axis_names if is_export else None
+        return [replace(first, grid=wanted, axis_names=names), *observations[1:]]
+    resampled = []
+    for path, observation in zip(files, observations, strict=True):
+        with naming(path):
+            resampled.append(_resampled(observation, axes))
+    note = "The files were resampled onto the given grid by linear interpolation."
+    return [replace(resampled[0], notes=(*first.notes, note)), *resampled[1:]]
 
 
 def _file_labels(files: list[Path]) -> list[str]:
@@ -93,27 +173,55 @@ def _file_labels(files: list[Path]) -> list[str]:
     return [os.path.relpath(path, folder) for path in files]
 
 
-def read_folder(paths: list[Path], options: ReadOptions) -> RawSample:
-    """Stack one observation per file."""
-    visible = [path for path in paths if path.is_file() and not path.name.startswith((".", "~"))]
-    visible.sort(key=_natural_order)
-    files = [path for path in visible if path.suffix.lower() in TABLES]
-    if not files:
-        raise ValueError(f"None of the files there is a table ({', '.join(TABLES)}).")
-    others = [path.name for path in visible if path.suffix.lower() not in TABLES]
-    notes = [f"Files that are no tables were not read: {listing(others)}."] if others else []
+def _is_visible(path: Path) -> bool:
+    return not path.name.startswith((".", "~"))
 
-    with naming(files[0]):
-        first = _read_observation(files[0], options)
-    require_floats(2 * first.values.size * len(files), "Reading the files", "Read fewer.")
-    observations = [first]
-    for path in files[1:]:
-        with naming(path):
-            observations.append(_read_observation(path, options))
-            _check_same_grid(observations[-1], first, files[0].name)
+
+def _files_at(path: Path) -> tuple[list[Path], list[str]]:
+    """Return the files to read in a folder or of a pattern, and notes on what is left out."""
+    if path.is_file():
+        return [path], []
+    found = path.iterdir() if path.is_dir() else map(Path, glob.glob(str(path), recursive=True))
+    paths = sorted(filter(_is_visible, found), key=_natural_order)
+    if not paths:
+        raise FileNotFoundError(f"There is no file at {path}, from {Path.cwd()}.")
+    names_suffix = not path.is_dir() and path.suffix and "*" not in path.suffix
+    every = [one for one in paths if one.is_file()]
+    files = [one for one in every if names_suffix or one.suffix.lower() in TABLES]
+    others = [one for one in every if not names_suffix and one.suffix.lower() not in TABLES]
+    folders = [one.name for one in paths if one.is_dir()] if path.is_dir() else []
+    if not files:
+        problem = f"None of the files there is a table ({', '.join(TABLES)})."
+        if others:
+            problem += f" To read others, name their suffix in a pattern: '*{others[0].suffix}'."
+        if folders:
+            pattern = str(path / "**" / "*.csv")
+            problem += f" For the subfolders {listing(folders)}, pass a pattern like {pattern!r}."
+        raise ValueError(problem)
+    notes = []
+    if others:
+        notes.append(f"Files that are no tables were not read: {listing(p.name for p in others)}.")
+    if folders:
+        notes.append(f"Subfolders were not read: {listing(folders)}.")
+    return files, notes
+
+
+def read_folder(path: Path, options: ReadOptions, progress: bool | None) -> RawSample:
+    """Stack one observation per file, on the grid of the options if they have one."""
+    files, notes = _files_at(path)
+    observations: list[RawSample] = []
+    with Progress(len(files), "Files", progress) as counter:
+        for file in files:
+            with naming(file):
+                observations.append(_read_observation(file, options))
+            if len(observations) == 1:
+                size = observations[0].values.size
+                require_floats(3 * size * len(files), "Reading the files", "Read fewer.")
+            counter.advance()
+    observations = _on_one_grid(observations, files, options)
     notes += [note for observation in observations for note in observation.notes]
     return replace(
-        first,
+        observations[0],
         values=np.array([observation.values for observation in observations]),
         labels=_file_labels(files),
         notes=tuple(dict.fromkeys(notes)),

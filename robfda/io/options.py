@@ -2,11 +2,15 @@
 
 import codecs
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, TypeAlias, get_args
 
 from robfda.arguments import check_choice, check_count, check_flag
 from robfda.io.axes import read_grid
 from robfda.io.tables.cells import MISSING
+
+FileFormat: TypeAlias = Literal[
+    "table", "aqualog", "cary", "edinburgh", "shimadzu", "ts", "arff", "orange"
+]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -14,6 +18,7 @@ class ReadOptions:
     """What the user said about a file. None means: find out, or refuse if it is ambiguous."""
 
     grid: Any
+    format: str | None
     observations: str | None
     labels: Any
     drop: list[Any]
@@ -30,6 +35,8 @@ class ReadOptions:
     mmap: bool
 
     def __post_init__(self) -> None:
+        if self.format is not None:
+            check_choice("format", self.format, get_args(FileFormat))
         if self.observations is not None:
             check_choice("observations", self.observations, ["rows", "columns"])
         if self.decimal is not None:

@@ -1,6 +1,5 @@
 """`read_sample`: from a file or a folder to a `Sample`."""
 
-import glob
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -12,7 +11,7 @@ import numpy as np
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import with_labels, with_options
-from robfda.io.options import ReadOptions
+from robfda.io.options import FileFormat, ReadOptions
 from robfda.samples.grids import Quadrature
 from robfda.samples.labels import LabelsLike
 from robfda.samples.missing import MissingPolicy
@@ -24,19 +23,12 @@ def _as_list(items: Any) -> list[Any]:
     return [items] if np.isscalar(items) else list(items)
 
 
-def _files_at(path: Path) -> list[Path]:
-    """Return the contents of a folder, or the matches of a pattern."""
-    paths = list(path.iterdir() if path.is_dir() else map(Path, glob.glob(str(path))))
-    if not paths:
-        raise FileNotFoundError(f"There is no file at {path}, from {Path.cwd()}.")
-    return paths
-
-
 @with_shared_help
 def read_sample(
     path: str | os.PathLike[str],
     grid: GridLike | str | int | None = None,
     *,
+    format: FileFormat | None = None,
     observations: Literal["rows", "columns"] | None = None,
     labels: LabelsLike | str | int | bool | None = None,
     drop: str | int | Iterable[str | int] = (),
@@ -55,8 +47,9 @@ def read_sample(
     quadrature: Quadrature = "trapezoid",
     axis_names: str | Sequence[str | None] | None = None,
     value_name: str | None = None,
+    progress: bool | None = None,
 ) -> Sample:
-    """Read a sample from a table, a NumPy or MATLAB file, or a folder of matrices.
+    """Read a sample from a table, an R, NumPy or MATLAB file, or a folder of spectra.
 
     Encoding, separator, decimal mark, title lines, header and row names are found from the
     file. Where it could be read in two ways, the error names the option that settles it.
@@ -64,12 +57,16 @@ def read_sample(
     Parameters
     ----------
     path : str or Path
-        A wide CSV, TSV or xlsx table; a .npy, .npz or .mat file; or a folder or pattern with one
-        observation per file: a matrix with its wavelengths in the first column and row, or a
-        curve in two columns.
+        A wide text or Excel table; an R, MATLAB, NumPy, .ts or .arff file; or a folder or
+        pattern with one observation per file: a fluorometer's export, a matrix with its
+        wavelengths in the first column and row, or a curve in one or two columns. In a pattern,
+        ``**`` stands for any subfolders.
     grid : array_like, str or tuple, optional
-        The grid, if the file has none; the names of its variables in a .mat or .npz file; or,
-        with observations in columns, the name or position of its column.
+        The grid, if the file has none; the names of its variables in an R, .mat or .npz file; or,
+        with observations in columns, the name or position of its column. Files whose grids differ
+        are resampled onto it.
+    format : {"table", "aqualog", "cary", "edinburgh", "shimadzu", "ts", "arff", "orange"}, optional
+        The layout of a text file. By default it is recognised by its content.
     observations : {"rows", "columns"}, optional
         By default rows, with an error if the file looks like the other way round. For arrays,
         "columns" means the last axis.
@@ -88,9 +85,9 @@ def read_sample(
     na_values : sequence
         Further cells that mark a gap, besides empty ones, NA, NaN and the like.
     sheet : str or int, optional
-        The sheet of a workbook. Workbooks need the extra ``xlsx``.
+        The sheet of a workbook. Workbooks need the extra ``xlsx`` or ``xls``.
     variable : str, optional
-        The variable of a .mat or .npz file; ``"s.x"`` for a field of a struct.
+        The variable of an R, .mat or .npz file; ``"s.x"`` for an element of a list or struct.
     include : {"ignore", "grid", "both"}
         Which include lists of a PLS_Toolbox dataset to apply: none, those of the grid, or also
         that of the observations.
@@ -99,6 +96,7 @@ def read_sample(
     %(missing)s
     %(quadrature)s
     %(names)s
+    %(progress)s
 
     Returns
     -------
@@ -115,11 +113,12 @@ def read_sample(
     ([400.0, 410.0], [[0.5, 0.75]])
     """
     # The readers need pandas and scipy.io.
-    from robfda.io.files import grid_is_in_file, naming, read_file
+    from robfda.io.files import grid_is_in_file, naming, read_file, text_format
     from robfda.io.folders import read_folder
 
     options = ReadOptions(
         grid=grid,
+        format=format,
         observations=observations,
         labels=labels,
         drop=_as_list(drop),
@@ -136,13 +135,16 @@ def read_sample(
         mmap=mmap,
     )
     path = Path(path).expanduser()
-    if path.is_file():
+    with naming(path):
+        layout = text_format(path, options) if path.is_file() else None
+    if path.is_file() and not (layout and layout.is_one_observation):
         with naming(path):
             raw = read_file(path, options)
         if grid_is_in_file(path, options):
             grid = None
     else:
-        raw = read_folder(_files_at(path), options)
+        raw = read_folder(path, options, progress)
+        grid = None
     with naming(path):
         if grid is not None:  # The file's names belong to the file's grid.
             raw = replace(raw, axis_names=None)

@@ -61,7 +61,8 @@ def _words(line: str) -> list[str]:
     return [bare or re.sub(r'[\\"]"', '"', quoted) for quoted, bare in words]
 
 
-def _split(text: str, separator: str) -> list[Row]:
+def split_rows(text: str, separator: str) -> list[Row]:
+    """Split a text into rows, at separators outside quotes."""
     if separator == " ":
         lines = io.StringIO(text, newline=None)
         return [Row(number, _words(line)) for number, line in enumerate(lines, start=1)]
@@ -86,7 +87,7 @@ def _separator(text: str) -> str:
 
     def score(separator: str) -> float:
         try:
-            rows = [row for row in _split(tail, separator) if len(row.cells) > 1]
+            rows = [row for row in split_rows(tail, separator) if len(row.cells) > 1]
         except ValueError:
             return 0.0
         cells = [cell for row in rows for cell in row.cells[1:]]
@@ -173,19 +174,19 @@ def _read(path: Path, encoding: str, options: ReadOptions) -> FileTable:
         require_file_memory(_BYTES_PER_TEXT * cells_in_head, path)
         is_whole_file = not lines[-1]
         if is_whole_file:
-            return find_table(_split(text, separator), separator, options)
+            return find_table(split_rows(text, separator), separator, options)
 
         n_cells = cells_in_head * path.stat().st_size / len(text.encode(encoding))
         if separator == " ":
             n_cells *= len(text.split()) / cells_in_head
         if not options.na_values and lines[-1].count(separator) < _MOST_COLUMNS_FOR_PANDAS:
             require_file_memory(_BYTES_PER_NUMBER * n_cells, path)
-            head = find_table(_split(text, separator), separator, options)
+            head = find_table(split_rows(text, separator), separator, options)
             table = None if head.has_footer else _quick_body(path, head, separator, encoding)
             if table is not None:
                 return table
         require_file_memory(_BYTES_PER_TEXT * n_cells, path)
-        return find_table(_split(text + file.read(), separator), separator, options)
+        return find_table(split_rows(text + file.read(), separator), separator, options)
 
 
 def _refuse_mixed_encodings(path: Path) -> None:
@@ -206,6 +207,23 @@ def _refuse_mixed_encodings(path: Path) -> None:
             f"It is UTF-8, but line {stray_line} holds a byte that is not. Retype the odd "
             "character there, or pass encoding=."
         )
+
+
+def read_text(path: Path, options: ReadOptions, n_characters: int = -1) -> str:
+    """Return the start of a text file or, by default, all of it."""
+    if n_characters < 0:
+        require_file_memory(_BYTES_PER_NUMBER * path.stat().st_size, path)
+    with path.open("rb") as file:
+        encoding = options.encoding or _encoding(file.read(1024))
+    try:
+        with path.open(encoding=encoding, newline="") as file:
+            return file.read(n_characters).removeprefix("\ufeff")
+    except UnicodeError as cause:
+        is_decided = options.encoding or encoding != "utf-8"
+        if is_decided and n_characters < 0:
+            raise ValueError(f"Its text cannot be decoded ({cause}). Pass encoding=.") from cause
+    with path.open(encoding="cp1252", errors="replace", newline="") as file:
+        return file.read(n_characters)
 
 
 def read_delimited(path: Path, options: ReadOptions) -> FileTable:

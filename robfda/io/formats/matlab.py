@@ -10,6 +10,7 @@ from scipy.io import loadmat
 from scipy.io.matlab import MatReadError
 from scipy.sparse import issparse
 
+from robfda.io.formats.matlab_hdf5 import read_matlab_hdf5
 from robfda.io.formats.pls_dataset import from_dataset, is_dataset, strings
 from robfda.io.formats.variables import Variables
 from robfda.io.limits import require_file_memory
@@ -76,10 +77,8 @@ def read_matlab(path: Path, options: ReadOptions) -> Variables:
             require_file_memory(2 * max(_unpacked_size(file), path.stat().st_size), path)
             file.seek(0)
             contents = loadmat(file)
-        except NotImplementedError as cause:
-            raise ValueError(
-                "It is in MATLAB's v7.3 (HDF5) format. Save it again with save(..., '-v7')."
-            ) from cause
+        except NotImplementedError:  # This is how SciPy says that the format is v7.3.
+            return read_matlab_hdf5(path)
         except damage as cause:
             raise ValueError(f"It is not a MATLAB file, or it is damaged ({cause}).") from cause
     variables = Variables(path)

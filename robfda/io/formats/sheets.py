@@ -1,11 +1,10 @@
 """Excel workbooks. Only filled cells are kept, so a stray one far away costs nothing."""
 
 import datetime
-import importlib.util
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -13,6 +12,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
+from robfda.io.extras import require_extra
 from robfda.io.limits import require_file_memory
 from robfda.io.options import ReadOptions
 from robfda.io.tables.rows import FileTable, Row
@@ -34,7 +34,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, KeyError, EOFError, SyntaxError, Type
 
 
 @dataclass
-class _Sheet:
+class Sheet:
     """The text of each filled cell, and the cells that exist but have no value."""
 
     name: str
@@ -49,7 +49,8 @@ def _address(place: Place) -> str:
     return f"{get_column_letter(column)}{row}"
 
 
-def _cell_text(value: object) -> str:
+def cell_text(value: object) -> str:
+    """Return what a CSV file would hold for a cell."""
     if isinstance(value, datetime.timedelta):
         sign = "-" if value < datetime.timedelta(0) else ""
         minutes, seconds = divmod(round(abs(value).total_seconds(), 3), 60)
@@ -103,25 +104,25 @@ def _stored_cells(worksheet: Any) -> Iterator[Any]:
             yield from stored
 
 
-def _read_cells(worksheet: Any) -> _Sheet:
-    sheet = _Sheet(worksheet.title)
+def _read_cells(worksheet: Any) -> Sheet:
+    sheet = Sheet(worksheet.title)
     for cell in _stored_cells(worksheet):
         if cell.value is None:
             # A formula whose result is the empty text has the type "str".
             if cell.data_type != "str":
                 sheet.valueless.add((cell.row, cell.column))
-        elif text := _cell_text(cell.value):
+        elif text := cell_text(cell.value):
             sheet.cells[cell.row, cell.column] = text
     return sheet
 
 
-def _choose_sheet(book: Any, wanted: str | int | None) -> _Sheet:
-    names = [worksheet.title for worksheet in book.worksheets]
+def choose_sheet(names: list[str], read: Callable[[int], Sheet], wanted: str | int | None) -> Sheet:
+    """Return the wanted sheet, or else the only one with a table. `read` takes a position."""
     if wanted is not None:
         if wanted not in names and wanted not in range(len(names)):
             raise ValueError(f"It has no sheet {wanted!r}; its sheets are {names}.")
-        return _read_cells(book[wanted] if isinstance(wanted, str) else book.worksheets[wanted])
-    sheets = [_read_cells(worksheet) for worksheet in book.worksheets]
+        return read(names.index(wanted) if isinstance(wanted, str) else wanted)
+    sheets = [read(position) for position in range(len(names))]
     tables = [sheet for sheet in sheets if any(column > 1 for _, column in sheet.cells)]
     if len(tables) > 1:
         filled = [sheet.name for sheet in tables]
@@ -131,7 +132,7 @@ def _choose_sheet(book: Any, wanted: str | int | None) -> _Sheet:
     return (tables or sheets)[0]
 
 
-def _unsaved_formulas(path: Path, sheet: _Sheet) -> dict[Place, str]:
+def _unsaved_formulas(path: Path, sheet: Sheet) -> dict[Place, str]:
     """Return the formulas that have no stored result, as when a program wrote the file."""
     if not sheet.valueless:
         return {}
@@ -166,13 +167,13 @@ def _as_rows(cells: dict[Place, str], path: Path) -> list[Row]:
 
 def read_sheet(path: Path, options: ReadOptions) -> FileTable:
     """Read one sheet of an xlsx file."""
-    if importlib.util.find_spec("openpyxl") is None:
-        raise ImportError("Reading xlsx needs the extra 'xlsx': pip install openpyxl.")
+    require_extra("openpyxl", "xlsx", "xlsx")
     with _damage_explained(), zipfile.ZipFile(path) as archive:
         xml_size = sum(part.file_size for part in archive.infolist())
     require_file_memory(_BYTES_PER_XML_BYTE * xml_size, path)
     with _open(path, formulas=False) as book:
-        sheet = _choose_sheet(book, options.sheet)
+        names = [worksheet.title for worksheet in book.worksheets]
+        sheet = choose_sheet(names, lambda k: _read_cells(book.worksheets[k]), options.sheet)
 
     formulas = _unsaved_formulas(path, sheet)
     if formulas and not options.drop:
@@ -180,7 +181,11 @@ def read_sheet(path: Path, options: ReadOptions) -> FileTable:
             f"The formulas in {listing(map(_address, formulas))} have no stored value. Open the "
             "workbook in a spreadsheet program and save it, or leave their column out with drop=."
         )
-    cells = sheet.cells | formulas
+    return cells_table(sheet.cells | formulas, path, options)
+
+
+def cells_table(cells: dict[Place, str], path: Path, options: ReadOptions) -> FileTable:
+    """Find the table among the filled cells of a sheet."""
     if not cells:
         raise ValueError("It holds no table: it is empty.")
     notes = []

@@ -160,6 +160,20 @@ def _is_sorted(row: Row, style: NumberStyle) -> bool:
     return not row.cells[0] and is_monotone(_numbers_after_corner([row], style)[0])
 
 
+def _with_text_first(rows: list[Row], style: NumberStyle) -> list[Row]:
+    """Move a lone column of text to the front, where the other rules look for labels."""
+    width = len(rows[0].cells)
+    some = rows[:_ROWS_TO_COMPARE]
+    if len(some) < 2 or any(len(row.cells) != width for row in some):
+        return rows
+    judged = [*range(min(width - 1, _CELLS_TO_JUDGE)), width - 1]
+    with_text = [k for k in judged if style.is_text(some[-1].cells[k])]
+    if len(with_text) != 1 or not all(style.is_text(row.cells[with_text[0]]) for row in some[1:]):
+        return rows
+    k = with_text[0]
+    return [Row(line, [cells[k], *cells[:k], *cells[k + 1 :]]) for line, cells in some]
+
+
 def has_header(rows: list[Row], style: NumberStyle) -> bool:
     """Tell whether the first row is a header, or say that it cannot be told."""
     first, *body = rows
@@ -170,7 +184,7 @@ def has_header(rows: list[Row], style: NumberStyle) -> bool:
     )
     if _holds_words(first, style.missing) or lacks_corner or heads_index:
         return True
-    found = _first_row_is_header(rows, style)
+    found = _first_row_is_header(_with_text_first(rows, style), style)
     if found is None:
         raise ValueError(
             f"Line {first.line} could be the header or the first row of data. Pass header=True "
@@ -185,7 +199,8 @@ def describes_columns(row: Row, missing: frozenset[str]) -> bool:
     if any(map(is_number, row.cells)):
         return False
     if row.n_filled == 1 and corner:
-        return is_role(corner)
+        # A row of data would have its separators, even with every value missing.
+        return is_role(corner) or len(row.cells) == 1
     is_named = is_role(corner) or re.fullmatch(r"|units?|comments?|[(\[].*", corner, re.IGNORECASE)
     return bool(is_named) and _holds_words(row, missing)
 

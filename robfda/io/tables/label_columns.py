@@ -1,5 +1,6 @@
 """Decide which columns of a table with an observation in each row hold its labels."""
 
+import re
 from itertools import takewhile
 
 import numpy as np
@@ -15,6 +16,8 @@ from robfda.samples.grids import is_monotone
 
 # A first column is compared with this many that follow it.
 _NEIGHBOURS = 8
+# A number with a sign of comparison, a unit or a class joined to it: <0.5, 20%, 0.75:1.
+_SPOILED_NUMBER = re.compile(r"[<>~]?\s*[-+]?(?:\d*[.,]?\d+\D*|\d*\.\d+[^.\d].*)")
 
 
 def _stands_apart(values: Floats, others: Floats) -> bool:
@@ -74,6 +77,18 @@ def _first_column_is_labels(table: FileTable, columns: list[int], strays: list[i
     return names_identifier(name) or names_axis(name) or holds_ids
 
 
+def _lone_text_column(table: FileTable, columns: list[int], strays: list[int]) -> int | None:
+    """Return the only column with text, unless it could be measurements that are spoiled."""
+    with_text = [k for k in columns if k in table.first_text]
+    if len(with_text) != 1 or (table.header is not None and with_text[0] not in strays):
+        return None
+    column = with_text[0]
+    texts = table.texts[column]
+    is_spoiled = any(is_spreadsheet_error(t) or _SPOILED_NUMBER.fullmatch(t) for t in texts)
+    is_all_text = all(map(table.style.is_text, texts))
+    return column if is_all_text and len(set(texts)) > 1 and not is_spoiled else None
+
+
 def find_label_columns(table: FileTable, columns: list[int], options: ReadOptions) -> list[int]:
     """Return the columns that label the observations: none, one, or the levels of an index."""
     if isinstance(options.labels, bool):
@@ -85,8 +100,11 @@ def find_label_columns(table: FileTable, columns: list[int], options: ReadOption
         unnamed = list(takewhile(lambda column: not header[column], columns))
         if 1 < len(unnamed) < len(columns):
             return unnamed
-    if _first_column_is_labels(table, columns, stray_columns(table, columns)):
+    strays = stray_columns(table, columns)
+    if _first_column_is_labels(table, columns, strays):
         return columns[:1]
+    if (column := _lone_text_column(table, columns, strays)) is not None:
+        return [column]
     is_unsettled = options.labels is None and options.n_grid_points != len(columns)
     if table.header is None and is_unsettled:
         _refuse_unnamed_labels(table, columns)

@@ -1,0 +1,1 @@
+"""The text exports of fluorometers: one excitation-emission matrix in each file."""

@@ -1,0 +1,52 @@
+"""Edinburgh Instruments: rows of settings with a cell for each scan, then a row per wavelength."""
+
+import re
+
+from robfda.io.formats.eem import scans
+from robfda.io.options import ReadOptions
+from robfda.io.tables.cells import is_number
+from robfda.io.tables.rows import Row
+from robfda.numerics.arrays import Floats
+from robfda.samples.raw import RawSample
+
+NAME = "Edinburgh Instruments"
+_FIXED_ROW = re.compile(r'(?:^|[\r\n])"?Fixed/Offset"?([;,\t])')
+_HELD_FIXED = {"excitation": scans.EMISSION, "synchronous": scans.OFFSET}
+
+
+def recognises(head: str) -> bool:
+    """Tell whether a file that starts so is such an export, with more than one scan."""
+    match = _FIXED_ROW.search(head)
+    if match is None:
+        return False
+    row = scans.split_lines(head[match.start() :], match[1])[0]
+    return len(set(row.cells[1 : row.extent])) > 1
+
+
+def _check_complete(scanned: Floats, last_line: int, stops: Row | None) -> None:
+    cells = [] if stops is None else stops.cells[1:]
+    ends = [float(cell.replace(",", ".")) for cell in cells if is_number(cell)]
+    if ends and len(scanned) > 1 and max(ends) - scanned[-1] >= scanned[1] - scanned[0] > 0:
+        raise ValueError(
+            f"It ends on line {last_line} at {scanned[-1]:g} nm, but its settings say "
+            f"{max(ends):g} nm. The file is cut short: export it again."
+        )
+
+
+def read(text: str, options: ReadOptions) -> RawSample:
+    """Read the matrix. It is NaN where a scan has not begun."""
+    match = _FIXED_ROW.search(text)
+    if match is None:
+        raise ValueError("It has no row 'Fixed/Offset', which gives each scan's wavelength.")
+    rows = scans.split_lines(text, match[1])
+    settings = {row.cells[0]: row for row in rows if not scans.starts_with_number(row)}
+    fixed_row = settings["Fixed/Offset"]
+    fixed = scans.header_wavelengths(fixed_row.cells[1 : fixed_row.extent], fixed_row.line)
+    after = [row for row in rows if row.line > fixed_row.line]
+    start = next((k for k, row in enumerate(after) if is_number(row.cells[0])), len(after))
+    numbers, lines = scans.read_block(text, after[start:], len(fixed) + 1, match[1], options)
+    scanned = scans.check_wavelengths(numbers[:, 0], lines)
+    _check_complete(scanned, lines[-1], settings.get("Stop"))
+    mode = " ".join(settings["Type"].cells[1:2]).lower() if "Type" in settings else ""
+    fixed_name = _HELD_FIXED.get(mode.partition(" ")[0], scans.EXCITATION)
+    return scans.as_matrix(numbers[:, 1:], scanned, fixed, fixed_name)

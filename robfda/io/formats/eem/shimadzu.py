@@ -1,0 +1,66 @@
+"""Shimadzu: emission and intensity in two columns, scan after scan, without the excitation."""
+
+from itertools import dropwhile
+
+import numpy as np
+
+from robfda.io.axes import read_grid
+from robfda.io.formats.eem import scans
+from robfda.io.options import ReadOptions
+from robfda.io.tables.rows import Row
+from robfda.samples.grids import Axis
+from robfda.samples.raw import RawSample
+
+NAME = "Shimadzu"
+_SHORTEST_SCAN = 3
+
+
+def _body(text: str) -> list[Row]:
+    rows = scans.split_lines(text, " ")
+    return list(dropwhile(lambda row: not scans.starts_with_number(row), rows))
+
+
+def recognises(head: str) -> bool:
+    """Tell whether a file that starts so has two columns, and wavelengths that start again."""
+    rows = _body(head)
+    if not rows or len(rows[0].cells) != 2:
+        return False
+    firsts = [row.cells[0] for row in rows]
+    if firsts[0] not in firsts[1:] or not scans.is_wavelength(firsts[0]):
+        return False
+    length = firsts.index(firsts[0], 1)
+    repeats = firsts[length : length + _SHORTEST_SCAN] == firsts[:_SHORTEST_SCAN]
+    return length >= _SHORTEST_SCAN and repeats
+
+
+def _excitation(options: ReadOptions, n_scans: int) -> Axis:
+    axes = None if isinstance(options.grid, str | int) else read_grid(options.grid)
+    excitation = axes[-1] if axes else None
+    if excitation is None or len(excitation) != n_scans:
+        given = "" if excitation is None else f", not {len(excitation)}"
+        raise ValueError(
+            f"It holds {n_scans} scans in Shimadzu's layout, which leaves out the excitation. Pass "
+            f"its {n_scans} wavelengths{given}, as grid=(None, excitation). If the file is a plain "
+            "table, pass format='table'."
+        )
+    return excitation
+
+
+def read(text: str, options: ReadOptions) -> RawSample:
+    """Read the matrix, with the excitation from the last axis of ``grid=``."""
+    numbers, lines = scans.read_block(text, _body(text), 2, "\t", options)
+    wavelengths = numbers[:, 0]
+    restarts = np.flatnonzero(wavelengths == wavelengths[0])
+    length = int(restarts[1]) if len(restarts) > 1 else len(wavelengths)
+    emission = scans.check_wavelengths(wavelengths[:length], lines)
+    differs = wavelengths != np.resize(emission, len(wavelengths))
+    if differs.any() or len(wavelengths) % length:
+        line = lines[differs.argmax() if differs.any() else -1]
+        raise ValueError(
+            f"The scan at line {line} does not have the {length} wavelengths of the first. The "
+            "file is cut short or damaged: export it again."
+        )
+    values = numbers[:, 1].reshape(-1, length).T
+    return scans.as_matrix(
+        values, emission, _excitation(options, values.shape[1]), scans.EXCITATION
+    )

@@ -1,0 +1,60 @@
+"""Orange's tables, whose three header rows give each column's name, type and role."""
+
+from dataclasses import replace
+
+from robfda.io.formats.delimited import split_rows
+from robfda.io.options import ReadOptions
+from robfda.io.tables.rows import Row
+from robfda.io.tables.table import find_table
+from robfda.io.tables.wide import wide_values
+from robfda.report.text import listing
+from robfda.samples.raw import RawSample
+
+_CONTINUOUS = ("c", "continuous")
+_TYPES = (*_CONTINUOUS, "d", "discrete", "s", "string", "text", "t", "time")
+_CLASS_ROLES = {"class", "c"}
+_OTHER_ROLES = {"meta", "m", "ignore", "i", "weight", "w"}
+
+
+def _rows(text: str) -> tuple[list[Row], str]:
+    separator = max("\t,", key=text.partition("\n")[0].count)
+    return split_rows(text, separator), separator
+
+
+def recognises(head: str) -> bool:
+    """Tell whether the second line holds Orange's types. A discrete one may list its values."""
+    lines = head.splitlines()[1:2]
+    types = [cell.strip('" ') for line in lines for cell in line.replace("\t", ",").split(",")]
+    n_known = sum(cell in _TYPES for cell in types)
+    return any(cell in _CONTINUOUS for cell in types) and n_known >= max(2, 0.5 * len(types))
+
+
+def read(text: str, options: ReadOptions) -> RawSample:
+    """Read the continuous columns that have no role, with the class as the labels."""
+    (names, types, roles, *body), separator = _rows(text)
+    padding = [""] * len(names.cells)
+    columns = list(zip(names.cells, types.cells + padding, roles.cells + padding, strict=False))
+    classes = [name for name, _, role in columns if _CLASS_ROLES.intersection(role.split())]
+    others = [
+        name
+        for name, kind, role in columns
+        if _OTHER_ROLES.intersection(role.split()) or kind not in (*_CONTINUOUS, "")
+    ]
+    labels = options.labels
+    if labels is None and (classes or len(others) == 1):
+        labels = (classes or others)[0]
+    chosen = labels if isinstance(labels, str) else None
+    left_out = [name for name in dict.fromkeys(classes + others) if name != chosen]
+    settled = replace(
+        options,
+        header=True,
+        observations="rows",
+        labels=False if labels is None else labels,
+        drop=[*options.drop, *left_out],
+        na_values=[*options.na_values, "?"],
+    )
+    raw = wide_values(find_table([names, *body], separator, settled), settled)
+    notes = [f"Columns that are no measurements were left out: {listing(left_out)}."] * bool(
+        left_out
+    )
+    return replace(raw, notes=(*raw.notes, *notes))

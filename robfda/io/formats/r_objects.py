@@ -1,0 +1,163 @@
+"""R's objects as raw samples: the functional data classes, data frames and named matrices."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from robfda.io.axes import read_points
+from robfda.io.options import ReadOptions
+from robfda.io.tables.cells import NumberStyle
+from robfda.io.tables.columns import file_labels
+from robfda.io.tables.rows import FileTable, TextCell
+from robfda.io.tables.wide import wide_values
+from robfda.notes import Remark
+from robfda.numerics.arrays import Floats
+from robfda.samples.labels import Labels
+from robfda.samples.raw import RawSample
+from robfda.samples.values import real_array
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """A data frame. Unlike pandas' it may have a matrix as a column."""
+
+    columns: Mapping[str, Any]
+    row_names: Labels | None
+
+
+@dataclass(frozen=True, eq=False)
+class Functional:
+    """An object of one of the `FUNCTIONAL_CLASSES`."""
+
+    r_class: str
+    fields: Mapping[str, Any]
+
+
+def plain(array: Any) -> NDArray[Any]:
+    """Return an R vector or array without its names, and with NaN for NA."""
+    if isinstance(array, np.ma.MaskedArray):
+        return np.asarray(array.astype(float).filled(np.nan))
+    return np.asarray(array)
+
+
+def dimnames(array: Any, axis: int) -> list[str] | None:
+    """Return the names along one axis of an array, if it has any."""
+    if not hasattr(array, "coords") or array.dims[axis] not in array.coords:
+        return None
+    return [str(name) for name in array[array.dims[axis]].values]
+
+
+def labels_along(array: Any, axis: int) -> Labels | None:
+    """Return the names along one axis as labels."""
+    names = dimnames(array, axis)
+    return None if names is None else file_labels(names)
+
+
+def _title(value: Any) -> str | None:
+    """Return an axis title, unless it is absent or an expression."""
+    is_text = isinstance(value, np.ndarray) and value.dtype.kind == "U" and value.size == 1
+    return (str(value[0]) or None) if is_text else None
+
+
+def _from_fdata(fields: Mapping[str, Any]) -> RawSample:
+    points = fields["argvals"]
+    if isinstance(points, Mapping):
+        points = list(points.values())
+    axes = points if isinstance(points, list) else [points]
+    titles = fields.get("names")
+    titles = titles if isinstance(titles, Mapping) and len(axes) == 1 else {}
+    return RawSample(
+        values=real_array(plain(fields["data"])),
+        grid=[read_points(plain(axis).ravel()) for axis in axes],
+        labels=labels_along(fields["data"], 0),
+        axis_names=[_title(titles.get("xlab"))] * len(axes),
+        value_name=_title(titles.get("ylab")),
+    )
+
+
+def _from_fds(fields: Mapping[str, Any]) -> RawSample:
+    labels = labels_along(fields["y"], 1)
+    if labels is None and fields.get("time") is not None:
+        labels = file_labels([f"{time:.10g}" for time in plain(fields["time"]).ravel()])
+    return RawSample(
+        values=real_array(plain(fields["y"]).T),
+        grid=[read_points(plain(fields["x"]).ravel())],
+        labels=labels,
+        axis_names=[_title(fields.get("xname"))],
+        value_name=_title(fields.get("yname")),
+    )
+
+
+def _from_roahd(fields: Mapping[str, Any]) -> RawSample:
+    values = real_array(plain(fields["values"]))
+    start, stop = (plain(fields[name]).item() for name in ("t0", "tP"))
+    grid = np.linspace(start, stop, values.shape[1])
+    return RawSample(values, [grid], labels_along(fields["values"], 0))
+
+
+def _from_roahd_channels(fields: Mapping[str, Any]) -> RawSample:
+    parts = fields["fDList"]
+    names = [str(name) for name in parts] if isinstance(parts, Mapping) else None
+    channels = [_from_roahd(part.fields) for part in (parts.values() if names else parts)]
+    values = np.stack([channel.values for channel in channels], axis=-1)
+    return replace(channels[0], values=values, channels=names)
+
+
+FUNCTIONAL_CLASSES: dict[str, Callable[[Mapping[str, Any]], RawSample]] = {
+    "fdata": _from_fdata,
+    "fds": _from_fds,
+    "fts": _from_fds,
+    "sfts": _from_fds,
+    "fData": _from_roahd,
+    "mfData": _from_roahd_channels,
+}
+
+
+def from_functional(data: Functional) -> RawSample:
+    """Unpack an object of fda.usc, rainbow or roahd."""
+    try:
+        raw = FUNCTIONAL_CLASSES[data.r_class](data.fields)
+    except (KeyError, AttributeError, IndexError) as cause:
+        raise ValueError(
+            f"Its {data.r_class} object lacks a usual part ({cause}). Save its matrix of values."
+        ) from cause
+    return replace(raw, notes=(Remark(f"Format: R, class {data.r_class}."),))
+
+
+def _as_table(header: list[str], columns: list[NDArray[Any]], options: ReadOptions) -> FileTable:
+    """Return columns as the table that a CSV file of them would hold, with rows for lines."""
+    style = NumberStyle(".", False, options.missing_texts)
+    numbers: Floats = np.empty((len(columns[0]), len(columns)))
+    texts = {}
+    first_text = {}
+    for k, column in enumerate(columns):
+        is_numeric = column.dtype.kind in "biuf" and not options.na_values
+        if is_numeric:
+            numbers[:, k] = column
+        if is_numeric and k:
+            continue
+        texts[k] = ["" if pd.isna(cell) else str(cell).removesuffix(".0") for cell in column]
+        if not is_numeric:
+            numbers[:, k] = style.read_all(texts[k])
+            words = (TextCell(i, c) for i, c in enumerate(texts[k], start=1) if style.is_text(c))
+            if word := next(words, None):
+                first_text[k] = word
+    return FileTable(
+        header, numbers, texts, first_text, style, list(range(len(header))), 1, False, ()
+    )
+
+
+def from_frame(frame: Frame, options: ReadOptions) -> RawSample:
+    """Read a data frame as a wide table. Its row names stand in an unnamed first column."""
+    named = [(str(name), plain(column)) for name, column in frame.columns.items()]
+    has_label_column = options.observations != "columns" and isinstance(options.labels, str)
+    if frame.row_names is not None and not has_label_column:
+        named.insert(0, ("", frame.row_names))
+        if options.observations != "columns" and options.labels is None:
+            options = replace(options, labels=True)
+    header, columns = map(list, zip(*named, strict=True))
+    return wide_values(_as_table(header, columns, options), options)

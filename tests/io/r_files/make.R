@@ -1,0 +1,37 @@
+# Writes the files in this folder: Rscript make.R. The lists have the layout of each package's class.
+values <- outer(1:4, c(0.5, 1.25, 2.125, 3.5, 4.75))
+points <- c(400, 410, 420, 430, 440)
+named <- values
+dimnames(named) <- list(letters[1:4], points)
+
+saveRDS(named, "matrix.rds")
+saveRDS(t(named), "transposed.rds", compress = "xz")
+frame <- data.frame(named[, 1:2], kind = factor(c("oak", "ash", "oak", "elm")), named[, 3:5])
+rownames(frame) <- NULL
+save(frame, file = "frame.RData", version = 2, compress = "bzip2")
+
+fdata <- structure(
+  list(data = named, argvals = points, rangeval = range(points),
+       names = list(main = "Leaves", xlab = "wavelength", ylab = "absorbance")),
+  class = "fdata")
+fds <- structure(list(x = points, y = t(named), xname = "wavelength", yname = "absorbance"), class = "fds")
+fts <- structure(
+  list(x = points, y = t(values), time = ts(2001:2004, start = 2001), xname = "age", yname = "rate"),
+  class = c("fts", "fds"))
+one <- function(v) structure(list(t0 = 400, tP = 440, h = 10, P = 5, N = 4, values = v), class = "fData")
+fData <- one(values)
+mfData <- structure(
+  list(N = 4, L = 2, P = 5, t0 = 400, tP = 440, fDList = list(one(values), one(-values))),
+  class = "mfData")
+save(fdata, fds, fts, fData, mfData, file = "classes.rda")
+
+leaves <- list(spectra = fdata, y = data.frame(fat = c(1.5, 2.5, 4, 3), day = as.Date("2020-01-01") + 0:3))
+save(leaves, file = "list.rda")
+growth <- list(height = values, age = points, child = c("p", "q", "r", "s"))
+save(growth, file = "plain.rda")
+petrol <- data.frame(octane = c(85.5, 88, 87, 86), NIR = I(named))
+save(petrol, file = "matrix_column.rda")
+counts <- matrix(c(1L, NA, 3L, 4L, 5L, 6L), 2, dimnames = list(c("a", "b"), c("X1", "X2", "X4")))
+saveRDS(counts, "integers.rds")
+cube <- array(c(values, -values), c(4, 5, 2), list(letters[1:4], points, c("x", "y")))
+saveRDS(cube, "cube.rds")

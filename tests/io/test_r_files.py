@@ -1,0 +1,81 @@
+"""Files that R wrote; r_files/make.R says how."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+import robfda
+
+FOLDER = Path(__file__).parent / "r_files"
+VALUES = np.outer([1, 2, 3, 4], [0.5, 1.25, 2.125, 3.5, 4.75])
+POINTS = [400, 410, 420, 430, 440]
+DAYS = np.datetime64("2020-01-01") + np.arange(4)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "labels"),
+    [
+        ("matrix.rds", {}, list("abcd")),
+        ("transposed.rds", {"observations": "columns"}, list("abcd")),
+        ("frame.RData", {}, ["oak", "ash", "oak", "elm"]),
+        ("frame.RData", {"drop": "kind"}, range(4)),
+        ("classes.rda", {"variable": "fdata"}, list("abcd")),
+        ("classes.rda", {"variable": "fds"}, list("abcd")),
+        ("classes.rda", {"variable": "fts"}, range(2001, 2005)),
+        ("classes.rda", {"variable": "fData"}, range(4)),
+        ("list.rda", {}, list("abcd")),
+        ("list.rda", {"variable": "spectra", "labels": "day"}, DAYS),
+        ("list.rda", {"variable": "leaves$spectra"}, list("abcd")),
+        ("plain.rda", {}, list("pqrs")),
+        ("plain.rda", {"variable": "height", "grid": "age", "labels": "child"}, list("pqrs")),
+        ("matrix_column.rda", {}, list("abcd")),
+    ],
+)
+def test_curves(name, options, labels):
+    x = robfda.read_sample(FOLDER / name, **options)
+    assert_array_equal(x.values, VALUES)
+    assert_array_equal(x.grid, POINTS)
+    assert_array_equal(x.labels, labels)
+
+
+@pytest.mark.parametrize(("name", "variable"), [("classes.rda", "mfData"), ("cube.rds", None)])
+def test_channels(name, variable):
+    x = robfda.read_sample(FOLDER / name, variable=variable)
+    assert_array_equal(x.values, np.stack([VALUES, -VALUES], axis=-1))
+    assert_array_equal(x.grid, POINTS)
+
+
+def test_names_and_the_class_reach_the_sample():
+    x = robfda.read_sample(FOLDER / "list.rda")
+    assert (x.layout.axis_names, x.layout.value_name) == (("wavelength",), "absorbance")
+    assert "class fdata" in str(x.summary())
+
+
+def test_a_missing_integer_is_a_gap():
+    x = robfda.read_sample(FOLDER / "integers.rds", missing="drop_observations")
+    assert_array_equal(x.values, [[1, 3, 5]])
+    assert_array_equal(x.grid, [1, 2, 4])
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "advice"),
+    [
+        ("classes.rda", {}, "variable= among.*mfData"),
+        ("list.rda", {"variable": "other"}, "no 'other'.*leaves.spectra"),
+        ("transposed.rds", {}, "observations='columns'"),
+    ],
+)
+def test_a_doubt_names_its_option(name, options, advice):
+    with pytest.raises(ValueError, match=advice):
+        robfda.read_sample(FOLDER / name, **options)
+
+
+@pytest.mark.parametrize("name", ["classes.rda", "transposed.rds", "frame.RData"])
+@pytest.mark.parametrize("share", [0, 0.02, 0.5, 0.95])
+def test_a_truncated_file_is_refused(tmp_path, name, share):
+    whole = (FOLDER / name).read_bytes()
+    (tmp_path / name).write_bytes(whole[: int(share * len(whole))])
+    with pytest.raises(ValueError, match=f"{name}.*damaged"):
+        robfda.read_sample(tmp_path / name)
