@@ -52,8 +52,8 @@ def find_format(path: Path, options: ReadOptions) -> TextFormat | None:
 def read_format(path: Path, text_format: TextFormat, options: ReadOptions) -> RawSample:
     """Read a file of this format, and note which it is."""
     text = read_text(path, options)
-    n_lines = sum(map(bool, map(str.strip, text.splitlines())))
-    if n_lines < _LEAST_LINES:
+    n_lines = sum(map(bool, map(str.strip, text[:_HEAD_CHARACTERS].splitlines())))
+    if n_lines < _LEAST_LINES and len(text) <= _HEAD_CHARACTERS:
         raise ValueError(f"It ends on line {n_lines}, too early for the format {text_format.name}.")
     raw = text_format.read(text, options)
     return replace(raw, notes=(Remark(f"Format: {text_format.name}."), *raw.notes))

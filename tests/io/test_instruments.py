@@ -68,6 +68,8 @@ def test_exports(tmp_path, name, encoding):
     assert_array_equal(x.grid[1], EXCITATION)
     assert x.layout.axis_names == ("emission (nm)", "excitation (nm)")
     assert name in x.notes[0]
+    # With this option every cell is read by itself, not by NumPy.
+    assert_array_equal(read(tmp_path, name, decimal=".").values, x.values)
     assert_allclose(read(tmp_path / "a.txt", name).values, [VALUES])
 
 

@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 
 import robfda
 
-VALUES = np.array([[0.5, 1.25, 2.5], [1.5, 0.25, 3.5], [2.25, 0.75, 1.5]])
+VALUES = np.array([[1.25, 0.5, 2.5], [1.5, 0.25, 3.5], [2.25, 0.75, 1.5]])
 ROWS = [",".join(map(str, row)) for row in VALUES]
 CLASSES = ["up", "down", "up"]
 TS = "# made up\n@problemName P\n@classLabel true up down\n@data\n"
@@ -29,7 +29,7 @@ TEXTS = {
     "a.arff": ARFF + lines("{0},{1}"),
     "orange.csv": "kind,1,2,4,note\nd,c,c,c,s\nclass,,,,meta\n" + lines("{1},{0},x"),
     "orange.tab": ("1,2,4,kind\nc,c,c,up down\n,,,class\n" + lines("{0},{1}")).replace(",", "\t"),
-    "middle.csv": "400,410,kind,420\n" + "0.5,1.25,up,2.5\n1.5,0.25,down,3.5\n2.25,0.75,up,1.5\n",
+    "middle.csv": "400,410,kind,420\n" + "1.25,0.5,up,2.5\n1.5,0.25,down,3.5\n2.25,0.75,up,1.5\n",
     "last.csv": "400,410,420,sample\n" + lines("{0},{1}"),
     "bare.csv": lines("{0},{1}"),
     "two.ts": TS + lines("{0}:{0}:{1}"),

@@ -40,7 +40,7 @@ class Functional:
 def plain(array: Any) -> NDArray[Any]:
     """Return an R vector or array without its names, and with NaN for NA."""
     if isinstance(array, np.ma.MaskedArray):
-        return np.asarray(array.astype(float).filled(np.nan))
+        return np.asarray(np.ma.filled(array.astype(float), np.nan))
     return np.asarray(array)
 
 

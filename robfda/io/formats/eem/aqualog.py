@@ -1,8 +1,9 @@
 """Horiba Aqualog: the excitation along line 1, lines of units, then a row for each emission."""
 
-from itertools import dropwhile
+from itertools import islice
 
 from robfda.io.formats.eem import scans
+from robfda.io.formats.eem.block import read_block
 from robfda.io.options import ReadOptions
 from robfda.io.tables.cells import is_number
 from robfda.samples.raw import RawSample
@@ -12,7 +13,7 @@ NAME = "Horiba Aqualog"
 
 def recognises(head: str) -> bool:
     """Tell whether a file that starts so is such an export."""
-    rows = scans.split_lines(head, "\t")
+    rows = list(islice(scans.split_lines(scans.text_lines(head), "\t"), 2))
     if len(rows) < 2:
         return False
     corner, *others = rows[0].cells[: rows[0].extent]
@@ -23,10 +24,13 @@ def recognises(head: str) -> bool:
 
 def read(text: str, options: ReadOptions) -> RawSample:
     """Read the matrix."""
-    header, *rows = scans.split_lines(text, "\t")
+    lines = scans.text_lines(text)
+    rows = scans.split_lines(lines, "\t")
+    header = next(rows)
     excitation = scans.header_wavelengths(header.cells[1 : header.extent], header.line)
     # A caption may hold one number, as "Normalized by" does, but not a row of them.
-    body = list(dropwhile(lambda row: sum(map(is_number, row.cells)) < 2, rows))
-    numbers, lines = scans.read_block(text, body, len(excitation) + 1, "\t", options)
-    emission = scans.check_wavelengths(numbers[:, 0], lines)
+    starts = (row.line for row in rows if sum(map(is_number, row.cells)) > 1)
+    after = next(starts, len(lines) + 1) - 1
+    numbers, places = read_block(lines, after, len(excitation) + 1, "\t", options)
+    emission = scans.check_wavelengths(numbers[:, 0], places)
     return scans.as_matrix(numbers[:, 1:], emission, excitation, scans.EXCITATION)

@@ -5,10 +5,12 @@ that numbers the scans.
 """
 
 import re
+from itertools import islice
 
 import numpy as np
 
 from robfda.io.formats.eem import scans
+from robfda.io.formats.eem.block import read_block
 from robfda.io.options import ReadOptions
 from robfda.io.tables.rows import Row
 from robfda.numerics.arrays import Floats
@@ -29,7 +31,7 @@ def _has_z_axis(first: Row) -> bool:
 
 def recognises(head: str) -> bool:
     """Tell whether a file that starts so is such an export."""
-    rows = scans.split_lines(head, _separator(head))
+    rows = list(islice(scans.split_lines(scans.text_lines(head), _separator(head)), 2))
     if len(rows) < 2:
         return False
     if _has_z_axis(rows[0]):
@@ -69,14 +71,15 @@ def _common_wavelengths(columns: Floats, lines: list[int]) -> Floats:
 def read(text: str, options: ReadOptions) -> RawSample:
     """Read the matrix from either layout."""
     separator = _separator(text)
-    first, second, *rows = scans.split_lines(text, separator)
+    lines = scans.text_lines(text)
+    first, second, *third = islice(scans.split_lines(lines, separator), 3)
     if _has_z_axis(first):
         fixed, fixed_name = _fixed_wavelengths(second)
-        body = rows[1:] if rows and not rows[0].cells[0] else rows
-        numbers, lines = scans.read_block(text, body, len(fixed) + 1, separator, options)
+        last_caption = third[0] if third and not third[0].cells[0] else second
+        numbers, places = read_block(lines, last_caption.line, len(fixed) + 1, separator, options)
         scanned, values = numbers[:, 0], numbers[:, 1:]
     else:
         fixed, fixed_name = _fixed_wavelengths(first)
-        numbers, lines = scans.read_block(text, rows, 2 * len(fixed), separator, options)
-        scanned, values = _common_wavelengths(numbers[:, ::2], lines), numbers[:, 1::2]
-    return scans.as_matrix(values, scans.check_wavelengths(scanned, lines), fixed, fixed_name)
+        numbers, places = read_block(lines, second.line, 2 * len(fixed), separator, options)
+        scanned, values = _common_wavelengths(numbers[:, ::2], places), numbers[:, 1::2]
+    return scans.as_matrix(values, scans.check_wavelengths(scanned, places), fixed, fixed_name)

@@ -3,6 +3,7 @@
 import re
 
 from robfda.io.formats.eem import scans
+from robfda.io.formats.eem.block import read_block
 from robfda.io.options import ReadOptions
 from robfda.io.tables.cells import is_number
 from robfda.io.tables.rows import Row
@@ -16,10 +17,10 @@ _HELD_FIXED = {"excitation": scans.EMISSION, "synchronous": scans.OFFSET}
 
 def recognises(head: str) -> bool:
     """Tell whether a file that starts so is such an export, with more than one scan."""
-    match = _FIXED_ROW.search(head)
+    match = _FIXED_ROW.search(head) if "Fixed/Offset" in head else None
     if match is None:
         return False
-    row = scans.split_lines(head[match.start() :], match[1])[0]
+    row = next(scans.split_lines(scans.text_lines(head[match.start() :]), match[1]))
     return len(set(row.cells[1 : row.extent])) > 1
 
 
@@ -38,15 +39,19 @@ def read(text: str, options: ReadOptions) -> RawSample:
     match = _FIXED_ROW.search(text)
     if match is None:
         raise ValueError("It has no row 'Fixed/Offset', which gives each scan's wavelength.")
-    rows = scans.split_lines(text, match[1])
-    settings = {row.cells[0]: row for row in rows if not scans.starts_with_number(row)}
+    lines = scans.text_lines(text)
+    settings: dict[str, Row] = {}
+    after = len(lines)
+    for row in scans.split_lines(lines, match[1]):
+        if "Fixed/Offset" in settings and is_number(row.cells[0]):
+            after = row.line - 1
+            break
+        settings[row.cells[0]] = row
     fixed_row = settings["Fixed/Offset"]
     fixed = scans.header_wavelengths(fixed_row.cells[1 : fixed_row.extent], fixed_row.line)
-    after = [row for row in rows if row.line > fixed_row.line]
-    start = next((k for k, row in enumerate(after) if is_number(row.cells[0])), len(after))
-    numbers, lines = scans.read_block(text, after[start:], len(fixed) + 1, match[1], options)
-    scanned = scans.check_wavelengths(numbers[:, 0], lines)
-    _check_complete(scanned, lines[-1], settings.get("Stop"))
+    numbers, places = read_block(lines, after, len(fixed) + 1, match[1], options)
+    scanned = scans.check_wavelengths(numbers[:, 0], places)
+    _check_complete(scanned, places[-1], settings.get("Stop"))
     mode = " ".join(settings["Type"].cells[1:2]).lower() if "Type" in settings else ""
     fixed_name = _HELD_FIXED.get(mode.partition(" ")[0], scans.EXCITATION)
     return scans.as_matrix(numbers[:, 1:], scanned, fixed, fixed_name)

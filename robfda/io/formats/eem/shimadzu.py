@@ -1,11 +1,12 @@
 """Shimadzu: emission and intensity in two columns, scan after scan, without the excitation."""
 
-from itertools import dropwhile
+from itertools import islice
 
 import numpy as np
 
 from robfda.io.axes import read_grid
 from robfda.io.formats.eem import scans
+from robfda.io.formats.eem.block import read_block
 from robfda.io.options import ReadOptions
 from robfda.io.tables.rows import Row
 from robfda.samples.grids import Axis
@@ -13,20 +14,22 @@ from robfda.samples.raw import RawSample
 
 NAME = "Shimadzu"
 _SHORTEST_SCAN = 3
+_MOST_CAPTIONS = 100
 
 
-def _body(text: str) -> list[Row]:
-    rows = scans.split_lines(text, " ")
-    return list(dropwhile(lambda row: not scans.starts_with_number(row), rows))
+def _first_row(lines: list[str]) -> Row | None:
+    rows = islice(scans.split_lines(lines, " "), _MOST_CAPTIONS)
+    return next(filter(scans.starts_with_number, rows), None)
 
 
 def recognises(head: str) -> bool:
     """Tell whether a file that starts so has two columns, and wavelengths that start again."""
-    rows = _body(head)
-    if not rows or len(rows[0].cells) != 2:
+    lines = scans.text_lines(head)
+    row = _first_row(lines)
+    if row is None or len(row.cells) != 2 or not scans.is_wavelength(row.cells[0]):
         return False
-    firsts = [row.cells[0] for row in rows]
-    if firsts[0] not in firsts[1:] or not scans.is_wavelength(firsts[0]):
+    firsts = [word for line in lines[row.line - 1 :] for word in line.split()[:1]]
+    if firsts[0] not in firsts[1:]:
         return False
     length = firsts.index(firsts[0], 1)
     repeats = firsts[length : length + _SHORTEST_SCAN] == firsts[:_SHORTEST_SCAN]
@@ -48,14 +51,16 @@ def _excitation(options: ReadOptions, n_scans: int) -> Axis:
 
 def read(text: str, options: ReadOptions) -> RawSample:
     """Read the matrix, with the excitation from the last axis of ``grid=``."""
-    numbers, lines = scans.read_block(text, _body(text), 2, "\t", options)
+    lines = scans.text_lines(text)
+    first = _first_row(lines)
+    numbers, places = read_block(lines, first.line - 1 if first else len(lines), 2, " ", options)
     wavelengths = numbers[:, 0]
     restarts = np.flatnonzero(wavelengths == wavelengths[0])
     length = int(restarts[1]) if len(restarts) > 1 else len(wavelengths)
-    emission = scans.check_wavelengths(wavelengths[:length], lines)
+    emission = scans.check_wavelengths(wavelengths[:length], places)
     differs = wavelengths != np.resize(emission, len(wavelengths))
     if differs.any() or len(wavelengths) % length:
-        line = lines[differs.argmax() if differs.any() else -1]
+        line = places[differs.argmax() if differs.any() else -1]
         raise ValueError(
             f"The scan at line {line} does not have the {length} wavelengths of the first. The "
             "file is cut short or damaged: export it again."
