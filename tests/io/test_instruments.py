@@ -1,5 +1,7 @@
 """The exports of fluorometers, and folders of files."""
 
+import re
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -95,8 +97,20 @@ def test_a_file_cut_within_a_line_is_refused(tmp_path, name, n_lost):
 def test_edinburgh_scans_that_start_late_or_stop_early(tmp_path):
     late = [line.replace("10.15;10.25", " ; ") for line in EXPORTS["Edinburgh"]]
     assert robfda.read_sample(write(tmp_path / "w.txt", late)).mask.sum() == 16
-    with pytest.raises(ValueError, match="at 308 nm, but its settings say 310"):
+    with pytest.warns(UserWarning, match="at 308 nm, but its settings say 310"):
         robfda.read_sample(write(tmp_path / "w.txt", late[:-1]))
+
+
+def test_a_single_edinburgh_scan_is_a_curve(tmp_path):
+    lines = [";".join(line.split(";")[:2]) for line in EXPORTS["Edinburgh"]]
+    assert_allclose(robfda.read_sample(write(tmp_path / "w.txt", lines)).values, [VALUES[:, 0]])
+
+
+@pytest.mark.parametrize("name", ["Aqualog", "Cary", "Cary Eclipse"])
+def test_a_title_and_a_european_spreadsheet(tmp_path, name):
+    lines = [re.sub("[,\t]", ";", line).replace(".", ",") for line in EXPORTS[name]]
+    x = robfda.read_sample(write(tmp_path / "w.csv", ["River water", "", *lines]))
+    assert_allclose(x.values, [VALUES])
 
 
 def test_the_mode_of_a_scan_names_the_axes(tmp_path):

@@ -30,6 +30,9 @@ DAYS = np.datetime64("2020-01-01") + np.arange(4)
         ("list.rda", {"variable": "leaves$spectra"}, list("abcd")),
         ("plain.rda", {}, list("pqrs")),
         ("plain.rda", {"variable": "height", "grid": "age", "labels": "child"}, list("pqrs")),
+        ("series.rds", {}, list("abcd")),
+        ("row_names_only.rds", {"observations": "columns"}, range(4)),
+        ("workspace.RData", {}, [2, 5, 6, 9]),
         ("matrix_column.rda", {}, list("abcd")),
     ],
 )
@@ -40,9 +43,17 @@ def test_curves(name, options, labels):
     assert_array_equal(x.labels, labels)
 
 
-@pytest.mark.parametrize(("name", "variable"), [("classes.rda", "mfData"), ("cube.rds", None)])
-def test_channels(name, variable):
-    x = robfda.read_sample(FOLDER / name, variable=variable)
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("classes.rda", {"variable": "mfData"}),
+        ("cube.rds", {}),
+        ("gait.rds", {"observations": "columns"}),
+        ("gait.rds", {"observations": "columns", "grid": POINTS}),
+    ],
+)
+def test_channels(name, options):
+    x = robfda.read_sample(FOLDER / name, **options)
     assert_array_equal(x.values, np.stack([VALUES, -VALUES], axis=-1))
     assert_array_equal(x.grid, POINTS)
 
@@ -64,6 +75,8 @@ def test_a_missing_integer_is_a_gap():
     [
         ("classes.rda", {}, "variable= among.*mfData"),
         ("list.rda", {"variable": "other"}, "no 'other'.*leaves.spectra"),
+        ("gait.rds", {}, "observations='columns'"),
+        ("row_names_only.rds", {}, "observations='columns'"),
         ("transposed.rds", {}, "observations='columns'"),
     ],
 )

@@ -85,7 +85,8 @@ def _stack(
 
 
 def _check_class(label: str, declared: list[str], line: int) -> str:
-    if "," in label or (declared and label.lower() not in map(str.lower, declared)):
+    known = [name.lower().removesuffix(".0") for name in declared]
+    if "," in label or (declared and label.lower().removesuffix(".0") not in known):
         raise ValueError(
             f"Line {line} does not end in one of the declared classes. The file is cut short or "
             "damaged."

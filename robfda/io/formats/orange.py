@@ -1,9 +1,12 @@
 """Orange's tables, whose three header rows give each column's name, type and role."""
 
+import re
 from dataclasses import replace
+from itertools import dropwhile
 
 from robfda.io.formats.delimited import split_rows
 from robfda.io.options import ReadOptions
+from robfda.io.tables.cells import is_number
 from robfda.io.tables.rows import Row
 from robfda.io.tables.table import find_table
 from robfda.io.tables.wide import wide_values
@@ -17,14 +20,16 @@ _OTHER_ROLES = {"meta", "m", "ignore", "i", "weight", "w"}
 
 
 def _rows(text: str) -> tuple[list[Row], str]:
-    separator = max("\t,", key=text.partition("\n")[0].count)
-    return split_rows(text, separator), separator
+    separator = max("\t;,", key=text.partition("\n")[0].count)
+    names, *rows = split_rows(text, separator)
+    # The row of roles may be empty, so empty rows are dropped only above the types.
+    return [names, *dropwhile(lambda row: not any(row.cells), rows)], separator
 
 
 def recognises(head: str) -> bool:
     """Tell whether the second line holds Orange's types. A discrete one may list its values."""
-    lines = head.splitlines()[1:2]
-    types = [cell.strip('" ') for line in lines for cell in line.replace("\t", ",").split(",")]
+    lines = [line for line in head.splitlines()[1:4] if line.strip(" \t;,")][:1]
+    types = [cell.strip('" ') for line in lines for cell in re.split(r"[\t;,]", line)]
     n_known = sum(cell in _TYPES for cell in types)
     return any(cell in _CONTINUOUS for cell in types) and n_known >= max(2, 0.5 * len(types))
 
@@ -32,6 +37,8 @@ def recognises(head: str) -> bool:
 def read(text: str, options: ReadOptions) -> RawSample:
     """Read the continuous columns that have no role, with the class as the labels."""
     (names, types, roles, *body), separator = _rows(text)
+    if any(map(is_number, roles.cells)):
+        raise ValueError(f"Line {roles.line} holds data, not Orange's roles. Add an empty line.")
     padding = [""] * len(names.cells)
     columns = list(zip(names.cells, types.cells + padding, roles.cells + padding, strict=False))
     classes = [name for name, _, role in columns if _CLASS_ROLES.intersection(role.split())]
@@ -54,7 +61,7 @@ def read(text: str, options: ReadOptions) -> RawSample:
         na_values=[*options.na_values, "?"],
     )
     raw = wide_values(find_table([names, *body], separator, settled), settled)
-    notes = [f"Columns that are no measurements were left out: {listing(left_out)}."] * bool(
-        left_out
-    )
-    return replace(raw, notes=(*raw.notes, *notes))
+    if not left_out:
+        return raw
+    note = f"Columns that are no measurements were left out: {listing(left_out)}."
+    return replace(raw, notes=(*raw.notes, note))

@@ -14,9 +14,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from robfda.io.containers import from_xarray
 from robfda.io.formats import r_objects
-from robfda.io.formats.r_objects import Frame, Functional, dimnames, labels_along, plain
+from robfda.io.formats.r_objects import Frame, Functional, labels_along, plain
 from robfda.io.formats.variables import Variables, choose_values, names_variables
 from robfda.io.limits import require_file_memory
 from robfda.io.options import ReadOptions
@@ -45,8 +44,19 @@ def _unpacked(path: Path) -> bytes:
 
 def _frame(columns: Any, attributes: Mapping[str, Any]) -> Frame:
     names = np.asarray(attributes.get("row.names", []))
-    # Whole numbers are R's own count of the rows.
-    return Frame(columns or {}, file_labels(names.tolist()) if names.dtype.kind == "U" else None)
+    # R stores its own count of the rows as NA and their number.
+    is_count = np.ma.is_masked(attributes.get("row.names")) or not names.size
+    is_count = is_count or np.array_equal(names, np.arange(1, names.size + 1))
+    return Frame(columns or {}, None if is_count else file_labels(list(map(str, names))))
+
+
+def _times(seconds: Any, attributes: Mapping[str, Any]) -> Any:
+    return pd.to_datetime(plain(seconds), unit="s").to_numpy().astype("datetime64[s]")
+
+
+def _time_series(matrix: Any, attributes: Mapping[str, Any]) -> Functional:
+    start, stop, _ = attributes["tsp"]
+    return Functional("mts", {"x": np.linspace(start, stop, len(matrix)), "y": matrix})
 
 
 def _dates(days: Any, attributes: Mapping[str, Any]) -> Any:
@@ -57,24 +67,42 @@ def _functional(r_class: str, fields: Any, attributes: Mapping[str, Any]) -> Fun
     return Functional(r_class, fields)
 
 
+def _blank_functions(root: Any) -> None:
+    """Replace R's functions by NULL. Workspaces often hold some, and rdata fails on them."""
+    from rdata.parser import RObject, RObjectType
+
+    waiting = [root]
+    while waiting:
+        node = waiting.pop()
+        if node.info.type is RObjectType.CLO:
+            node.info.type, node.info.object = RObjectType.NILVALUE, False
+            node.value = node.attributes = node.tag = None
+        elif isinstance(node.value, list | tuple):
+            waiting += [child for child in node.value if isinstance(child, RObject)]
+
+
 def _load(path: Path) -> Any:
     from rdata import conversion, parser
 
     constructors: dict[Any, Any] = {
         "data.frame": _frame,
         "Date": _dates,
+        "POSIXct": _times,
         **{name: conversion.DEFAULT_CLASS_MAP[name] for name in ("factor", "ordered")},
         **{name: partial(_functional, name) for name in r_objects.FUNCTIONAL_CLASSES},
+        "mts": _time_series,
     }
     try:
         with warnings.catch_warnings():
             # These say that a class is unknown, and that its plain contents are returned.
             warnings.filterwarnings("ignore", category=UserWarning, module="rdata")
             parsed = parser.parse_data(_unpacked(path))
+            _blank_functions(parsed.object)
             return conversion.convert(parsed, constructors, default_encoding="utf-8")
     except _DAMAGE as cause:
         raise ValueError(
-            f"It is not an R data file, or it is damaged ({cause!r}). Save it again from R."
+            f"It is not an R data file, or it is damaged ({cause!r}). If R opens it, save the "
+            "data alone with saveRDS."
         ) from cause
 
 
@@ -133,14 +161,9 @@ def _described(value: Any, variables: Variables, options: ReadOptions) -> RawSam
         options = replace(options, labels=None)
     if isinstance(value, Frame):
         return r_objects.from_frame(value, options)
-    is_transposed = options.observations == "columns"
-    if value.ndim > 2 and hasattr(value, "coords"):
-        return from_xarray(value.transpose(value.dims[-1], ...) if is_transposed else value, None)
-    names = dimnames(value, 1)
-    if names is None or len(set(names)) < len(names) or (is_transposed and not dimnames(value, 0)):
-        return None
-    columns = dict(zip(names, plain(value).T, strict=True))
-    return r_objects.from_frame(Frame(columns, labels_along(value, 0)), options)
+    if value.ndim > 2:
+        return r_objects.from_named_array(value, options) if hasattr(value, "coords") else None
+    return r_objects.from_named_matrix(value, options)
 
 
 def read_r(path: Path, options: ReadOptions) -> RawSample:

@@ -9,13 +9,16 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from robfda.io.axes import read_points
+from robfda.io.containers import from_xarray
 from robfda.io.options import ReadOptions
 from robfda.io.tables.cells import NumberStyle
 from robfda.io.tables.columns import file_labels
+from robfda.io.tables.headers import read_headers
 from robfda.io.tables.rows import FileTable, TextCell
 from robfda.io.tables.wide import wide_values
 from robfda.notes import Remark
 from robfda.numerics.arrays import Floats
+from robfda.samples.grids import Axis
 from robfda.samples.labels import Labels
 from robfda.samples.raw import RawSample
 from robfda.samples.values import real_array
@@ -80,11 +83,14 @@ def _from_fdata(fields: Mapping[str, Any]) -> RawSample:
 
 
 def _from_fds(fields: Mapping[str, Any]) -> RawSample:
-    labels = labels_along(fields["y"], 1)
+    matrix = fields["y"]
+    if isinstance(matrix, Functional):  # rainbow often holds its matrix as several time series.
+        matrix = matrix.fields["y"]
+    labels = labels_along(matrix, 1)
     if labels is None and fields.get("time") is not None:
         labels = file_labels([f"{time:.10g}" for time in plain(fields["time"]).ravel()])
     return RawSample(
-        values=real_array(plain(fields["y"]).T),
+        values=real_array(plain(matrix).T),
         grid=[read_points(plain(fields["x"]).ravel())],
         labels=labels,
         axis_names=[_title(fields.get("xname"))],
@@ -112,13 +118,14 @@ FUNCTIONAL_CLASSES: dict[str, Callable[[Mapping[str, Any]], RawSample]] = {
     "fds": _from_fds,
     "fts": _from_fds,
     "sfts": _from_fds,
+    "mts": _from_fds,
     "fData": _from_roahd,
     "mfData": _from_roahd_channels,
 }
 
 
 def from_functional(data: Functional) -> RawSample:
-    """Unpack an object of fda.usc, rainbow or roahd."""
+    """Unpack an object of fda.usc, rainbow or roahd, or several time series."""
     try:
         raw = FUNCTIONAL_CLASSES[data.r_class](data.fields)
     except (KeyError, AttributeError, IndexError) as cause:
@@ -161,3 +168,54 @@ def from_frame(frame: Frame, options: ReadOptions) -> RawSample:
             options = replace(options, labels=True)
     header, columns = map(list, zip(*named, strict=True))
     return wide_values(_as_table(header, columns, options), options)
+
+
+def _grid_along(array: Any, axis: int) -> Axis | None:
+    """Return the grid that the names along an axis spell out, unless they only count."""
+    names = dimnames(array, axis)
+    if names is None:
+        return None
+    try:
+        headers = read_headers(names)
+    except ValueError:  # Names such as jan01 could be several things.
+        return None
+    is_number_in_name = len(headers.prefix) > 1
+    return None if headers.strays or headers.only_count or is_number_in_name else headers.points
+
+
+def _refuse_unsaid_layout() -> ValueError:
+    return ValueError(
+        "Its dimnames leave open whether the rows are observations or grid points. Pass "
+        "observations='columns' if they are grid points, as in R's fda; if not, "
+        "observations='rows'."
+    )
+
+
+def from_named_matrix(matrix: Any, options: ReadOptions) -> RawSample | None:
+    """Read a matrix whose dimnames may hold its grid. Return None if they cannot."""
+    names = dimnames(matrix, 1)
+    is_transposed = options.observations == "columns"
+    if names is None:
+        points = _grid_along(matrix, 0)
+        if points is not None and options.observations is None and options.grid is None:
+            raise _refuse_unsaid_layout()
+        is_known = is_transposed and points is not None
+        return RawSample(real_array(plain(matrix).T), [points]) if is_known else None
+    has_no_grid = is_transposed and (not dimnames(matrix, 0) or options.n_grid_points is not None)
+    if len(set(names)) < len(names) or has_no_grid:
+        return None
+    columns = dict(zip(names, plain(matrix).T, strict=True))
+    return from_frame(Frame(columns, labels_along(matrix, 0)), options)
+
+
+def from_named_array(array: Any, options: ReadOptions) -> RawSample:
+    """Read an array with dimnames. As columns, observations come last or before named channels."""
+    could_be_labels = dimnames(array, 1) is not None and _grid_along(array, 1) is None
+    if options.observations is None and could_be_labels:
+        raise _refuse_unsaid_layout()
+    if options.observations == "columns":
+        has_channels = array.ndim == 3 and could_be_labels and _grid_along(array, 2) is None
+        array = array.transpose(array.dims[1 if has_channels else -1], ...)
+    if options.n_grid_points is not None:
+        array = array.drop_vars(array.dims[1], errors="ignore")
+    return from_xarray(array, None)

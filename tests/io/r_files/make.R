@@ -14,7 +14,7 @@ fdata <- structure(
   list(data = named, argvals = points, rangeval = range(points),
        names = list(main = "Leaves", xlab = "wavelength", ylab = "absorbance")),
   class = "fdata")
-fds <- structure(list(x = points, y = t(named), xname = "wavelength", yname = "absorbance"), class = "fds")
+fds <- structure(list(x = points, y = ts(t(named)), xname = "wavelength", yname = "absorbance"), class = "fds")
 fts <- structure(
   list(x = points, y = t(values), time = ts(2001:2004, start = 2001), xname = "age", yname = "rate"),
   class = c("fts", "fds"))
@@ -35,3 +35,11 @@ counts <- matrix(c(1L, NA, 3L, 4L, 5L, 6L), 2, dimnames = list(c("a", "b"), c("X
 saveRDS(counts, "integers.rds")
 cube <- array(c(values, -values), c(4, 5, 2), list(letters[1:4], points, c("x", "y")))
 saveRDS(cube, "cube.rds")
+saveRDS(aperm(cube, c(2, 1, 3)), "gait.rds")
+saveRDS(ts(t(named), start = 400, deltat = 10), "series.rds")
+by_rows <- t(values)
+rownames(by_rows) <- points
+saveRDS(by_rows, "row_names_only.rds")
+double <- function(x) 2 * x
+numbered <- data.frame(named, row.names = c(2L, 5L, 6L, 9L))
+save(double, numbered, file = "workspace.RData")

@@ -1,6 +1,5 @@
 """The block of numbers between an export's captions and its trailer."""
 
-
 import numpy as np
 
 from robfda.io.formats.eem.scans import split_lines, starts_with_number

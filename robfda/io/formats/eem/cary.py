@@ -18,11 +18,8 @@ from robfda.samples.raw import RawSample
 
 NAME = "Agilent Cary Eclipse"
 _SCAN_NAME = re.compile(r"(?:.*_(?P<mode>EX|EM|SYN)_|.*?)(?P<wavelength>\d+(?:[.,]\d+)?)")
+_FIRST_LINE = r"_(EX|EM|SYN)_\d|Z Axis"
 _HELD_FIXED = {"EX": scans.EXCITATION, "EM": scans.EMISSION, "SYN": scans.OFFSET}
-
-
-def _separator(text: str) -> str:
-    return max(";\t,", key=text.partition("\n")[0].count)
 
 
 def _has_z_axis(first: Row) -> bool:
@@ -31,7 +28,7 @@ def _has_z_axis(first: Row) -> bool:
 
 def recognises(head: str) -> bool:
     """Tell whether a file that starts so is such an export."""
-    rows = list(islice(scans.split_lines(scans.text_lines(head), _separator(head)), 2))
+    rows = list(islice(scans.rows_from(scans.text_lines(head), _FIRST_LINE)[0], 2))
     if len(rows) < 2:
         return False
     if _has_z_axis(rows[0]):
@@ -70,9 +67,9 @@ def _common_wavelengths(columns: Floats, lines: list[int]) -> Floats:
 
 def read(text: str, options: ReadOptions) -> RawSample:
     """Read the matrix from either layout."""
-    separator = _separator(text)
     lines = scans.text_lines(text)
-    first, second, *third = islice(scans.split_lines(lines, separator), 3)
+    rows, separator = scans.rows_from(lines, _FIRST_LINE)
+    first, second, *third = islice(rows, 3)
     if _has_z_axis(first):
         fixed, fixed_name = _fixed_wavelengths(second)
         last_caption = third[0] if third and not third[0].cells[0] else second

@@ -14,6 +14,7 @@ from robfda.samples.raw import RawSample
 EMISSION = "emission (nm)"
 EXCITATION = "excitation (nm)"
 OFFSET = "offset (nm)"
+MOST_CAPTIONS = 100
 
 
 def text_lines(text: str) -> list[str]:
@@ -28,6 +29,14 @@ def split_lines(lines: list[str], separator: str, after: int = 0) -> Iterator[Ro
         row = Row(number, [cell.strip(' \t"') for cell in cells])
         if any(row.cells):
             yield row
+
+
+def rows_from(lines: list[str], mark: str) -> tuple[Iterator[Row], str]:
+    """Return the rows from the first line that matches `mark`, or else all, and their separator."""
+    head = enumerate(lines[:MOST_CAPTIONS])
+    start = next((k for k, line in head if re.search(mark, line)), 0)
+    separator = max("\t;,", key=next(filter(str.strip, lines[start:]), "").count)
+    return split_lines(lines, separator, start), separator
 
 
 def is_wavelength(cell: str) -> bool:

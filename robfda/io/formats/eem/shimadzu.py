@@ -14,11 +14,10 @@ from robfda.samples.raw import RawSample
 
 NAME = "Shimadzu"
 _SHORTEST_SCAN = 3
-_MOST_CAPTIONS = 100
 
 
 def _first_row(lines: list[str]) -> Row | None:
-    rows = islice(scans.split_lines(lines, " "), _MOST_CAPTIONS)
+    rows = islice(scans.split_lines(lines, " "), scans.MOST_CAPTIONS)
     return next(filter(scans.starts_with_number, rows), None)
 
 
