@@ -211,8 +211,8 @@ def _refuse_mixed_encodings(path: Path) -> None:
 
 def read_text(path: Path, options: ReadOptions, n_characters: int = -1) -> str:
     """Return the start of a text file or, by default, all of it."""
-    if n_characters < 0:
-        require_file_memory(_BYTES_PER_NUMBER * path.stat().st_size, path)
+    bytes_per_byte = _BYTES_PER_NUMBER if n_characters < 0 else 1
+    require_file_memory(bytes_per_byte * path.stat().st_size, path)
     with path.open("rb") as file:
         encoding = options.encoding or _encoding(file.read(1024))
     try:
