@@ -48,14 +48,20 @@ _PARAMETERS = {
         alpha : float
             The share of the sample inside the ball that defines each radius. It is not the share
             kept or trimmed, as in several R packages.
-        by : Depth, AlphaRadii, SpatialMedian or array_like, optional
-            Trim by this score in place of the radii. An array must be large for outlying
-            observations. A result or a Series is matched to `x` by label. Hard trimming then
-            drops the ``floor(beta * n)`` most outlying, and observations tied at the cut share
-            what weight remains.
+        by : callable, Depth, AlphaRadii, SpatialMedian or array_like, optional
+            Trim by this score in place of the radii: a function such as `hdepth`, its result, or
+            an array that is large for outlying observations. A result or a Series is matched to
+            `x` by label. Hard trimming then drops the ``floor(beta * n)`` most outlying, and
+            observations tied at the cut share what weight remains.
         reweight : bool
             Start from the trimming, by default the central half, and take back every observation
             that fits it. This keeps the breakdown point and regains most of the efficiency.
+        """,
+    "n_components": """
+        n_components : int or float, optional
+            How many components to keep; by default all that have variance. A share such as 0.95
+            keeps the fewest that explain that much of the variance. The score and orthogonal
+            distances refer to those kept.
         """,
     "rng": """
         rng : int or Generator, optional
@@ -86,9 +92,10 @@ _PARAMETERS = {
             your own.
         """,
     "missing": """
-        missing : {"raise", "interpolate", "drop_points", "drop_observations"}
+        missing : {"raise", "interpolate", "drop_points", "drop_observations", "keep"}
             What to do where some observations lack a value that others have. Interpolation is
-            linear and never extrapolates. Every summary says what was done.
+            linear and never extrapolates. "keep" leaves the gaps, for the functions that can work
+            with them. Every summary says what was done.
         """,
     "names": """
         axis_names : str or sequence of str, optional

@@ -16,9 +16,9 @@ import robfda
 ROOT = Path(robfda.__file__).parent
 # Each file or folder imports only from those before it.
 LAYERS = [
-    *("arguments", "docstrings", "notes", "migrations", "storage"),
+    *("arguments", "docstrings", "extras", "notes", "migrations", "storage"),
     *("parallel", "numerics", "report", "plots", "samples", "io", "depths", "estimators"),
-    *("outliers", "inference", "simulate", "datasets", "__init__"),
+    *("prepare", "outliers", "inference", "simulate", "datasets", "sklearn", "__init__"),
 ]
 TREES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text("utf-8"))

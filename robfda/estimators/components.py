@@ -16,6 +16,7 @@ from robfda.io.new_data import as_new_observations
 from robfda.numerics.arrays import Bools, Floats, largest, ratio, row_norms, squared, unit_rows
 from robfda.numerics.memory import require_floats
 from robfda.numerics.moments import PrincipalAxes, principal_axes, project, weighted_mean
+from robfda.numerics.ranks import TIE_TOLERANCE
 from robfda.plots import components as plots
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.plots.points import Marks
@@ -24,7 +25,7 @@ from robfda.report.table import Table
 from robfda.report.text import listing
 from robfda.samples.dataset import SampleLike
 from robfda.samples.matching import match_names, number_per_observation
-from robfda.samples.results import N_SHOWN, Columns, SampleResult
+from robfda.samples.results import N_SHOWN, Columns, Functions, SampleResult
 from robfda.samples.sample import Sample
 from robfda.samples.values import finite_matrix, real_array
 
@@ -85,6 +86,10 @@ class PrincipalComponents(SampleResult):
     def _columns(self) -> Columns:
         scores = {f"PC{k}": column for k, column in enumerate(self.scores.T, start=1)}
         return {**self._distance_columns(), **scores}
+
+    def _functions(self) -> Functions:
+        components = {f"PC{k}": one for k, one in enumerate(self.components, start=1)}
+        return self._on_grid(mean=self.mean, **components)
 
     def _variance_table(self) -> Table:
         shares = self.explained_ratio
@@ -216,7 +221,7 @@ class PrincipalComponents(SampleResult):
         if n_components is not None:
             return check_count("n_components", n_components, most=available)
         if kind == "outlier_map":
-            wanted = int(np.searchsorted(self.explained_ratio.cumsum(), _MAP_SHARE)) + 1
+            wanted = count_for_share(self.explained_ratio, _MAP_SHARE)
         else:
             wanted = {"components": 3, "scree": 10}.get(kind, 2)
         return min(wanted, available)
@@ -256,11 +261,36 @@ def _classical_expansion(sample: Sample, count: int) -> plots.Expansion:
     return _expansion(weighted_components(sample, np.ones(len(sample)), count), "classical", count)
 
 
-def check_n_components(n_components: int | None, sample: Sample) -> int | None:
-    """Check how many components are asked for."""
-    if n_components is None:
+def _is_share(n_components: object) -> bool:
+    return isinstance(n_components, float | np.floating) and 0 < float(n_components) < 1
+
+
+def check_n_components(n_components: float | None, sample: Sample) -> int | None:
+    """Return how many components to compute: None for all, also to choose among them by share."""
+    if n_components is None or _is_share(n_components):
         return None
-    return check_count("n_components", n_components, most=min(len(sample), sample.points.dimension))
+    most = min(len(sample), sample.points.dimension)
+    try:
+        return check_count("n_components", n_components, most=most)
+    except ValueError as error:
+        hint = "For a share of the variance, write it as in n_components=0.95."
+        raise ValueError(f"{error} {hint}") from None
+
+
+def count_for_share(shares: Floats, wanted: float) -> int:
+    """Return how many leading components it takes to explain a share of the variance."""
+    n_short = int(np.searchsorted(shares.cumsum(), wanted * (1 - TIE_TOLERANCE)))
+    return min(n_short + 1, len(shares))
+
+
+def leading_axes(axes: PrincipalAxes, n_components: float | None) -> PrincipalAxes:
+    """Return as many axes as ``n_components=`` asks for, by their number or by their share."""
+    if n_components is None:
+        return axes
+    count = int(n_components)
+    if _is_share(n_components):
+        count = count_for_share(squared(ratio(axes.sds, axes.total_sd)), n_components)
+    return PrincipalAxes(axes.directions[:count], axes.sds[:count], axes.total_sd)
 
 
 def _signs_of_peaks(functions: Floats) -> Floats:
@@ -292,7 +322,10 @@ def components_along(sample: Sample, centre: Floats, axes: PrincipalAxes) -> Pri
     )
 
 
-def weighted_components(sample: Sample, weights: Floats, count: int | None) -> PrincipalComponents:
+def weighted_components(
+    sample: Sample, weights: Floats, n_components: float | None
+) -> PrincipalComponents:
     """Return the leading components of the weighted covariance, or all that have variance."""
     mean = weighted_mean(sample.points, weights)
-    return components_along(sample, mean, principal_axes(sample.points, weights, mean, count))
+    axes = principal_axes(sample.points, weights, mean, check_n_components(n_components, sample))
+    return components_along(sample, mean, leading_axes(axes, n_components))

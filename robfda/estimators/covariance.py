@@ -23,7 +23,8 @@ from robfda.plots.covariances import choose_cells, plot_covariance
 from robfda.plots.estimates import plot_variances
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
-from robfda.samples.dataset import Dataset, SampleLike
+from robfda.samples.dataset import SampleLike
+from robfda.samples.results import Functions, StandsForSample
 from robfda.samples.sample import Sample
 
 CovariancePlot: TypeAlias = Literal["covariance", "correlation", "variance", MeanPlot]
@@ -90,8 +91,14 @@ class TrimmedCov(TrimmedMean):
             for block in _deviations(self.sample, self.weights, self.mean):
                 inner_products = functions @ domain.isometry.apply(block).T
                 images += inner_products @ block
-        is_one_function = not isinstance(f, Dataset) and np.ndim(f) == self.mean.ndim
+        is_one_function = not isinstance(f, StandsForSample) and np.ndim(f) == self.mean.ndim
         return domain.unflatten(images[0] if is_one_function else images)
+
+    def _functions(self) -> Functions:
+        variance = self.variance
+        if self.sample.layout.basis_curves is not None:
+            variance = _sum_of_squares(_deviations_on_grid(self.sample, self.weights, self.mean))
+        return super()._functions() | {"variance": variance}
 
     def summary(self) -> Summary:
         """Return the trimming, the total variance and the most outlying observations."""

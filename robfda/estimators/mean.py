@@ -13,7 +13,7 @@ from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.samples.dataset import SampleLike
-from robfda.samples.results import Columns, SampleResult
+from robfda.samples.results import Columns, Functions, SampleResult
 
 
 # The metaclass lets TrimmedPCA count as a TrimmedMean without inheriting from it.
@@ -60,6 +60,9 @@ class TrimmedMean(SampleResult, Trimming, metaclass=ABCMeta):
 
     def _columns(self) -> Columns:
         return self._report().columns()
+
+    def _functions(self) -> Functions:
+        return self._on_grid(mean=self.mean)
 
     def summary(self) -> Summary:
         """Return the trimming, how many observations it kept, and the most outlying ones."""

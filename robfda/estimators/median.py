@@ -15,7 +15,7 @@ from robfda.plots.estimates import plot_centres
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.samples.dataset import SampleLike
-from robfda.samples.results import Columns, SampleResult
+from robfda.samples.results import Columns, Functions, SampleResult
 
 MedianPlot: TypeAlias = Literal["median", RankingPlot]
 
@@ -48,6 +48,9 @@ class SpatialMedian(SampleResult):
 
     def _columns(self) -> Columns:
         return {"distance": self.distances}
+
+    def _functions(self) -> Functions:
+        return self._on_grid(median=self.median)
 
     def summary(self) -> Summary:
         """Return the convergence report and the observations furthest from the median."""

@@ -92,7 +92,7 @@ def trimmed_pca(
     alpha: float = 0.5,
     by: ScoresLike | None = None,
     reweight: bool = False,
-    n_components: int | None = None,
+    n_components: float | None = None,
     subsample: int | None = None,
     grid: GridLike | None = None,
     rng: Seed = None,
@@ -109,9 +109,7 @@ def trimmed_pca(
     ----------
     %(x)s
     %(trimming)s
-    n_components : int, optional
-        How many components to keep; by default all that have variance. The score and orthogonal
-        distances refer to those kept.
+    %(n_components)s
     %(subsample)s
     %(grid)s
     %(rng)s
@@ -135,9 +133,9 @@ def trimmed_pca(
             f"components write n_components={beta}; for {beta}% write beta={int(beta) / 100:g}."
         )
     sample = as_sample(x, grid)
-    count = check_n_components(n_components, sample)
+    check_n_components(n_components, sample)
     parallel = Parallel(workers, progress)
     options = TrimmingOptions(beta, beta1, alpha, by, reweight, subsample, rng, parallel)
     trimming = options.weigh(sample)
-    components = weighted_components(sample, trimming.weights, count)
+    components = weighted_components(sample, trimming.weights, n_components)
     return TrimmedPCA(**vars(components), **vars(trimming))

@@ -11,6 +11,7 @@ from robfda.estimators.components import (
     PrincipalComponents,
     check_n_components,
     components_along,
+    leading_axes,
 )
 from robfda.estimators.median import SpatialMedian, spatial_median
 from robfda.io.axes import GridLike
@@ -67,7 +68,7 @@ class SphericalPCA(PrincipalComponents):
 def spherical_pca(
     x: SampleLike,
     *,
-    n_components: int | None = None,
+    n_components: float | None = None,
     median: SpatialMedian | None = None,
     grid: GridLike | None = None,
 ) -> SphericalPCA:
@@ -81,8 +82,7 @@ def spherical_pca(
     Parameters
     ----------
     %(x)s
-    n_components : int, optional
-        How many components to keep; by default all that the data span.
+    %(n_components)s
     median : SpatialMedian, optional
         The result of `spatial_median` on `x`, if you have it or want other tolerances.
     %(grid)s
@@ -114,5 +114,5 @@ def spherical_pca(
         directions = plain_axes(on_sphere, count).directions
     _, mads = median_and_mad(deviations @ directions.T)
     sds = NORMAL_MAD * mads
-    axes = PrincipalAxes(directions[:count], sds[:count], float(np.hypot.reduce(sds)))
+    axes = leading_axes(PrincipalAxes(directions, sds, float(np.hypot.reduce(sds))), n_components)
     return SphericalPCA(**vars(components_along(sample, centre, axes)), converged=median.converged)

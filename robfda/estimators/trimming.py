@@ -1,5 +1,6 @@
 """Read the trimming arguments that the three estimators share, and weigh the observations."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -16,10 +17,11 @@ from robfda.numerics.arrays import Bools, Floats, Seed
 from robfda.numerics.ranks import ceil_share, floor_share, merge_ties
 from robfda.parallel.runner import Parallel
 from robfda.samples.matching import match_values, number_per_observation
+from robfda.samples.results import part
 from robfda.samples.sample import Sample
 
 Beta: TypeAlias = float | Literal["auto"] | None
-ScoresLike: TypeAlias = Ranked | ArrayLike
+ScoresLike: TypeAlias = Ranked | ArrayLike | Callable[[Sample], Ranked | ArrayLike]
 
 # The paper's recommendation.
 _DEFAULT_BETA = 0.2
@@ -49,6 +51,11 @@ class Trimming:
     mixture: GammaMixture | None
     notes: tuple[str, ...]
     reweighted: bool = False
+
+    @property
+    def kept(self) -> Sample:
+        """The observations that have some weight."""
+        return part(self.sample, ~self.trimmed)  # type: ignore[attr-defined]
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,7 +189,7 @@ class TrimmingOptions:
 
 
 def _check_beta(beta: object) -> float:
-    if isinstance(beta, Ranked):
+    if isinstance(beta, Ranked) or callable(beta):
         raise TypeError("To trim by a depth or radii, pass them as by=, and beta as a share.")
     if np.iterable(beta):
         raise TypeError("The second argument is beta, the share trimmed. Pass a grid as grid=.")
@@ -190,15 +197,16 @@ def _check_beta(beta: object) -> float:
     return check_share("beta", beta, upper=0.5, allow_zero=True, hint=hint)
 
 
-def _given_scores(by: ScoresLike, sample: Sample) -> _Scores:
+def _given_scores(given: ScoresLike, sample: Sample) -> _Scores:
+    by = given(sample) if callable(given) else given
     if isinstance(by, Ranked):
         ranking = ranking_of(by)
         radii = by if isinstance(by, AlphaRadii) else None
         return _Scores(outlyingness_for(sample, ranking, "by"), ranking.name, radii)
     if callable(by) or isinstance(by, str) or hasattr(by, "summary"):
         raise TypeError(
-            "by must be the result of a depth, alpha_radii or spatial_median, as in "
-            "by=hdepth(x), or an array that is large for outlying observations."
+            "by must be a depth, alpha_radii or spatial_median, as in by=hdepth or by=hdepth(x), "
+            "or an array that is large for outlying observations."
         )
     return _Scores(merge_ties(number_per_observation("by", by, sample.labels)), "outlyingness")
 

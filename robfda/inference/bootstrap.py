@@ -1,8 +1,10 @@
 """Simultaneous confidence bands by the bootstrap."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
-from typing import Literal, TypeAlias, get_args
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 import numpy as np
 
@@ -24,8 +26,12 @@ from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Result, Summary
 from robfda.samples.dataset import SampleLike
 from robfda.samples.domain import GridDomain
+from robfda.samples.export import grid_frame
 from robfda.samples.missing import cell_name
 from robfda.samples.sample import Sample
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 BandPlot: TypeAlias = Literal["band", "standard_error"]
 
@@ -66,6 +72,22 @@ class BootstrapBand(Result):
     method: str
     notes: tuple[str, ...]
     sample: Sample
+
+    def to_frame(self, per: Literal["grid"] = "grid") -> pd.DataFrame:
+        """Return the estimate, the edges of the band and the standard error as a table.
+
+        Parameters
+        ----------
+        per : {"grid"}
+            A row for each grid point and channel. A band has no values per observation.
+
+        Returns
+        -------
+        DataFrame
+        """
+        check_choice("per", per, ["grid"])
+        names = ("estimate", "lower", "upper", "standard_error")
+        return grid_frame(self.sample.layout, {name: getattr(self, name) for name in names})
 
     def summary(self) -> Summary:
         """Return the level and the width of the band."""

@@ -20,7 +20,7 @@ from robfda.report.summary import Fact, Summary
 from robfda.report.text import share_text
 from robfda.samples.dataset import SampleLike
 from robfda.samples.domain import GridDomain
-from robfda.samples.results import Columns, SampleResult
+from robfda.samples.results import Columns, Functions, SampleResult
 from robfda.samples.sample import Sample
 
 PredictionPlot: TypeAlias = Literal["band"]
@@ -78,6 +78,9 @@ class PredictionBand(SampleResult):
 
     def _columns(self) -> Columns:
         return {"is_inside": self.contains(self.sample), "is_calibration": self.is_calibration}
+
+    def _functions(self) -> Functions:
+        return {"centre": self.centre, "lower": self.lower, "upper": self.upper}
 
     def summary(self) -> Summary:
         """Return the band's coverage and width."""

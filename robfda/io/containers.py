@@ -12,6 +12,7 @@ from robfda.notes import Remark
 from robfda.plots.layout import Layout
 from robfda.report.text import listing
 from robfda.samples.domain import Domain
+from robfda.samples.export import CHANNEL
 from robfda.samples.grids import Axis, is_monotone
 from robfda.samples.labels import own_labels
 from robfda.samples.matching import axis_key
@@ -71,6 +72,7 @@ def _count_axes(array: Any) -> int:
     last = dims[-1]
     is_named = _channel_names(array, last) is not None and not _grid_coordinates(array, last)
     holds_channels = _holds_names(array, last) or str(last).lower().startswith("component")
+    holds_channels |= last == CHANNEL and array[last].dtype.kind in "OUS"
     if len(dims) > 1 and (holds_channels or is_named):
         dims.pop()
     elif len(dims) > 1 and not _grid_coordinates(array, last):

@@ -11,13 +11,14 @@ from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike, read_grid
 from robfda.io.containers import from_fdatabasis, from_fdatagrid, from_xarray
 from robfda.io.dataframes import is_table
-from robfda.samples.dataset import Dataset, SampleLike
+from robfda.samples.dataset import SampleLike
 from robfda.samples.grids import Axis, Quadrature
 from robfda.samples.labels import Labels, LabelsLike, as_labels, own_labels
 from robfda.samples.matching import match_labels
-from robfda.samples.missing import MissingPolicy
+from robfda.samples.missing import MissingPolicy, check_policy
 from robfda.samples.raw import RawSample, build_sample, to_raw, with_grid
-from robfda.samples.sample import Sample
+from robfda.samples.results import StandsForSample
+from robfda.samples.sample import EMPTY, Sample
 from robfda.samples.values import real_array
 
 
@@ -75,12 +76,15 @@ def as_sample(
     """
     source = unwrap(data)
     if isinstance(source, Sample):
+        if not len(source):
+            raise ValueError(EMPTY)
         if labels is not None:
             source = replace(source, labels=_new_labels(labels, source.labels, len(source)))
         # The trapezoid rule means nothing off a grid, so naming it there changes nothing.
         is_moot = source.grid is None and isinstance(quadrature, str) and quadrature == "trapezoid"
         options = (grid, None if is_moot else quadrature, axis_names, value_name, component_names)
-        if all(option is None for option in options):
+        gaps_may_stay = check_policy(missing) == "keep" or not source.has_gaps
+        if gaps_may_stay and all(option is None for option in options):
             return source
         domain = source.require_grid("Setting a grid, a quadrature or names")
         raw = to_raw(source)
@@ -144,8 +148,8 @@ def with_options(
 
 
 def unwrap(data: object) -> Any:
-    """Return the `Sample` that a dataset or a basis expansion stands for, and all else as it is."""
-    if isinstance(data, Dataset):
+    """Return the `Sample` that a result or a basis expansion stands for, and all else as it is."""
+    if isinstance(data, StandsForSample):
         return data.sample
     return from_fdatabasis(data) if is_from(data, "skfda", "FDataBasis") else data
 

@@ -15,7 +15,7 @@ from robfda.samples.grids import same_axis
 from robfda.samples.matching import is_reordering
 from robfda.samples.placing import domain_text, place
 from robfda.samples.raw import RawSample, to_raw
-from robfda.samples.sample import Sample
+from robfda.samples.sample import EMPTY, Sample
 
 
 def _has_our_columns(table: Any, domain: Domain) -> bool:
@@ -57,7 +57,9 @@ def as_functions(
     domain = sample.domain
     data = unwrap(new)
     if isinstance(data, Sample):
-        if data.domain is domain:
+        if not len(data):
+            raise ValueError(EMPTY)
+        if data.domain is domain and not data.has_gaps:
             return data
         both_on_grids = isinstance(data.domain, GridDomain) and isinstance(domain, GridDomain)
         has_same_form = both_on_grids and len(data.layout.axes) == len(domain.layout.axes)

@@ -24,7 +24,7 @@ from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.report.text import label_text
 from robfda.samples.dataset import SampleLike
-from robfda.samples.results import Columns
+from robfda.samples.results import Columns, Functions
 from robfda.samples.sample import Sample
 
 DepthLike: TypeAlias = Ranked | Callable[[Sample], Ranked]
@@ -83,6 +83,13 @@ class FunctionalBoxplot(Flags):
 
     def _columns(self) -> Columns:
         return {"depth": self.depth, "is_central": self.is_central, "is_outlier": self.is_outlier}
+
+    def _functions(self) -> Functions:
+        pairs = {"central": self.central_region, "whisker": self.whiskers, "fence": self.fences}
+        functions = {"median": self.median}
+        for name, (lower, upper) in pairs.items():
+            functions |= {f"{name}_lower": lower, f"{name}_upper": upper}
+        return functions
 
     def _outlyingness(self) -> Floats:
         return -self.depth

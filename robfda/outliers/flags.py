@@ -15,7 +15,8 @@ from robfda.plots.points import Marks
 from robfda.report.summary import Fact, Summary
 from robfda.report.text import listing, share_text
 from robfda.samples.labels import Labels
-from robfda.samples.results import N_SHOWN, SampleResult, most_outlying_table
+from robfda.samples.results import N_SHOWN, SampleResult, most_outlying_table, part
+from robfda.samples.sample import Sample
 
 _MOST_LISTED = 15
 
@@ -52,6 +53,16 @@ class Flags(SampleResult):
     def outliers(self) -> Labels:
         """The labels of the flagged observations, in the sample's order."""
         return self.labels[self.is_outlier]
+
+    @property
+    def regular(self) -> Sample:
+        """The observations that were not flagged: the cleaned sample."""
+        return part(self.sample, ~self.is_outlier)
+
+    @property
+    def flagged(self) -> Sample:
+        """The flagged observations, which may be none."""
+        return part(self.sample, self.is_outlier)
 
     def _outlyingness(self) -> Floats:
         """Return the score that orders the observations in summaries and plots."""

@@ -1,21 +1,36 @@
 """A sample with its response and its description."""
 
-from dataclasses import dataclass
-from typing import Any, TypeAlias
+from __future__ import annotations
 
-from numpy.typing import ArrayLike, NDArray
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from robfda.arguments import check_flag
 from robfda.docstrings import with_shared_help
 from robfda.notes import Remark
+from robfda.numerics.arrays import Bools, Floats
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
-from robfda.samples.results import Columns, SampleResult
+from robfda.samples.export import data_array, long_frame
+from robfda.samples.missing import MissingPolicy
+from robfda.samples.regridding import NewGrid
+from robfda.samples.results import Columns, RowKind, StandsForSample
 from robfda.samples.sample import Sample, SamplePlot
+from robfda.samples.selection import Rows, RowsLike, rows_by_label, rows_by_position, rows_without
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Dataset(SampleResult):
+class Dataset(StandsForSample):
     """Data that come with the package. Every function takes one in place of its `sample`.
+
+    It is indexed, transformed and converted as a `Sample` is, and the target follows along.
 
     Attributes
     ----------
@@ -27,11 +42,113 @@ class Dataset(SampleResult):
         A short title.
     description : str
         What the data are, their source and their licence.
+
+    Examples
+    --------
+    >>> import robfda
+    >>> robfda.datasets.load_digits(None)[:3].target.shape
+    (3,)
     """
 
     target: NDArray[Any] | None
     name: str
     description: str
+
+    # The fields that have an entry for each observation.
+    _per_observation: ClassVar[tuple[str, ...]] = ("target",)
+
+    @property
+    def values(self) -> NDArray[Any]:
+        """The observations, along the first axis."""
+        return self.sample.values
+
+    @property
+    def grid(self) -> Any:
+        """The grid: an array for curves, and a tuple of arrays for surfaces."""
+        return self.sample.grid
+
+    @property
+    def mask(self) -> Bools:
+        """An array of one observation's shape, True where the cell is inside the domain."""
+        return self.sample.mask
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of `values`."""
+        return self.sample.shape
+
+    @property
+    def quadrature_weights(self) -> Floats:
+        """The weight of each cell in the inner product."""
+        return self.sample.quadrature_weights
+
+    def __len__(self) -> int:
+        return len(self.sample)
+
+    def __iter__(self) -> Iterator[Self]:
+        return (self[i] for i in range(len(self)))
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.values, dtype=dtype, copy=copy)
+
+    def __getitem__(self, rows: RowsLike) -> Self:
+        return self._take(rows_by_position(rows, self.labels))
+
+    def _take(self, rows: Rows) -> Self:
+        columns = {name: getattr(self, name) for name in self._per_observation}
+        chosen = {name: c[rows].copy() for name, c in columns.items() if c is not None}
+        return replace(self, sample=self.sample.at_rows(rows), **chosen)
+
+    def _with_sample(self, sample: Sample) -> Self:
+        """Return the dataset with other values for the same observations."""
+        return replace(self._take(slice(None)), sample=sample)
+
+    def sel(self, labels: object) -> Self:
+        """Select observations by label, as `Sample.sel` does."""
+        return self._take(rows_by_label(labels, self.labels))
+
+    def drop(self, labels: object) -> Self:
+        """Leave observations out by label, as `Sample.drop` does."""
+        return self._take(rows_without(labels, self.labels))
+
+    def map(
+        self,
+        function: Callable[[Floats], ArrayLike],
+        *,
+        value_name: str | None = None,
+        missing: MissingPolicy = "raise",
+    ) -> Self:
+        """Apply a function to all values, as `Sample.map` does."""
+        # Numbered rows show which observations the policy for gaps has dropped.
+        numbered = replace(self.sample, labels=np.arange(len(self)))
+        mapped = self.sample.map(function, value_name=value_name, missing=missing)
+        if len(mapped) == len(self):
+            return self._with_sample(mapped)
+        return self._take(numbered.map(function, missing=missing).labels)._with_sample(mapped)
+
+    def derivative(self, order: int = 1, *, axis: int | str = 0) -> Self:
+        """Differentiate by finite differences, as `Sample.derivative` does."""
+        return self._with_sample(self.sample.derivative(order, axis=axis))
+
+    def detrend(self, window: int) -> Self:
+        """Subtract a running median, as `Sample.detrend` does."""
+        return self._with_sample(self.sample.detrend(window))
+
+    def crop(self, start: object = None, stop: object = None, axis: int | str = 0) -> Self:
+        """Keep a part of the domain, as `Sample.crop` does."""
+        return self._with_sample(self.sample.crop(start, stop, axis))
+
+    def resample(self, grid: NewGrid) -> Self:
+        """Interpolate onto another grid, as `Sample.resample` does."""
+        return self._with_sample(self.sample.resample(grid))
+
+    def norms(self) -> Floats:
+        """Return the norm of each observation, as `Sample.norms` does."""
+        return self.sample.norms()
+
+    def inner(self, other: Sample | ArrayLike | None = None) -> Floats:
+        """Return inner products, as `Sample.inner` does."""
+        return self.sample.inner(other)
 
     def _columns(self) -> Columns:
         if self.target is None:
@@ -40,6 +157,34 @@ class Dataset(SampleResult):
             return {"target": self.target}
         return {f"target_{k}": column for k, column in enumerate(self.target.T)}
 
+    def to_frame(self, per: RowKind = "observation", *, long: bool = False) -> pd.DataFrame:
+        """Return the target as a table or, if there is none, the observations.
+
+        Parameters
+        ----------
+        per : {"observation", "grid"}
+            With "grid", the rows are grid points and the columns are the true functions of a
+            simulated sample.
+        long : bool
+            Give the observations as `Sample.to_frame` does, a row for each measurement, with the
+            target beside them.
+
+        Returns
+        -------
+        DataFrame
+        """
+        if check_flag("long", long):
+            layout = self.sample.require_grid("A long table").layout
+            return long_frame(self.values, self.labels, layout, self._columns())
+        if per == "observation" and not self._columns():
+            return self.sample.to_frame()
+        return super().to_frame(per)
+
+    def to_xarray(self) -> Any:
+        """Return a DataArray as `Sample.to_xarray` does, with the target as a coordinate."""
+        layout = self.sample.require_grid("to_xarray").layout
+        return data_array(self.values, self.labels, layout, self._columns())
+
     def summary(self) -> Summary:
         """Return the size and range of the data, and their description."""
         notes = [Remark(self.description), *self.sample.notes]
@@ -47,20 +192,9 @@ class Dataset(SampleResult):
 
     @with_shared_help
     def plot(self, kind: SamplePlot = "overlay", *, ax: AxesLike = None) -> Drawn:
-        """Draw the observations.
-
-        Parameters
-        ----------
-        kind : {"overlay", "panels"}
-            All observations on one Axes, or the first few in a panel each.
-        %(ax)s
-
-        Returns
-        -------
-        Axes or array of Axes
-        """
+        """Draw."""
         return self.sample.plot(kind, ax=ax)
 
 
 # Tables, xarray's arrays and scikit-fda's containers all count as array-like.
-SampleLike: TypeAlias = Sample | Dataset | ArrayLike
+SampleLike: TypeAlias = Sample | StandsForSample | ArrayLike

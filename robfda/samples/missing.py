@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, NamedTuple, TypeAlias, get_args
+from typing import Any, Literal, NamedTuple, NoReturn, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,11 @@ from robfda.plots.layout import Layout
 from robfda.report.text import label_text, listing, plural, point_text
 from robfda.samples.grids import positions
 
-MissingPolicy: TypeAlias = Literal["raise", "interpolate", "drop_points", "drop_observations"]
+MissingPolicy: TypeAlias = Literal[
+    "raise", "interpolate", "drop_points", "drop_observations", "keep"
+]
+
+GAPS_KEPT = "Some observations have gaps, which were kept."
 
 _LARGEST_VALUE = 1e300  # Beyond it, differences and their sums overflow.
 _VALUES_INTERPOLATED_AT_ONCE = 1 << 17
@@ -22,12 +26,13 @@ _VALUES_INTERPOLATED_AT_ONCE = 1 << 17
 
 @dataclass(frozen=True, eq=False)
 class Complete:
-    """Values with no gap inside `mask`, and notes on how that came about."""
+    """Values whose gaps inside `mask` are dealt with, and notes on how."""
 
     values: NDArray[Any]
     labels: NDArray[Any]
     mask: Bools
     notes: tuple[str, ...] = ()
+    has_gaps: bool = False
 
 
 class Cell(NamedTuple):
@@ -100,6 +105,26 @@ def check_within(values: NDArray[Any], labels: NDArray[Any], layout: Layout, mas
     return int(np.count_nonzero(n_gaps[~mask] < len(values)))
 
 
+def refuse_gaps(gaps: Bools, labels: NDArray[Any], layout: Layout) -> NoReturn:
+    """Raise the error for gaps where whole observations are needed."""
+    n_affected = np.count_nonzero(gaps.reshape(len(gaps), -1).any(axis=1))
+    raise ValueError(
+        f"The value of {first_cell(gaps, labels, layout).name} is missing (NaN); in all, "
+        f"{plural(gaps.sum(), 'value')} in {plural(int(n_affected), 'observation')}. Say what to "
+        "do with as_sample(x, missing=...): 'interpolate', 'drop_points' or 'drop_observations'. "
+        "Or fill short gaps with smooth(x)."
+    )
+
+
+def _refuse_unmeasured(values: NDArray[Any], labels: NDArray[Any]) -> None:
+    is_blank = np.isnan(values).reshape(len(values), -1).all(axis=1)
+    if is_blank.any():
+        raise ValueError(
+            f"Every value of observation {listing(labels[is_blank])} is missing (NaN), so there is "
+            "nothing to keep. Leave it out."
+        )
+
+
 def complete(values: NDArray[Any], labels: NDArray[Any], layout: Layout, policy: str) -> Complete:
     """Find the domain, and deal with the gaps inside it as `policy` says."""
     n_gaps = _count_gaps(values, labels, layout)
@@ -118,11 +143,10 @@ def complete(values: NDArray[Any], labels: NDArray[Any], layout: Layout, policy:
         return _drop_observations(values, labels, layout, has_gap)
     affected = plural(has_gap.sum(), "observation")
     if policy == "raise":
-        raise ValueError(
-            f"The value of {first_cell(gaps, labels, layout).name} is missing (NaN); in all, "
-            f"{plural(gaps.sum(), 'value')} in {affected}. Say what to do with "
-            "as_sample(x, missing=...): 'interpolate', 'drop_points' or 'drop_observations'."
-        )
+        refuse_gaps(gaps, labels, layout)
+    if policy == "keep":
+        _refuse_unmeasured(values, labels)
+        return Complete(values, labels, mask, (GAPS_KEPT,), has_gaps=True)
     filled = np.array(values, dtype=float)
     rows_with_gaps = np.flatnonzero(has_gap)
     for block in row_blocks(len(rows_with_gaps), mask.size, _VALUES_INTERPOLATED_AT_ONCE):

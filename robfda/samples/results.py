@@ -4,13 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
+import numpy as np
 from numpy.typing import NDArray
 
+from robfda.arguments import check_choice
+from robfda.numerics.arrays import Bools, Floats
 from robfda.report.summary import Result
 from robfda.report.table import Table
 from robfda.report.text import label_text
+from robfda.samples.export import grid_frame
 from robfda.samples.labels import Labels, as_index
 from robfda.samples.sample import Sample
 
@@ -19,6 +23,9 @@ if TYPE_CHECKING:
 
 # A value for each observation, by the name of its column.
 Columns: TypeAlias = Mapping[Any, NDArray[Any]]
+# Functions on the grid of a sample's layout, by the name of their column.
+Functions: TypeAlias = dict[str, Floats]
+RowKind: TypeAlias = Literal["observation", "grid"]
 
 # The number of observations that a summary or an index plot names.
 N_SHOWN = 5
@@ -31,18 +38,45 @@ def most_outlying_table(labels: Labels, columns: Columns, rows: Iterable[int]) -
     return Table("Most outlying observations", header, body)
 
 
+def part(sample: Sample, is_chosen: Bools) -> Sample:
+    """Return some observations of a sample, which may be none."""
+    return sample.at_rows(np.flatnonzero(is_chosen))
+
+
 class PerObservation(Result):
     """A result with values for each observation, and with `labels` as a field or a property."""
 
     def _columns(self) -> Columns:
         raise NotImplementedError
 
-    def to_frame(self) -> pd.DataFrame:
-        """Return the values of each observation as a DataFrame indexed by label."""
+    def _functions(self) -> Functions:
+        return {}
+
+    def to_frame(self, per: RowKind = "observation") -> pd.DataFrame:
+        """Return the result as a table.
+
+        Parameters
+        ----------
+        per : {"observation", "grid"}
+            With "observation", a row holds the values of one observation, indexed by its label.
+            With "grid", a row holds the estimated functions at one grid point and channel.
+
+        Returns
+        -------
+        DataFrame
+        """
         import pandas as pd
 
-        labels = self.labels  # type: ignore[attr-defined]
-        return pd.DataFrame(self._columns(), index=as_index(labels))
+        if check_choice("per", per, get_args(RowKind)) == "observation":
+            labels = self.labels  # type: ignore[attr-defined]
+            return pd.DataFrame(self._columns(), index=as_index(labels))
+        functions = self._functions()
+        if not functions:
+            raise ValueError(
+                f"per='grid' lists estimated functions, and a {type(self).__name__} has none. "
+                "Call to_frame() for its values per observation."
+            )
+        return grid_frame(self.sample.layout, functions)  # type: ignore[attr-defined]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -55,3 +89,12 @@ class SampleResult(PerObservation):
     def labels(self) -> Labels:
         """The label of each observation."""
         return self.sample.labels
+
+    def _on_grid(self, **functions: Floats) -> Functions:
+        """Return functions in the shape of an observation as values on the grid."""
+        return {name: self.sample.layout.evaluate(f) for name, f in functions.items()}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StandsForSample(SampleResult):
+    """A result that every function takes in place of its `sample`."""

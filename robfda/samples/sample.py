@@ -1,14 +1,16 @@
 """The `Sample` class."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, Self, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from robfda.arguments import check_choice, check_count, check_sample_size
+from robfda.arguments import check_choice, check_count, check_flag
 from robfda.docstrings import with_shared_help
 from robfda.notes import Remark
 from robfda.numerics.arrays import Bools, Floats, read_only
@@ -21,22 +23,38 @@ from robfda.plots.observations import plot_overlay, plot_panels
 from robfda.report.summary import Fact, Result, Summary
 from robfda.report.text import listing, point_text
 from robfda.samples.domain import Domain, GivenNames, GridDomain, domain_from_state, domain_to_state
-from robfda.samples.grids import Quadrature, differentiate, positions, quadrature_weights
-from robfda.samples.labels import own_labels
-from robfda.samples.matching import match_labels
-from robfda.samples.missing import MissingPolicy, check_policy, complete, first_cell
+from robfda.samples.export import data_array, long_frame, wide_frame
+from robfda.samples.grids import Quadrature, positions, quadrature_weights
+from robfda.samples.missing import (
+    GAPS_KEPT,
+    MissingPolicy,
+    check_policy,
+    complete,
+    first_cell,
+    refuse_gaps,
+)
+from robfda.samples.products import in_our_order, inner_products, plain_functions
+from robfda.samples.regridding import NewGrid, Regridded, axis_number, cropped, resampled
+from robfda.samples.selection import Rows, RowsLike, rows_by_label, rows_by_position, rows_without
+from robfda.samples.transforms import derivative_name, finite_differences, less_running_median
 from robfda.samples.values import real_array
 from robfda.storage import State
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 SamplePlot: TypeAlias = Literal["overlay", "panels"]
+
+EMPTY = "The sample holds no observation, as when nothing was flagged. It needs at least 1."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sample(Result):
     """Functional observations with their grid, labels and inner product.
 
-    Make one with `as_sample`, `from_long`, `from_basis`, `from_gram` or `read_sample`. Indexing
-    by position, slice or boolean mask gives another sample, and ``np.asarray`` the values.
+    Make one with `as_sample`, `from_long`, `from_basis`, `from_gram` or `read_sample`. ``x[...]``
+    selects by position, slice or boolean mask, and `sel` and `drop` by label. ``np.asarray(x)``
+    gives the values.
 
     Attributes
     ----------
@@ -45,14 +63,16 @@ class Sample(Result):
     labels : ndarray
         One label per observation; by default its position.
     notes : tuple of str
-        What was done to the data on the way in. Every summary repeats them.
+        What was done to the data. Every summary repeats them.
+    has_gaps : bool
+        Whether some values inside the domain are NaN, as ``missing="keep"`` allows.
 
     Examples
     --------
     >>> import robfda
     >>> x = robfda.as_sample([[0, 1, 4], [1, 2, 5]], grid=[0, 1, 2], labels=["a", "b"])
-    >>> len(x), x[1].labels.tolist()
-    (2, ['b'])
+    >>> len(x), x[1].labels.tolist(), x.sel("a").values.tolist()
+    (2, ['b'], [[0.0, 1.0, 4.0]])
     """
 
     values: NDArray[Any]
@@ -61,6 +81,7 @@ class Sample(Result):
     notes: tuple[str, ...] = ()
     # False if a function made it from a plain array. Its scores then go by position, as arrays do.
     has_labels: bool = field(default=True, kw_only=True)
+    has_gaps: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.domain, Domain):
@@ -93,12 +114,17 @@ class Sample(Result):
         """The shape of `values`."""
         return self.values.shape
 
+    @property
+    def quadrature_weights(self) -> Floats:
+        """The weight of each cell in the inner product, in the shape of one observation."""
+        return self.require_grid("quadrature_weights").weights
+
     # The geometry that estimators work with. The page on architecture describes it.
 
     @cached_property
     def points(self) -> Points:
         """The observations as points of a Euclidean space."""
-        return Points(self.values.reshape(len(self), -1), self.domain.isometry)
+        return Points(self.values.reshape(len(self), self.mask.size), self.domain.isometry)
 
     @property
     def layout(self) -> Layout:
@@ -113,6 +139,21 @@ class Sample(Result):
                 f"{self.domain.describe()}. Evaluate the functions on a grid first."
             )
         return self.domain
+
+    def require_whole(self) -> None:
+        """Refuse a sample with gaps."""
+        if self.has_gaps:
+            refuse_gaps(np.isnan(self.values) & self.mask, self.labels, self.layout)
+
+    def at_rows(self, rows: Rows) -> Sample:
+        """Return the observations at positions that are known to be valid, which may be none."""
+        labels = self.labels[rows]
+        if not isinstance(rows, slice):
+            n_bytes = len(labels) * self.mask.size * self.values.itemsize
+            require_memory(n_bytes, "Copying the observations")
+        values = self.values[rows]
+        has_gaps = self.has_gaps and bool((np.isnan(values) & self.mask).any())
+        return replace(self, values=values, labels=labels, has_gaps=has_gaps)
 
     def weighted_mean(self, weights: Floats | Bools | None = None) -> Floats:
         """Return the mean in the shape of an observation; without weights, the classical one."""
@@ -130,24 +171,101 @@ class Sample(Result):
     def __len__(self) -> int:
         return len(self.values)
 
-    def __iter__(self) -> Iterator["Sample"]:
+    def __iter__(self) -> Iterator[Sample]:
         return (self[i] for i in range(len(self)))
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.values, dtype=dtype, copy=copy)
 
-    def __getitem__(self, rows: slice | ArrayLike) -> "Sample":
-        index = _as_index(rows)
-        if isinstance(index, np.ndarray) and index.dtype == bool:
-            mask_labels = own_labels(rows)
-            if mask_labels is not None:
-                index = index[match_labels("The mask", self.labels, mask_labels)]
-        labels = self.labels[index]
-        if not len(labels):
-            raise ValueError("The selection holds no observation; a sample needs at least 1.")
-        if not isinstance(index, slice):
-            require_memory(len(labels) * self.values[0].nbytes, "Copying the observations")
-        return replace(self, values=self.values[index], labels=labels)
+    def __getitem__(self, rows: RowsLike) -> Sample:
+        return self.at_rows(rows_by_position(rows, self.labels))
+
+    def sel(self, labels: object) -> Sample:
+        """Select observations by label.
+
+        Parameters
+        ----------
+        labels : label or iterable of labels
+            The observations to keep, in the order wanted. A label that several observations
+            share selects them all. An unknown label is an error.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
+        >>> import robfda
+        >>> years = robfda.datasets.load_elnino().sample
+        >>> years.sel([1997, 1983]).labels.tolist()
+        [1997, 1983]
+        """
+        return self.at_rows(rows_by_label(labels, self.labels))
+
+    def drop(self, labels: object) -> Sample:
+        """Leave observations out by label.
+
+        Parameters
+        ----------
+        labels : label or iterable of labels
+            The observations to leave out. An unknown label is an error.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
+        >>> import robfda
+        >>> years = robfda.datasets.load_elnino().sample
+        >>> len(years), len(years.drop([1983, 1997]))
+        (61, 59)
+        """
+        return self.at_rows(rows_without(labels, self.labels))
+
+    def norms(self) -> Floats:
+        r"""Return the norm :math:`\|X_i\| = \sqrt{\langle X_i, X_i \rangle}` of each observation.
+
+        Returns
+        -------
+        ndarray of shape (n,)
+
+        Examples
+        --------
+        >>> import robfda
+        >>> robfda.as_sample([[3, 3], [1, 1]], grid=[0, 4]).norms().round(6).tolist()
+        [6.0, 2.0]
+        """
+        self.require_whole()
+        return self.distances_to(np.zeros(self.mask.shape)) if len(self) else np.empty(0)
+
+    def inner(self, other: Sample | ArrayLike | None = None) -> Floats:
+        r"""Return the inner products :math:`\langle X_i, f \rangle = \sum_j w_j X_i(t_j) f(t_j)`.
+
+        Parameters
+        ----------
+        other : Sample or array_like, optional
+            One function on the same grid, or several along the first axis. By default the sample
+            itself, which gives its Gram matrix.
+
+        Returns
+        -------
+        ndarray of shape (n,) or (n, m)
+            A row for each observation and, if `other` holds several functions, a column for each.
+
+        Examples
+        --------
+        >>> import robfda
+        >>> robfda.as_sample([[3, 3], [1, 1]], grid=[0, 4]).inner([1, 1]).round(6).tolist()
+        [12.0, 4.0]
+        """
+        self.require_whole()
+        given = self if other is None else getattr(other, "sample", other)
+        if isinstance(given, Sample):
+            functions = in_our_order(given.values, given.domain, self.domain)
+        else:
+            functions = plain_functions(other)
+        return inner_products(self.points, self.domain, functions)
 
     def map(
         self,
@@ -155,7 +273,7 @@ class Sample(Result):
         *,
         value_name: str | None = None,
         missing: MissingPolicy = "raise",
-    ) -> "Sample":
+    ) -> Sample:
         """Apply a function to all values, as in ``x.map(np.log)``.
 
         Parameters
@@ -164,7 +282,7 @@ class Sample(Result):
             Takes the array of values and returns one of the same shape.
         value_name : str, optional
             The name of the new values in plots.
-        missing : {"raise", "interpolate", "drop_points", "drop_observations"}
+        missing : {"raise", "interpolate", "drop_points", "drop_observations", "keep"}
             What to do where the function gives NaN.
 
         Returns
@@ -180,8 +298,8 @@ class Sample(Result):
             raise ValueError(
                 f"The function must keep the shape {self.shape}, but returned {values.shape}."
             )
-        values = np.where(self.mask, values, np.nan)
-        is_lost = np.isnan(values) & self.mask
+        values = np.where(np.isnan(self.values), np.nan, values)
+        is_lost = np.isnan(values) & ~np.isnan(self.values)
         if check_policy(missing) == "raise" and is_lost.any():
             cell = first_cell(is_lost, self.labels, self.layout)
             raise ValueError(
@@ -194,20 +312,22 @@ class Sample(Result):
             value_name = (
                 f"{name if name.isidentifier() else 'transformed'} {self.layout.value_name}"
             )
+        if missing == "raise" and self.has_gaps:
+            missing = "keep"
         reason = "the function gave NaN in every observation"
         return self._with_values(values, value_name, missing, reason)
 
-    def derivative(self, order: int = 1, *, axis: int = 0) -> "Sample":
+    def derivative(self, order: int = 1, *, axis: int | str = 0) -> Sample:
         """Differentiate by finite differences: central inside the domain, one-sided at its edge.
 
-        Differences amplify noise, so smooth rough data first.
+        Differences amplify noise, so for rough data use ``smooth(x).derivative()``.
 
         Parameters
         ----------
         order : int
             How often to differentiate.
-        axis : int
-            The grid axis to differentiate along, for surfaces and volumes.
+        axis : int or str
+            The number or name of the grid axis to differentiate along, for surfaces and volumes.
 
         Returns
         -------
@@ -215,21 +335,15 @@ class Sample(Result):
             The derivatives, on the same grid.
         """
         domain = self.require_grid("derivative")
-        axis = check_count("axis", axis, least=0, most=len(domain.axes) - 1)
+        self.require_whole()
+        axis = axis_number(domain, axis)
         order = check_count("order", order)
-        t = positions(domain.axes[axis])
-        if len(t) <= order:
-            raise ValueError(f"A derivative of order {order} needs at least {order + 1} points.")
-        require_floats(7 * self.values.size, "The derivative")
-        values = np.moveaxis(np.asarray(self.values, dtype=float), axis + 1, -1)
-        for _ in range(order):
-            values = differentiate(values, t)
-        values = np.ascontiguousarray(np.moveaxis(values, -1, axis + 1))
-        name = "derivative" if order == 1 else f"derivative {order}"
+        values = finite_differences(self.values, positions(domain.axes[axis]), axis, order)
+        name = derivative_name(order, self.layout.value_name)
         reason = "they have no neighbour to take a difference with"
-        return self._with_values(values, f"{name} of {self.layout.value_name}", "raise", reason)
+        return self._with_values(values, name, "raise", reason)
 
-    def detrend(self, window: int) -> "Sample":
+    def detrend(self, window: int) -> Sample:
         """Subtract a running median from observations that are in time order.
 
         From each observation goes the pointwise median of the `window` observations centred on it,
@@ -253,38 +367,85 @@ class Sample(Result):
         >>> x.detrend(3).values[:, 0].tolist()
         [0.0, 0.0, 9.0, 0.0, 0.0, 0.0, 0.0, 0.0]
         """
-        import pandas as pd
-
         domain = self.require_grid("detrend")
-        check_sample_size(len(self), 3, "detrend")
-        window = check_count("window", window, least=3, most=len(self))
-        if window % 2 == 0:
-            raise ValueError(f"window must be odd, so that it has a centre. Try {window - 1}.")
-        if self.labels.dtype.kind == "M":
-            steps = np.diff(self.labels)
-            if steps.min() < np.timedelta64(0, "s") < steps.max():
-                raise ValueError(
-                    "detrend goes by the order of the observations, but their dates are not in "
-                    "order. Sort them first: x[np.argsort(x.labels)]."
-                )
-        require_floats(5 * self.values.size, "Detrending")
-        values = self.points.values()
-        trend = pd.DataFrame(values).rolling(window, center=True, min_periods=1).median()
-        detrended = domain.unflatten(values - trend.to_numpy())
-        name = f"detrended {self.layout.value_name}"
-        new = self._with_values(detrended, name, "raise", "they have no trend")
+        self.require_whole()
+        detrended = domain.unflatten(less_running_median(self.points, self.labels, window))
         note = Remark(f"The running median of {window} observations was subtracted.")
-        return replace(new, notes=(*new.notes, note))
+        return self.with_values(detrended, note, value_name=f"detrended {self.layout.value_name}")
+
+    def crop(self, start: object = None, stop: object = None, axis: int | str = 0) -> Sample:
+        """Keep the part of the domain from one grid value to another, both included.
+
+        Parameters
+        ----------
+        start, stop : float or date, optional
+            The bounds, in the units of the grid. None leaves that side as it is.
+        axis : int or str
+            The number or name of the grid axis to cut, for surfaces and volumes.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
+        >>> import robfda
+        >>> robfda.datasets.load_elnino().sample.crop(6, 8).grid.tolist()
+        [6.0, 7.0, 8.0]
+        """
+        return self._regridded(cropped(self.values, self.require_grid("crop"), start, stop, axis))
+
+    def resample(self, grid: NewGrid) -> Sample:
+        """Interpolate linearly onto another grid, inside the range of the present one.
+
+        Parameters
+        ----------
+        grid : array_like, int or tuple
+            The new points, or how many evenly spaced ones. Surfaces take a tuple with an entry
+            for each axis, where None keeps an axis as it is.
+
+        Returns
+        -------
+        Sample
+
+        Examples
+        --------
+        >>> import robfda
+        >>> robfda.as_sample([[0, 4]], grid=[0, 1]).resample([0, 0.25, 1]).values.tolist()
+        [[0.0, 1.0, 4.0]]
+        """
+        return self._regridded(resampled(self.values, self.require_grid("resample"), grid))
+
+    def _regridded(self, new: Regridded) -> Sample:
+        notes = (*self.notes, new.note)
+        if not len(self):
+            raise ValueError(EMPTY)
+        return on_grid(
+            new.values, self.labels, new.layout, new.names, new.quadrature, "keep", notes
+        )
+
+    def with_values(
+        self,
+        values: Floats,
+        *notes: str,
+        value_name: str | None = None,
+        missing: MissingPolicy = "raise",
+    ) -> Sample:
+        """Return other values on this grid, with notes on how they came about."""
+        domain = self.require_grid("Changing the values")
+        if not len(self):
+            raise ValueError(EMPTY)
+        layout = replace(domain.layout, value_name=value_name or domain.layout.value_name)
+        all_notes = (*self.notes, *notes)
+        return on_grid(
+            values, self.labels, layout, domain.names, domain.quadrature, missing, all_notes
+        )
 
     def _with_values(
         self, values: Floats, value_name: str, missing: MissingPolicy, reason_for_loss: str
-    ) -> "Sample":
+    ) -> Sample:
         """Return new values on this grid, with a note if cells have left the domain."""
-        domain = self.require_grid("Changing the values")
-        layout = replace(self.layout, value_name=value_name)
-        new = on_grid(
-            values, self.labels, layout, domain.names, domain.quadrature, missing, self.notes
-        )
+        new = self.with_values(values, value_name=value_name, missing=missing)
         n_lost = np.count_nonzero(self.mask & ~new.mask)
         is_noted = len(new.notes) > len(self.notes)
         if n_lost and not is_noted:
@@ -292,20 +453,62 @@ class Sample(Result):
             return replace(new, notes=(*new.notes, note))
         return new
 
+    def to_frame(self, long: bool = False) -> pd.DataFrame:
+        """Return the observations as a table.
+
+        Parameters
+        ----------
+        long : bool
+            If False, a row is an observation and a column a grid point, as `as_sample` reads it.
+            Surfaces and channels get headers of several levels. If True, a row is one observation
+            at one grid point, as `from_long` reads it, and each channel has a column.
+
+        Returns
+        -------
+        DataFrame
+            It holds neither the notes nor the quadrature.
+
+        Examples
+        --------
+        >>> import robfda
+        >>> robfda.as_sample([[5, 7]], grid=[1, 2], labels=["a"]).to_frame(long=True)
+          label    t  value
+        0     a  1.0    5.0
+        1     a  2.0    7.0
+        """
+        if check_flag("long", long):
+            return long_frame(
+                self.values, self.labels, self.require_grid("A long table").layout, {}
+            )
+        layout = self.layout
+        if layout.basis_curves is not None:
+            return wide_frame(layout.evaluate(self.values), self.labels, layout)
+        return wide_frame(self.values, self.labels, layout)
+
+    def to_xarray(self) -> Any:
+        """Return the observations as a DataArray that `as_sample` reads back. It needs xarray.
+
+        Returns
+        -------
+        xarray.DataArray
+            Its dimensions are "observation", the grid axes and, if there are any, "channel".
+        """
+        return data_array(self.values, self.labels, self.require_grid("to_xarray").layout, {})
+
     def summary(self) -> Summary:
         """Return the kind and size of the sample, its grid and its range."""
         facts: list[Fact] = [("Sample", self.describe())]
         labels = ("Labels", listing(self.labels, 3))
-        if not isinstance(self.domain, GridDomain):
+        if not isinstance(self.domain, GridDomain) or not len(self):
             return Summary("Functional sample", [*facts, labels], notes=self.notes)
 
         for name, axis in zip(self.layout.axis_names, self.domain.axes, strict=True):
             facts.append((name, f"{point_text(axis[0])} to {point_text(axis[-1])}"))
         blocks = map(self.points.values, self.points.blocks())
-        extremes = np.array([(block.min(), block.max()) for block in blocks])
+        extremes = [(np.fmin.reduce(b, axis=None), np.fmax.reduce(b, axis=None)) for b in blocks]
         rule = self.domain.quadrature
         facts += [
-            (self.layout.value_name, f"{extremes.min():.4g} to {extremes.max():.4g}"),
+            (self.layout.value_name, f"{np.nanmin(extremes):.4g} to {np.nanmax(extremes):.4g}"),
             labels,
             ("Quadrature", rule if isinstance(rule, str) else "given weights"),
         ]
@@ -331,22 +534,6 @@ class Sample(Result):
         return plot_overlay(self, ax)
 
 
-def _as_index(rows: slice | ArrayLike) -> slice | NDArray[Any]:
-    """Return an index that selects observations and keeps their axis."""
-    if isinstance(rows, slice):
-        return rows
-    if not isinstance(rows, tuple):
-        index = np.atleast_1d(rows)
-        if index.size == 0:
-            return slice(0)
-        if index.ndim == 1 and index.dtype.kind in "biu":
-            return index
-    raise TypeError(
-        "Index a Sample by position, slice or boolean mask. To select by label, write "
-        "x[x.labels == label]; to select grid points, index x.values."
-    )
-
-
 def on_grid(
     values: NDArray[Any],
     labels: NDArray[Any],
@@ -361,4 +548,6 @@ def on_grid(
     weights = quadrature_weights(quadrature, layout.axes, whole.mask)
     rule = quadrature if isinstance(quadrature, str) else np.array(quadrature, dtype=float)
     domain = GridDomain(whole.mask, layout, names, weights, rule)
-    return Sample(whole.values, whole.labels, domain, notes + whole.notes)
+    # Gaps that were kept before may be gone now.
+    notes = (*(note for note in notes if note != GAPS_KEPT), *whole.notes)
+    return Sample(whole.values, whole.labels, domain, notes, has_gaps=whole.has_gaps)

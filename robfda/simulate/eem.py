@@ -1,7 +1,7 @@
 """Simulated fluorescence surfaces on the paper's triangular design."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -56,6 +56,8 @@ class SimulatedEEM(Simulated):
     concentrations: Floats
     excitation_spectra: Floats
     emission_spectra: Floats
+
+    _per_observation: ClassVar[tuple[str, ...]] = ("target", "is_outlier", "concentrations")
 
 
 @with_shared_help

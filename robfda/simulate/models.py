@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias, get_args
+from typing import ClassVar, NamedTuple, Self, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +19,8 @@ from robfda.numerics.memory import require_floats
 from robfda.numerics.ranks import floor_share
 from robfda.samples.dataset import Dataset
 from robfda.samples.grids import positions
-from robfda.samples.results import Columns
+from robfda.samples.results import Columns, Functions, part
+from robfda.samples.sample import Sample
 from robfda.samples.values import finite_matrix
 
 BasisLike: TypeAlias = ArrayLike | Callable[[int, Floats], ArrayLike]
@@ -33,7 +34,7 @@ _OUTLIER_SIZE = 3.0
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Simulated(Dataset):
-    """A `Dataset` with known truth.
+    """A `Dataset` with known truth. Transforming its values sets the true functions to None.
 
     Attributes
     ----------
@@ -51,8 +52,29 @@ class Simulated(Dataset):
     components: Floats | None = None
     eigenvalues: Floats | None = None
 
+    _per_observation: ClassVar[tuple[str, ...]] = ("target", "is_outlier")
+
+    @property
+    def regular(self) -> Sample:
+        """The observations that are not contaminated."""
+        return part(self.sample, ~self.is_outlier)
+
+    @property
+    def flagged(self) -> Sample:
+        """The contaminated observations, which may be none."""
+        return part(self.sample, self.is_outlier)
+
+    def _with_sample(self, sample: Sample) -> Self:
+        # The true functions are those of the values as they were drawn.
+        return replace(super()._with_sample(sample), mean=None, components=None, eigenvalues=None)
+
     def _columns(self) -> Columns:
         return {**super()._columns(), "is_outlier": self.is_outlier}
+
+    def _functions(self) -> Functions:
+        mean = {} if self.mean is None else {"mean": self.mean}
+        components = () if self.components is None else self.components
+        return mean | {f"PC{k}": component for k, component in enumerate(components, start=1)}
 
 
 class Scenario(NamedTuple):

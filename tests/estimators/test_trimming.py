@@ -189,7 +189,7 @@ def test_results_have_the_users_shape(kind):
         ({"beta": 0.3, "beta1": 0.2}, "beta1 must exceed beta"),
         ({"n_components": 13}, "from 1 to 12"),
         ({"by": [1, 2]}, "each of the 30"),
-        ({"by": robfda.hdepth}, r"by=hdepth\(x\)"),
+        ({"by": "hdepth"}, r"by=hdepth\(x\)"),
         ({"by": robfda.hdepth(curves(5))}, "about 5 observations"),
         ({"by": robfda.hdepth(curves()), "beta": "auto"}, "give beta a number"),
         ({"by": np.arange(30), "alpha": 0.3}, "would do nothing"),

@@ -6,7 +6,7 @@ import struct
 from pathlib import Path
 from typing import Any
 
-from robfda.io.extras import require_extra
+from robfda.extras import require_extra
 from robfda.io.formats.delimited import read_delimited
 from robfda.io.formats.sheets import Sheet, cell_text, cells_table, choose_sheet, read_sheet
 from robfda.io.options import ReadOptions
@@ -49,7 +49,7 @@ def read_old_sheet(path: Path, options: ReadOptions) -> FileTable:
         return read_sheet(path, options)
     if not start.startswith(_SIGNATURES):
         return read_delimited(path, options)
-    xlrd = require_extra("xlrd", "xls", "xls")
+    xlrd = require_extra("xlrd", "xls", "Reading xls")
     damage = (xlrd.XLRDError, xlrd.compdoc.CompDocError, struct.error, LookupError, AssertionError)
     try:
         book = xlrd.open_workbook(path, logfile=io.StringIO(), ragged_rows=True)

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from robfda.io.extras import require_extra
+from robfda.extras import require_extra
 from robfda.io.limits import require_file_memory
 from robfda.io.options import ReadOptions
 from robfda.io.tables.rows import FileTable, Row
@@ -167,7 +167,7 @@ def _as_rows(cells: dict[Place, str], path: Path) -> list[Row]:
 
 def read_sheet(path: Path, options: ReadOptions) -> FileTable:
     """Read one sheet of an xlsx file."""
-    require_extra("openpyxl", "xlsx", "xlsx")
+    require_extra("openpyxl", "xlsx", "Reading xlsx")
     with _damage_explained(), zipfile.ZipFile(path) as archive:
         xml_size = sum(part.file_size for part in archive.infolist())
     require_file_memory(_BYTES_PER_XML_BYTE * xml_size, path)

@@ -10,6 +10,7 @@ import pandas as pd
 from robfda.io.axes import read_points
 from robfda.io.dataframes import as_pandas
 from robfda.io.tables.headers import Headers, read_headers, spelling, stray_positions
+from robfda.io.tables.levels import from_header_levels
 from robfda.io.tables.names import names_axis, names_identifier, names_observations
 from robfda.io.tables.suspects import (
     is_whole,
@@ -86,40 +87,6 @@ def _measurements(frame: pd.DataFrame, advice: _Advice) -> Floats:
             is_grid_point = position > 0 and position not in stray_positions(list(frame.columns))
             raise _refuse_column(name, column, is_grid_point, advice) from cause
     return np.column_stack(columns)
-
-
-def _from_two_level_headers(frame: pd.DataFrame, values: Floats) -> RawSample:
-    """Headers (s, t) make surfaces; a level of names, in either place, makes channels."""
-    if frame.columns.nlevels != 2 or frame.columns.has_duplicates:
-        raise ValueError("Headers of several levels must be distinct pairs (s, t) or (t, channel).")
-    codes, levels = zip(
-        *(frame.columns.get_level_values(k).factorize() for k in (0, 1)), strict=True
-    )
-    shape = (len(frame), len(levels[0]), len(levels[1]))
-    way_out = "The pairs of headers must fill a grid; for scattered points, use one level."
-    require_floats(3 * np.prod(shape, dtype=float), "The grid of the two header levels", way_out)
-    cube = np.full(shape, np.nan)
-    cube[:, codes[0], codes[1]] = values
-
-    grid = []
-    axis_names = []
-    channels = None
-    for k, level in enumerate(levels):
-        headers = read_headers(list(level))
-        if headers.points is None or headers.strays:
-            channels = [str(name) for name in level]
-            continue
-        order = np.arange(len(level)) if is_monotone(headers.points) else np.argsort(headers.points)
-        cube = cube.take(order, axis=k + 1)
-        grid.append(read_points(headers.points[order]))
-        axis_names.append(frame.columns.names[k])
-        if k == 1 and channels is not None:
-            cube = np.ascontiguousarray(cube.swapaxes(1, 2))
-    if not grid:
-        raise ValueError("Neither level of the headers holds numbers or dates to serve as a grid.")
-    if channels is not None and len(channels) == 1:  # As after frame.pivot without values=.
-        return RawSample(cube[..., 0], grid, frame.index, axis_names, value_name=channels[0])
-    return RawSample(cube, grid, frame.index, axis_names, channels=channels)
 
 
 def _refuse_renamed_duplicates(columns: pd.Index) -> None:
@@ -199,7 +166,7 @@ def from_frame(table: Any, grid: Sequence[Axis | None] | None, label_column: Any
             raise ValueError(f"labels={label_column!r} is none of {listing(frame.columns)}.")
         frame = frame.set_index(label_column)
     if isinstance(frame.columns, pd.MultiIndex):
-        return _from_two_level_headers(frame, _measurements(frame, advice))
+        return from_header_levels(frame, _measurements(frame, advice))
     if frame.empty:
         return RawSample(np.empty(frame.shape))
 

@@ -6,7 +6,7 @@ from typing import Literal, Self, TypeAlias, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from robfda.arguments import check_choice, check_count, check_sample_size, check_share
+from robfda.arguments import check_choice, check_sample_size, check_share
 from robfda.depths.radii import dkw_bound, subsample_rows
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
@@ -28,8 +28,9 @@ from robfda.plots.points import plot_pvalues
 from robfda.report.summary import Fact, Summary
 from robfda.report.text import label_text, listing, share_text
 from robfda.samples.dataset import SampleLike
-from robfda.samples.results import Columns
+from robfda.samples.results import Columns, Functions
 from robfda.samples.sample import Sample
+from robfda.samples.selection import one_row
 from robfda.storage import State
 
 Adjustment: TypeAlias = Literal[
@@ -116,6 +117,9 @@ class Detection(Flags):
             "outlyingness": self.outlyingness,
             "group": self.group,
         }
+
+    def _functions(self) -> Functions:
+        return self._on_grid(mean=self.mean)
 
     def _outlyingness(self) -> Floats:
         return self.outlyingness
@@ -205,7 +209,9 @@ class Detection(Flags):
         Axes or array of Axes
         """
         if check_choice("kind", kind, get_args(DetectionPlot)) == "departure":
-            return self._plot_departure(self._row(label, position), ax)
+            return self._plot_departure(
+                one_row(self.labels, label, position, self._worst_first()[0]), ax
+            )
         if label is not None or position is not None:
             raise ValueError("label= and position= belong to kind='departure'.")
         if kind == "sample":
@@ -213,17 +219,6 @@ class Detection(Flags):
         if kind == "heatmap":
             return self._plot_heat_map(ax)
         return plot_pvalues(self.pvalues, self.level, self._marks(), ax)
-
-    def _row(self, label: object, position: int | None) -> int:
-        if position is not None:
-            n = len(self.sample)
-            return check_count("position", position, least=-n, most=n - 1) % n
-        if label is None:
-            return int(self._worst_first()[0])
-        rows = [k for k, own in enumerate(self.labels) if label_text(own) == label_text(label)]
-        if len(rows) != 1:
-            raise ValueError(f"{len(rows)} observations have the label {label!r}. Pass position=.")
-        return rows[0]
 
     def _plot_heat_map(self, ax: AxesLike) -> Drawn:
         domain = self.sample.require_grid("A heat map of the departures")
