@@ -1,5 +1,7 @@
 """Robust functional data analysis: trimmed means, principal components and outlier detection."""
 
+import importlib as _importlib
+
 from robfda import datasets, simulate
 from robfda.depths.band import BandDepth, band_depth, modified_band_depth
 from robfda.depths.depth import Depth
@@ -32,6 +34,9 @@ from robfda.outliers.muod import MUOD, muod
 from robfda.outliers.outliergram import Outliergram, outliergram
 from robfda.outliers.tvdmss import TVDMSS, tvdmss
 from robfda.plots.showing import show_figures
+from robfda.prepare.registration import Registered, register
+from robfda.prepare.scatter import remove_scatter
+from robfda.prepare.smoothing import Smoothed, smooth
 from robfda.report.summary import Summary
 from robfda.samples.sample import Sample
 
@@ -55,7 +60,9 @@ __all__ = [
     "PrincipalComponents",
     "ProjectionDepth",
     "RadiiProfile",
+    "Registered",
     "Sample",
+    "Smoothed",
     "SpatialMedian",
     "SphericalPCA",
     "Summary",
@@ -85,8 +92,11 @@ __all__ = [
     "projection_depth",
     "radii_profile",
     "read_sample",
+    "register",
+    "remove_scatter",
     "show_figures",
     "simulate",
+    "smooth",
     "spatial_depth",
     "spatial_median",
     "spherical_pca",
@@ -95,5 +105,13 @@ __all__ = [
     "trimmed_pca",
     "tvdmss",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """Import `robfda.sklearn` when it is first used, since scikit-learn is optional."""
+    if name == "sklearn":
+        return _importlib.import_module("robfda.sklearn")
+    raise AttributeError(f"module 'robfda' has no attribute {name!r}")
+
 
 _install_aliases(globals() | vars(simulate) | vars(datasets))

@@ -29,16 +29,18 @@ _PARAMETERS = {
             grid. Named axes, channels and columns are matched by name.
         """,
     "metric": """
-        metric : {"l2", "l1", "sup", "precomputed"} or callable
-            The distance between two observations. With "precomputed", `x` is a square matrix of
-            distances. A callable takes two observations as arrays and returns their distance.
+        metric : {"l2", "l1", "sup", "dtw", "precomputed"} or callable
+            The distance between two observations. "dtw" is dynamic time warping, which forgives
+            differences in timing and needs the extra ``dtw``. With "precomputed", `x` is a square
+            matrix of distances. A callable takes two observations as arrays and returns their
+            distance.
         """,
     "subsample": """
         subsample : int, optional
             Measure the radii against this many random observations and not against all n. That
             is much faster for large n. The summary states the error that it causes in alpha.
         """,
-    "trimming": """
+    "shares": """
         beta : float or "auto", optional
             The share trimmed, from 0 (the classical estimator) to 0.5. Alone, it means hard
             trimming; "auto" takes it from `gamma_mixture_beta`. The default is the paper's
@@ -48,11 +50,15 @@ _PARAMETERS = {
         alpha : float
             The share of the sample inside the ball that defines each radius. It is not the share
             kept or trimmed, as in several R packages.
+        """,
+    "by": """
         by : callable, Depth, AlphaRadii, SpatialMedian or array_like, optional
             Trim by this score in place of the radii: a function such as `hdepth`, its result, or
             an array that is large for outlying observations. A result or a Series is matched to
             `x` by label. Hard trimming then drops the ``floor(beta * n)`` most outlying, and
             observations tied at the cut share what weight remains.
+        """,
+    "reweight": """
         reweight : bool
             Start from the trimming, by default the central half, and take back every observation
             that fits it. This keeps the breakdown point and regains most of the efficiency.
@@ -103,27 +109,48 @@ _PARAMETERS = {
         value_name : str, optional
             The name and unit of the values, for plots.
         """,
-    "ax": """
+    "plot": """
         ax : Axes or array of Axes, optional
             Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        """,
+    "sample_kinds": """
+        kind : {"overlay", "panels", "differences"}
+            All observations on one Axes; the first few in a panel each; or their differences from
+            the pointwise median. Surfaces and volumes always come in panels, so select the
+            observations first. With groups, "panels" of curves and "differences" of surfaces show
+            a group in each panel.
+        """,
+    "groups": """
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
         """,
     "component_plot": """
-        kind : str
-            "components"; "effects", the mean plus and minus a multiple of each; "comparison",
-            the mean and components above the classical ones; "scree"; "scores"; or
-            "outlier_map", the orthogonal against the score distances. A `TrimmedPCA` also has
-            the plots of `TrimmedMean`: "mean", "panels", "trimmed" and "weights".
-        ax : Axes or array of Axes, optional
-            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
-        n_components : int, optional
-            How many components to use. By default the outlier map takes enough for 90% of the
-            variance.
+        n_components : int or float, optional
+            How many leading components to use, or their share of the variance. By default the
+            outlier map takes enough for 90%.
+        components : int or sequence of int, optional
+            Which components to use, counted from 0: ``(0, 2)`` is the first and the third.
         multiple : float, optional
             For "effects": the multiple of each unit component. The default is two of its
             standard deviations.
         response : array_like of shape (n,), optional
-            For "scores": plot this against each score, and give the correlation among the
-            observations that were kept. A Series is matched to the sample by label.
+            For "scores". Numbers are drawn against each score, with the correlation among the
+            observations that were kept. Text colours the points, as `groups` does. A Series is
+            matched by label.
+        """,
+    "component_kinds": """
+        kind : str
+            "components" draws the components, and "effects" the mean plus and minus a multiple of
+            each. "comparison" sets the mean and components against the classical ones. "scree"
+            draws the shares of variance, "scores" the observations' scores, and "outlier_map"
+            their orthogonal against their score distances.
         """,
     "cache": """
         cache : str or Path, optional

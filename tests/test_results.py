@@ -20,7 +20,7 @@ RANKING = ["histogram", "boxplot", "index", "sample"]
 MEAN = ["mean", "panels", "trimmed", "weights"]
 COMPONENTS = ["components", "effects", "comparison", "scree", "scores", "outlier_map"]
 ANY_SAMPLE = {
-    robfda.alpha_radii: RANKING,
+    robfda.alpha_radii: [*RANKING, "ball"],
     robfda.radii_profile: ["boxplot", "histogram"],
     robfda.gamma_mixture_beta: ["density", "index"],
     robfda.hdepth: ["sample"],
@@ -96,7 +96,7 @@ def test_every_plot_of_every_kind_of_sample(kind):
     assert any(AWKWARD in text for text in check_plot(robfda.detect_outliers(x)))
     if kind in GRID_KINDS:
         check_plot(robfda.detect_outliers(x), "departure")
-        assert AWKWARD in check_plot(robfda.detect_outliers(x), "heatmap")
+        assert any(AWKWARD in text for text in check_plot(robfda.detect_outliers(x), "heatmap"))
         for plot in ("band", "standard_error"):
             check_plot(robfda.bootstrap_band(x, n_resamples=20, rng=0), plot)
 

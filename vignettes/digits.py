@@ -67,7 +67,7 @@ axes = majority.plot("effects")
 # %%
 # The trimmed paths are a group of their own, so they get ordinary components. These change how
 # round the S is, and how wide.
-minority = robfda.trimmed_pca(fives[majority.trimmed], 0, n_components=2)
+minority = robfda.trimmed_pca(fives.drop(majority.kept.labels), 0, n_components=2)
 axes = minority.plot("effects")
 
 # %%

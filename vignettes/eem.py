@@ -52,7 +52,7 @@ rows = {}
 for name, fit in [("classical", classical), ("trimmed", trimmed)]:
     kept = ~fit.trimmed
     correlation = abs(np.corrcoef(fit.scores[kept, 1], colour[kept])[0, 1])
-    rows[name] = [kept.sum(), *fit.explained_ratio, correlation]
+    rows[name] = [len(fit.kept), *fit.explained_ratio, correlation]
 shares = pd.DataFrame.from_dict(rows, "index", columns=["kept", "PC1", "PC2", "correlation"])
 assert shares["correlation"].idxmax() == "trimmed"
 print(shares.round(4))

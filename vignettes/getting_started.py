@@ -26,6 +26,10 @@ ax = years.plot()
 # Draw a ball around one curve, and grow it until it holds half of all curves. Its radius is the
 # curve's *alpha-radius*, with alpha = 0.5. It is small in the crowd and large away from it.
 radii = robfda.alpha_radii(years)
+ax = radii.plot("ball", label=1997)
+
+# %%
+# The picture shows each year as a point, and the ball around 1997. Here are all the radii:
 ax = radii.plot("index")
 
 # %%
@@ -47,6 +51,12 @@ ax = found.plot()
 assert found.outliers.tolist() == [1983, 1997]
 ax = found.plot("departure", label=1997)
 assert ax.lines[1].get_ydata()[-1] > 3
+
+# %%
+# ``found.flagged`` is the sample of the two outliers, and ``found.regular`` that of all others.
+# To choose years yourself, use ``years.sel`` or ``years.drop``: ``years[...]`` counts positions.
+ax = found.regular.plot(label="regular")
+ax = found.flagged.plot(ax=ax, label="flagged")
 
 # %%
 # An ordinary year

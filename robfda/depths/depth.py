@@ -7,9 +7,11 @@ import numpy as np
 from robfda.depths.ranking import Ranking, RankingPlot
 from robfda.docstrings import with_shared_help
 from robfda.numerics.arrays import Floats
+from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Fact, Summary
 from robfda.report.text import label_text
+from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns, SampleResult
 
 
@@ -63,7 +65,15 @@ class Depth(SampleResult):
         return self._ranking().summary(self._title(), facts, self._columns(), caveats)
 
     @with_shared_help
-    def plot(self, kind: RankingPlot = "sample", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: RankingPlot = "sample",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+    ) -> Drawn:
         """Draw the depths.
 
         Parameters
@@ -71,10 +81,12 @@ class Depth(SampleResult):
         kind : {"sample", "histogram", "boxplot", "index"}
             The sample coloured by depth; the distribution of the depths; or each depth against
             its position in the sample, with the least deep named.
-        %(ax)s
+        %(plot)s
+        %(groups)s
 
         Returns
         -------
         Axes or array of Axes
         """
-        return self._ranking().plot(kind, ax)
+        canvas = canvas_for(self.labels, ax, color, label, groups)
+        return self._ranking().plot(kind, canvas)

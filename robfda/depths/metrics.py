@@ -11,11 +11,12 @@ from robfda.numerics.arrays import BLOCK_CELLS, Floats, Ints, read_only, row_blo
 from robfda.numerics.distances import DistancesTo
 from robfda.numerics.memory import require_floats
 from robfda.numerics.neighbours import FASTER_WAY, kth_distances, select_columns
+from robfda.numerics.warping import CELLS_PER_TASK, warping_distances, warping_matrix
 from robfda.parallel.runner import Parallel
 from robfda.samples.sample import Sample
 from robfda.samples.values import finite_matrix
 
-MetricName: TypeAlias = Literal["l2", "l1", "sup", "precomputed"]
+MetricName: TypeAlias = Literal["l2", "l1", "sup", "dtw", "precomputed"]
 Metric: TypeAlias = MetricName | Callable[[Floats, Floats], float]
 # From some observations to their distances from the reference.
 DistanceBlock: TypeAlias = Callable[[Sample], Floats]
@@ -94,6 +95,23 @@ def _by_cells(metric: str, reference: Sample) -> DistanceBlock:
     return lambda block: cdist(block.points.values(), others, "cityblock", w=weights)
 
 
+def _as_sequences(sample: Sample) -> Floats:
+    """Return curves as (observations, measured grid points, channels)."""
+    domain = sample.require_grid("metric='dtw'")
+    is_measured = domain.mask.reshape(len(domain.axes[0]), -1)
+    if len(domain.axes) > 1 or np.any(is_measured != is_measured[:, :1]):
+        raise ValueError(
+            "metric='dtw' warps time, so it needs curves whose channels share their grid points, "
+            f"but x holds {domain.describe()}."
+        )
+    return sample.points.values().reshape(len(sample), -1, sample.layout.n_channels)
+
+
+def _by_warping(reference: Sample, on_all_cores: bool) -> DistanceBlock:
+    others = _as_sequences(reference)
+    return lambda block: warping_distances(_as_sequences(block), others, on_all_cores=on_all_cores)
+
+
 def _euclidean(reference: Sample) -> DistanceBlock:
     distances = DistancesTo(reference.points)
     return lambda block: distances(block.points)
@@ -115,6 +133,11 @@ def map_distances(
         if parallel.workers is None:
             # Threads would only queue for the interpreter, and the function may not allow them.
             parallel = Parallel(1, parallel.progress)
+    elif metric == "dtw":
+        distances = _by_warping(reference, on_all_cores=parallel.workers != 1)
+        pairs_per_task = CELLS_PER_TASK // (len(reference.mask) * reference.mask.size)
+        if parallel.workers is None:  # The library starts threads of its own.
+            parallel = Parallel(1, parallel.progress)
     elif metric == "l2":
         distances = _euclidean(reference)
     else:
@@ -134,5 +157,7 @@ def kth_neighbour(
     """Return each observation's distance to its k-th neighbour in `reference`, a column per k."""
     if metric == "l2":
         return kth_distances(sample.points, reference.points, ks, parallel)
+    if metric == "dtw" and sample is reference:
+        return kth_precomputed(warping_matrix(_as_sequences(sample), parallel), None, ks)
     select = partial(select_columns, ks=ks)
     return map_distances(select, sample, reference, metric, parallel, FASTER_WAY)

@@ -13,12 +13,14 @@ from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Seed
 from robfda.parallel.runner import Parallel, Workers
+from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.distributions import plot_boxplots, plot_histograms
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.report.table import Table
 from robfda.report.text import label_text
 from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import canvas_for
 from robfda.samples.labels import Labels
 from robfda.samples.results import Columns, PerObservation
 
@@ -70,23 +72,35 @@ class RadiiProfile(PerObservation):
         return Summary("Profile of alpha-radii", facts, [table], self.notes)
 
     @with_shared_help
-    def plot(self, kind: ProfilePlot = "boxplot", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: ProfilePlot = "boxplot",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+    ) -> Drawn:
         """Draw the radii for each alpha side by side.
 
         Parameters
         ----------
         kind : {"boxplot", "histogram"}
             Boxplots on one Axes, or a histogram in each panel.
-        %(ax)s
+        %(plot)s
+        %(groups)s
 
         Returns
         -------
         Axes or array of Axes
         """
+        canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(ProfilePlot)) == "boxplot":
-            return plot_boxplots(self.radii, "radius", self._alpha_texts(), ax, tick_name="alpha")
+            return plot_boxplots(
+                self.radii, "radius", self._alpha_texts(), canvas, tick_name="alpha"
+            )
         titles = [f"alpha = {alpha}" for alpha in self._alpha_texts()]
-        return plot_histograms(self.radii, "radius", titles, ax)
+        return plot_histograms(self.radii, "radius", titles, canvas)
 
 
 @with_shared_help

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from robfda.arguments import check_count, check_share
+from robfda.arguments import check_choice, check_count, check_share
+from robfda.depths.ball import ball_around
 from robfda.depths.comparison import compare
 from robfda.depths.metrics import (
     Metric,
+    MetricName,
     distance_matrix,
     kth_neighbour,
     kth_precomputed,
@@ -18,16 +21,23 @@ from robfda.depths.metrics import (
 from robfda.depths.ranking import Ranking, RankingPlot
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
+from robfda.notes import Remark
 from robfda.numerics.arrays import Floats, Ints, Seed
 from robfda.numerics.ranks import ceil_share, count_at_most, merge_ties
 from robfda.parallel.runner import Parallel, Workers
+from robfda.plots.ball import plot_ball
+from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Fact, Summary
 from robfda.report.text import label_text
 from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import canvas_for
 from robfda.samples.labels import Labels, row_labels
 from robfda.samples.results import Columns, PerObservation
 from robfda.samples.sample import Sample
+from robfda.samples.selection import one_row
+
+RadiiPlot: TypeAlias = Literal[RankingPlot, "ball"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -84,26 +94,61 @@ class AlphaRadii(PerObservation):
         return self._ranking().summary("Alpha-radii", facts, self._columns(), radii_caveats(self))
 
     @with_shared_help
-    def plot(self, kind: RankingPlot = "histogram", *, ax: AxesLike = None) -> Drawn:
-        """Draw the radii.
+    def plot(
+        self,
+        kind: RadiiPlot = "histogram",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: object = None,
+        groups: GroupsLike = None,
+        position: int | None = None,
+    ) -> Drawn:
+        """Draw the radii, or the ball behind one of them.
 
         Parameters
         ----------
-        kind : {"histogram", "boxplot", "index", "sample"}
+        kind : {"histogram", "boxplot", "index", "sample", "ball"}
             The distribution of the radii; each radius against its position in the sample, with
-            the largest named; or the sample coloured by radius.
-        %(ax)s
+            the largest named; or the sample coloured by radius. "ball" shows the sample in its
+            first two classical components, with one observation's ball and those inside it. A
+            point can seem to be in the circle and yet lie outside, along the other components.
+        %(plot)s
+            For "ball" it is the label of the observation at the centre instead; by default that
+            is the most outlying one.
+        %(groups)s
+        position : int, optional
+            For "ball": the position of the observation, in place of its label.
 
         Returns
         -------
         Axes or array of Axes
         """
-        return self._ranking().plot(kind, ax)
+        if check_choice("kind", kind, get_args(RadiiPlot)) != "ball":
+            if position is not None:
+                raise ValueError("position= belongs to kind='ball'.")
+            return self._ranking().plot(kind, canvas_for(self.labels, ax, color, label, groups))
+        is_named_metric = self.metric in get_args(MetricName)
+        if self.sample is None or self.n_reference is not None or not is_named_metric:
+            raise ValueError(
+                "kind='ball' measures the distances again, so it needs radii within one sample "
+                "and a metric given by name. Try kind='index'."
+            )
+        row = one_row(self.labels, label, position, int(self.radii.argmax()))
+        ball = ball_around(self.sample, row, self.radii[row], self.alpha, self.metric)
+        return plot_ball(ball, self.labels, canvas_for(self.labels, ax, color, None, groups))
 
 
 def radii_caveats(radii: AlphaRadii) -> list[str]:
     """Return what a reader of these radii, or of a trimming by them, should know."""
-    notes = []
+    notes: list[str] = []
+    if radii.metric == "dtw":
+        notes.append(
+            Remark(
+                "Distances are by dynamic time warping, which goes by the order of the grid points "
+                "and ignores their spacing."
+            )
+        )
     if radii.subsample is not None:
         notes.append(
             f"Radii were measured against {radii.subsample} random observations. By the DKW "

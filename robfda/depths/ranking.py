@@ -8,10 +8,11 @@ import numpy as np
 
 from robfda.arguments import check_choice
 from robfda.numerics.arrays import Floats, largest
+from robfda.plots.canvas import Canvas
 from robfda.plots.distributions import plot_boxplots, plot_histogram
-from robfda.plots.figures import AxesLike, Drawn
-from robfda.plots.observations import plot_coloured
+from robfda.plots.figures import Drawn
 from robfda.plots.points import Marks, plot_against_position
+from robfda.plots.samples import plot_coloured
 from robfda.report.summary import Fact, Summary
 from robfda.report.table import Table
 from robfda.samples.labels import Labels
@@ -54,21 +55,21 @@ class Ranking:
         ]
         return Summary(title, [("Sample", description), *facts], tables, notes)
 
-    def plot(self, kind: str, ax: AxesLike) -> Drawn:
+    def plot(self, kind: str, canvas: Canvas) -> Drawn:
         """Draw the scores, or the sample coloured by them."""
         check_choice("kind", kind, get_args(RankingPlot))
         if kind == "histogram":
-            return plot_histogram(self.scores, self.name, ax)
+            return plot_histogram(self.scores, self.name, canvas)
         if kind == "boxplot":
             tick = f"{len(self.scores)} observations"
-            return plot_boxplots(self.scores[:, None], self.name, [tick], ax)
+            return plot_boxplots(self.scores[:, None], self.name, [tick], canvas)
         if kind == "index":
             marks = Marks(self.labels, named=largest(self.outlyingness, N_SHOWN))
-            return plot_against_position(self.scores, self.name, marks, ax)
+            return plot_against_position(self.scores, self.name, marks, canvas)
         if self.sample is None:
             raise ValueError("Distances alone cannot be drawn as a sample. Try kind='index'.")
         order = np.argsort(self.outlyingness, kind="stable")
-        return plot_coloured(self.sample, self.scores, self.name, order, ax)
+        return plot_coloured(self.sample, self.scores, self.name, order, canvas)
 
 
 @runtime_checkable

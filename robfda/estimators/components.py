@@ -1,41 +1,47 @@
 """What trimmed and spherical principal components share."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, Literal, TypeAlias, get_args
+from functools import partial
+from typing import Any, ClassVar, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robfda.arguments import check_choice, check_count, check_positive, is_from
+from robfda.arguments import check_choice, is_from
 from robfda.docstrings import with_shared_help
-from robfda.estimators.outlier_map import outlier_map, score_distances
-from robfda.estimators.trimming_report import TRIMMING_LEGEND
+from robfda.estimators.component_counts import check_n_components, leading_axes
+from robfda.estimators.component_plots import (
+    ComponentOptions,
+    ComponentPlot,
+    draw_functions,
+    draw_observations,
+)
+from robfda.estimators.outlier_map import score_distances
 from robfda.io.dataframes import as_pandas, is_table
 from robfda.io.new_data import as_new_observations
-from robfda.numerics.arrays import Bools, Floats, largest, ratio, row_norms, squared, unit_rows
+from robfda.numerics.arrays import Bools, Floats, ratio, squared
 from robfda.numerics.memory import require_floats
-from robfda.numerics.moments import PrincipalAxes, principal_axes, project, weighted_mean
-from robfda.numerics.ranks import TIE_TOLERANCE
-from robfda.plots import components as plots
+from robfda.numerics.moments import (
+    PrincipalAxes,
+    principal_axes,
+    project,
+    signs_of_peaks,
+    weighted_mean,
+)
+from robfda.plots.canvas import Canvas, ColourLike, GroupsLike
 from robfda.plots.figures import AxesLike, Drawn
-from robfda.plots.points import Marks
 from robfda.report.summary import Fact
 from robfda.report.table import Table
 from robfda.report.text import listing
 from robfda.samples.dataset import SampleLike
-from robfda.samples.matching import match_names, number_per_observation
-from robfda.samples.results import N_SHOWN, Columns, Functions, SampleResult
+from robfda.samples.matching import match_names
+from robfda.samples.results import Columns, Functions, SampleResult
 from robfda.samples.sample import Sample
 from robfda.samples.values import finite_matrix, real_array
 
-ComponentPlot: TypeAlias = Literal[
-    "components", "effects", "comparison", "scree", "scores", "outlier_map"
-]
-
 MOST_LISTED = 10
-# By default, the outlier map takes the components that explain this share of the variance.
-_MAP_SHARE = 0.9
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -157,7 +163,11 @@ class PrincipalComponents(SampleResult):
         kind: ComponentPlot = "components",
         *,
         ax: AxesLike = None,
-        n_components: int | None = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+        n_components: float | None = None,
+        components: int | Sequence[int] | None = None,
         multiple: float | None = None,
         response: ArrayLike | None = None,
     ) -> Drawn:
@@ -165,73 +175,26 @@ class PrincipalComponents(SampleResult):
 
         Parameters
         ----------
+        %(component_kinds)s
+        %(plot)s
+        %(groups)s
         %(component_plot)s
 
         Returns
         -------
         Axes or array of Axes
         """
-        return self._plot_components(kind, ax, n_components, multiple, response)
-
-    def _plot_components(
-        self,
-        kind: str,
-        ax: AxesLike,
-        n_components: int | None,
-        multiple: float | None,
-        response: ArrayLike | None,
-    ) -> Drawn:
         check_choice("kind", kind, get_args(ComponentPlot))
-        if multiple is not None and kind != "effects":
-            raise ValueError(f"multiple= belongs to kind='effects', not to kind={kind!r}.")
-        if response is not None and kind != "scores":
-            raise ValueError(f"response= belongs to kind='scores', not to kind={kind!r}.")
-        count = self._count_to_draw(kind, n_components)
-        layout = self.sample.layout
-        fit = _expansion(self, self._adjective, count)
-        if kind == "components":
-            return plots.plot_components(layout, fit, ax)
-        if kind == "effects":
-            if multiple is None:
-                return plots.plot_effects(layout, fit, 2 * self.standard_deviations, "2 sd of", ax)
-            multiples = np.full(count, check_positive("multiple", multiple))
-            amount = f"{multiple:g} \N{MULTIPLICATION SIGN}"
-            return plots.plot_effects(layout, fit, multiples, amount, ax)
-        if kind == "comparison":
-            return plots.plot_comparison(layout, fit, _classical_expansion(self.sample, count), ax)
-        if kind == "scree":
-            return plots.plot_scree(fit.shares, ax)
+        options = ComponentOptions(n_components, components, multiple, response)
+        return self._plot_components(
+            kind, options, options.canvas(self.labels, kind, ax, color, label, groups)
+        )
 
-        furthest = largest(row_norms(self.scores[:, :count]), N_SHOWN)
-        marks = Marks(self.labels, furthest, self._is_trimmed(), TRIMMING_LEGEND)
-        if kind == "outlier_map":
-            distances = outlier_map(
-                self.scores, self.standard_deviations, self.orthogonal_distances, count
-            )
-            return plots.plot_outlier_map(distances, marks, ax)
-        if response is None:
-            return plots.plot_scores(self.scores, fit.names, marks, ax)
-        values = number_per_observation("response", response, self.labels)
-        name = str(getattr(response, "name", None) or "response")
-        titles = [self._correlation_text(self.scores[:, k], values) for k in range(count)]
-        return plots.plot_response(self.scores, fit.names, values, name, titles, marks, ax)
-
-    def _count_to_draw(self, kind: str, n_components: int | None) -> int:
-        available = len(self.components)
-        if n_components is not None:
-            return check_count("n_components", n_components, most=available)
-        if kind == "outlier_map":
-            wanted = count_for_share(self.explained_ratio, _MAP_SHARE)
-        else:
-            wanted = {"components": 3, "scree": 10}.get(kind, 2)
-        return min(wanted, available)
-
-    def _correlation_text(self, scores: Floats, response: Floats) -> str:
-        is_kept = ~self._is_trimmed()
-        pair = np.array([scores[is_kept], response[is_kept]])
-        first, second = unit_rows(pair - pair.mean(axis=1, keepdims=True))
-        text = f"correlation {first @ second:.2f}"
-        return text if is_kept.all() else f"{text} among the kept"
+    def _plot_components(self, kind: str, options: ComponentOptions, canvas: Canvas) -> Drawn:
+        if kind in ("scores", "outlier_map"):
+            return draw_observations(self, self._is_trimmed(), kind, options, canvas)
+        classical = partial(weighted_components, self.sample, np.ones(len(self.sample)))
+        return draw_functions(self, self._adjective, kind, options, canvas, classical)
 
 
 def _in_component_order(scores: Any) -> Floats:
@@ -253,61 +216,12 @@ def _in_component_order(scores: Any) -> Floats:
     return values[..., order]
 
 
-def _expansion(fit: PrincipalComponents, method: str, count: int) -> plots.Expansion:
-    return plots.Expansion(method, fit.mean, fit.components[:count], fit.explained_ratio[:count])
-
-
-def _classical_expansion(sample: Sample, count: int) -> plots.Expansion:
-    return _expansion(weighted_components(sample, np.ones(len(sample)), count), "classical", count)
-
-
-def _is_share(n_components: object) -> bool:
-    return isinstance(n_components, float | np.floating) and 0 < float(n_components) < 1
-
-
-def check_n_components(n_components: float | None, sample: Sample) -> int | None:
-    """Return how many components to compute: None for all, also to choose among them by share."""
-    if n_components is None or _is_share(n_components):
-        return None
-    most = min(len(sample), sample.points.dimension)
-    try:
-        return check_count("n_components", n_components, most=most)
-    except ValueError as error:
-        hint = "For a share of the variance, write it as in n_components=0.95."
-        raise ValueError(f"{error} {hint}") from None
-
-
-def count_for_share(shares: Floats, wanted: float) -> int:
-    """Return how many leading components it takes to explain a share of the variance."""
-    n_short = int(np.searchsorted(shares.cumsum(), wanted * (1 - TIE_TOLERANCE)))
-    return min(n_short + 1, len(shares))
-
-
-def leading_axes(axes: PrincipalAxes, n_components: float | None) -> PrincipalAxes:
-    """Return as many axes as ``n_components=`` asks for, by their number or by their share."""
-    if n_components is None:
-        return axes
-    count = int(n_components)
-    if _is_share(n_components):
-        count = count_for_share(squared(ratio(axes.sds, axes.total_sd)), n_components)
-    return PrincipalAxes(axes.directions[:count], axes.sds[:count], axes.total_sd)
-
-
-def _signs_of_peaks(functions: Floats) -> Floats:
-    """Return, as a column, the sign of each row's entry of largest magnitude."""
-    sizes = np.abs(functions)
-    # Of entries equally large but for rounding, the first decides.
-    is_peak = sizes >= sizes.max(axis=1, keepdims=True) * (1 - 1e-9)
-    peaks = np.take_along_axis(functions, is_peak.argmax(axis=1)[:, None], axis=1)
-    return np.where(peaks < 0, -1.0, 1.0)
-
-
 def components_along(sample: Sample, centre: Floats, axes: PrincipalAxes) -> PrincipalComponents:
     """Return principal axes as functions, with the scores. `centre` holds measured values."""
     domain = sample.domain
     require_floats(4 * len(axes.sds) * domain.mask.size, "The components", "Lower n_components.")
     functions = domain.isometry.invert(axes.directions)
-    signs = _signs_of_peaks(functions)
+    signs = signs_of_peaks(functions)
     scores, residual_norms = project(sample.points, centre, signs * axes.directions)
     return PrincipalComponents(
         sample=sample,

@@ -19,11 +19,13 @@ from robfda.numerics.arrays import Floats, Ints, Seed, ratio, squared
 from robfda.numerics.memory import require_floats
 from robfda.numerics.moments import weighted_deviations
 from robfda.parallel.runner import Parallel, Workers
+from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.covariances import choose_cells, plot_covariance
 from robfda.plots.estimates import plot_variances
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Functions, StandsForSample
 from robfda.samples.sample import Sample
 
@@ -115,7 +117,15 @@ class TrimmedCov(TrimmedMean):
         )
 
     @with_shared_help
-    def plot(self, kind: CovariancePlot = "covariance", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: CovariancePlot = "covariance",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+    ) -> Drawn:
         """Draw the covariance.
 
         Parameters
@@ -123,25 +133,27 @@ class TrimmedCov(TrimmedMean):
         kind : {"covariance", "correlation", "variance", "mean", "panels", "trimmed", "weights"}
             A heat map, with the cells of a surface in one row; the variance function beside the
             classical one; or a plot of `TrimmedMean`.
-        %(ax)s
+        %(plot)s
+        %(groups)s
 
         Returns
         -------
         Axes or array of Axes
         """
+        canvas = canvas_for(self.labels, ax, color, label, groups)
         sample = self.sample
         if check_choice("kind", kind, get_args(CovariancePlot)) in get_args(MeanPlot):
-            return self._report().plot(kind, ax)
+            return self._report().plot(kind, canvas)
         if kind == "variance":
             ones = np.ones(len(sample))
             classical = _sum_of_squares(_deviations_on_grid(sample, ones, sample.weighted_mean()))
             trimmed = None
             if self.weights.min() < 1:
                 trimmed = _sum_of_squares(_deviations_on_grid(sample, self.weights, self.mean))
-            return plot_variances(sample.layout, classical, trimmed, ax)
+            return plot_variances(sample.layout, classical, trimmed, canvas)
         cells = choose_cells(sample.layout, self.mean)
         matrix = self._between_cells(cells.indices, as_correlation=kind == "correlation")
-        return plot_covariance(sample.layout, matrix, cells, kind, ax)
+        return plot_covariance(sample.layout, matrix, cells, kind, canvas)
 
     def _between_cells(self, cells: Ints, *, as_correlation: bool) -> Floats:
         covariance = np.zeros((len(cells), len(cells)))
@@ -182,7 +194,9 @@ def trimmed_cov(
     Parameters
     ----------
     %(x)s
-    %(trimming)s
+    %(shares)s
+    %(by)s
+    %(reweight)s
     %(subsample)s
     %(grid)s
     %(rng)s

@@ -10,9 +10,11 @@ from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Floats, Seed
 from robfda.parallel.runner import Parallel, Workers
+from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns, Functions, SampleResult
 
 
@@ -69,7 +71,15 @@ class TrimmedMean(SampleResult, Trimming, metaclass=ABCMeta):
         return self._report().summary("mean")
 
     @with_shared_help
-    def plot(self, kind: MeanPlot = "mean", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: MeanPlot = "mean",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+    ) -> Drawn:
         """Draw the estimate.
 
         Parameters
@@ -78,13 +88,15 @@ class TrimmedMean(SampleResult, Trimming, metaclass=ABCMeta):
             "mean" sets the estimate beside the classical mean and the mean of the trimmed
             observations; "panels" gives each its own panel. "trimmed" marks the trimmed
             observations in the sample, and "weights" draws each weight against its position.
-        %(ax)s
+        %(plot)s
+        %(groups)s
 
         Returns
         -------
         Axes or array of Axes
         """
-        return self._report().plot(kind, ax)
+        canvas = canvas_for(self.labels, ax, color, label, groups)
+        return self._report().plot(kind, canvas)
 
 
 @with_shared_help
@@ -114,7 +126,9 @@ def trimmed_mean(
     Parameters
     ----------
     %(x)s
-    %(trimming)s
+    %(shares)s
+    %(by)s
+    %(reweight)s
     %(subsample)s
     %(grid)s
     %(rng)s

@@ -11,10 +11,12 @@ from robfda.io.convert import as_ranked_sample
 from robfda.numerics.arrays import Floats
 from robfda.numerics.ranks import merge_ties
 from robfda.numerics.weiszfeld import least_distance_point
+from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.estimates import plot_centres
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns, Functions, SampleResult
 
 MedianPlot: TypeAlias = Literal["median", RankingPlot]
@@ -63,7 +65,15 @@ class SpatialMedian(SampleResult):
         return self._ranking().summary("Spatial median", facts, self._columns(), caveats)
 
     @with_shared_help
-    def plot(self, kind: MedianPlot = "median", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: MedianPlot = "median",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+    ) -> Drawn:
         """Draw the median.
 
         Parameters
@@ -71,16 +81,18 @@ class SpatialMedian(SampleResult):
         kind : {"median", "histogram", "boxplot", "index", "sample"}
             The median beside the classical mean; the distribution of the distances from it; each
             distance against its position; or the sample coloured by distance.
-        %(ax)s
+        %(plot)s
+        %(groups)s
 
         Returns
         -------
         Axes or array of Axes
         """
+        canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(MedianPlot)) != "median":
-            return self._ranking().plot(kind, ax)
+            return self._ranking().plot(kind, canvas)
         classical = self.sample.weighted_mean()
-        return plot_centres(self.sample, classical, ("spatial median", self.median), ax)
+        return plot_centres(self.sample, classical, ("spatial median", self.median), canvas)
 
 
 @with_shared_help

@@ -14,6 +14,7 @@ from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Bools, Floats, largest
 from robfda.numerics.gamma_fit import GammaFit, fit_gamma_mixture, gamma_log_density
 from robfda.numerics.ranks import merge_ties
+from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.distributions import plot_gamma_mixture
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.plots.points import Marks, plot_against_position
@@ -21,6 +22,7 @@ from robfda.report.summary import Summary
 from robfda.report.table import Table
 from robfda.report.text import plural, share_text
 from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import canvas_for
 from robfda.samples.labels import Labels, row_labels
 from robfda.samples.results import N_SHOWN, Columns, PerObservation, most_outlying_table
 from robfda.samples.values import real_array
@@ -98,29 +100,39 @@ class GammaMixture(PerObservation):
         return Summary("Gamma mixture of the radii", facts, tables, self.notes)
 
     @with_shared_help
-    def plot(self, kind: MixturePlot = "density", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: MixturePlot = "density",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+    ) -> Drawn:
         """Draw the fit.
 
         Parameters
         ----------
         kind : {"density", "index"}
             The two densities over the histogram, or the radii with the smaller group marked.
-        %(ax)s
+        %(plot)s
+        %(groups)s
 
         Returns
         -------
         Axes
         """
+        canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(MixturePlot)) == "density":
             means = self.shapes * self.scales
-            return plot_gamma_mixture(self.radii, self.weights, self.shapes, means, ax)
+            return plot_gamma_mixture(self.radii, self.weights, self.shapes, means, canvas)
         marks = Marks(
             self.labels,
             named=largest(self.radii, N_SHOWN),
             is_marked=_in_smaller_group(self.posterior),
             legend=("larger group", "smaller group"),
         )
-        return plot_against_position(self.radii, "radius", marks, ax)
+        return plot_against_position(self.radii, "radius", marks, canvas)
 
 
 def _in_smaller_group(posterior: Floats) -> Bools:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from robfda.numerics.arrays import Floats, ratio, row_blocks, row_norms
-from robfda.plots.components import OutlierMap
+from robfda.plots.scores import OutlierMap
 
 _COVERAGE = 0.975
 # These roots of the two distances were closest to normal on simulated Gaussian curves.

@@ -1,6 +1,7 @@
 """Trimmed principal components."""
 
 import numbers
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal, TypeAlias, get_args
 
@@ -8,10 +9,13 @@ from numpy.typing import ArrayLike
 
 from robfda.arguments import check_choice
 from robfda.docstrings import with_shared_help
-from robfda.estimators.components import (
+from robfda.estimators.component_counts import check_n_components
+from robfda.estimators.component_plots import (
+    ComponentOptions,
     ComponentPlot,
+)
+from robfda.estimators.components import (
     PrincipalComponents,
-    check_n_components,
     weighted_components,
 )
 from robfda.estimators.mean import TrimmedMean
@@ -21,9 +25,11 @@ from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Bools, Seed
 from robfda.parallel.runner import Parallel, Workers
+from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns
 
 TrimmedPCAPlot: TypeAlias = Literal[ComponentPlot, MeanPlot]
@@ -60,7 +66,11 @@ class TrimmedPCA(PrincipalComponents, Trimming):
         kind: TrimmedPCAPlot = "components",
         *,
         ax: AxesLike = None,
-        n_components: int | None = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+        n_components: float | None = None,
+        components: int | Sequence[int] | None = None,
         multiple: float | None = None,
         response: ArrayLike | None = None,
     ) -> Drawn:
@@ -68,15 +78,22 @@ class TrimmedPCA(PrincipalComponents, Trimming):
 
         Parameters
         ----------
+        %(component_kinds)s
+            There are also the plots of `TrimmedMean`: "mean", "panels", "trimmed" and "weights".
+        %(plot)s
+        %(groups)s
         %(component_plot)s
 
         Returns
         -------
         Axes or array of Axes
         """
-        if check_choice("kind", kind, get_args(TrimmedPCAPlot)) in get_args(MeanPlot):
-            return self._report().plot(kind, ax)
-        return self._plot_components(kind, ax, n_components, multiple, response)
+        check_choice("kind", kind, get_args(TrimmedPCAPlot))
+        if kind in get_args(MeanPlot):
+            return self._report().plot(kind, canvas_for(self.labels, ax, color, label, groups))
+        options = ComponentOptions(n_components, components, multiple, response)
+        canvas = options.canvas(self.labels, kind, ax, color, label, groups)
+        return self._plot_components(kind, options, canvas)
 
 
 # It has every field and plot of a TrimmedMean, so isinstance should say that it is one.
@@ -108,7 +125,9 @@ def trimmed_pca(
     Parameters
     ----------
     %(x)s
-    %(trimming)s
+    %(shares)s
+    %(by)s
+    %(reweight)s
     %(n_components)s
     %(subsample)s
     %(grid)s

@@ -6,12 +6,11 @@ from typing import ClassVar
 import numpy as np
 
 from robfda.docstrings import with_shared_help
+from robfda.estimators.component_counts import check_n_components, leading_axes
 from robfda.estimators.components import (
     MOST_LISTED,
     PrincipalComponents,
-    check_n_components,
     components_along,
-    leading_axes,
 )
 from robfda.estimators.median import SpatialMedian, spatial_median
 from robfda.io.axes import GridLike

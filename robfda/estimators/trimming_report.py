@@ -10,10 +10,11 @@ from robfda.arguments import check_choice
 from robfda.estimators.trimming import Trimming
 from robfda.notes import Remark
 from robfda.numerics.arrays import Floats, Ints
+from robfda.plots.canvas import Canvas
 from robfda.plots.estimates import plot_centres
-from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.figures import Drawn
+from robfda.plots.flagged import plot_flagged
 from robfda.plots.functions import trace
-from robfda.plots.observations import plot_flagged
 from robfda.plots.points import Marks, plot_against_position
 from robfda.report.summary import Fact, Summary
 from robfda.report.table import Table
@@ -106,7 +107,7 @@ class TrimmingReport:
         title = f"Classical {subject}" if is_classical else f"Trimmed {subject}"
         return Summary(title, all_facts, all_tables, [*trimming.notes, *notes, *self.sample.notes])
 
-    def plot(self, kind: str, ax: AxesLike) -> Drawn:
+    def plot(self, kind: str, canvas: Canvas) -> Drawn:
         """Draw the mean, the trimmed observations or the weights."""
         check_choice("kind", kind, get_args(MeanPlot))
         sample = self.sample
@@ -115,10 +116,10 @@ class TrimmingReport:
         trimmed_rows = self._worst_first()[: np.count_nonzero(is_trimmed)]
         if kind == "weights":
             marks = Marks(sample.labels, trimmed_rows[:N_SHOWN], is_trimmed, TRIMMING_LEGEND)
-            return plot_against_position(weights, "weight", marks, ax)
+            return plot_against_position(weights, "weight", marks, canvas)
         if kind == "trimmed":
             centre = trace(sample.layout, self.mean, "trimmed mean")
-            return plot_flagged(sample, trimmed_rows, centre, ax, noun="trimmed")
+            return plot_flagged(sample, trimmed_rows, centre, canvas, noun="trimmed")
 
         robust = ("trimmed mean", self.mean) if weights.min() < 1 else None
         of_trimmed = None
@@ -127,5 +128,5 @@ class TrimmingReport:
             of_trimmed = (name, sample.weighted_mean(is_trimmed))
         classical = sample.weighted_mean()
         return plot_centres(
-            sample, classical, robust, ax, of_trimmed=of_trimmed, apart=kind == "panels"
+            sample, classical, robust, canvas, of_trimmed=of_trimmed, apart=kind == "panels"
         )

@@ -22,6 +22,7 @@ from robfda.numerics.arrays import Bools, Floats, Seed, row_norms, spans
 from robfda.numerics.memory import require_floats
 from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.bands import plot_band, plot_standard_error
+from robfda.plots.canvas import ColourLike, plain_canvas
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Result, Summary
 from robfda.samples.dataset import SampleLike
@@ -102,21 +103,29 @@ class BootstrapBand(Result):
         return Summary("Bootstrap confidence band", facts, notes=self.notes + self.sample.notes)
 
     @with_shared_help
-    def plot(self, kind: BandPlot = "band", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: BandPlot = "band",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+    ) -> Drawn:
         """Draw the band.
 
         Parameters
         ----------
         kind : {"band", "standard_error"}
             The estimate inside its band, channel by channel, or its standard error.
-        %(ax)s
+        %(plot)s
 
         Returns
         -------
         Axes or array of Axes
         """
+        canvas = plain_canvas(ax, color, label)
         if check_choice("kind", kind, get_args(BandPlot)) == "standard_error":
-            return plot_standard_error(self.sample.layout, self.standard_error, ax)
+            return plot_standard_error(self.sample.layout, self.standard_error, canvas)
         return plot_band(
             self.sample.layout,
             estimate=self.estimate,
@@ -125,7 +134,7 @@ class BootstrapBand(Result):
             name=self.method,
             band_name="simultaneous band",
             level=self.level,
-            ax=ax,
+            canvas=canvas,
         )
 
 

@@ -15,12 +15,14 @@ from robfda.numerics.memory import require_floats
 from robfda.numerics.ranks import TIE_TOLERANCE, ceil_share
 from robfda.outliers.flags import Flags, adjusted_pvalues, check_level, level_fact
 from robfda.parallel.runner import Parallel, Workers
+from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.flagged import plot_flagged
 from robfda.plots.functions import trace
-from robfda.plots.observations import plot_flagged
 from robfda.plots.points import plot_pvalues
 from robfda.report.summary import Summary
 from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns
 from robfda.samples.sample import Sample
 
@@ -85,7 +87,15 @@ class ConformalOutliers(Flags):
         return self._summarise("Conformal outlier test", facts, notes)
 
     @with_shared_help
-    def plot(self, kind: ConformalPlot = "sample", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: ConformalPlot = "sample",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+    ) -> Drawn:
         """Draw the outliers.
 
         Parameters
@@ -93,14 +103,16 @@ class ConformalOutliers(Flags):
         kind : {"sample", "scores"}
             The flagged observations over the reference and the other new ones, or the p-values
             with the cutoff.
-        %(ax)s
+        %(plot)s
+        %(groups)s
 
         Returns
         -------
         Axes or array of Axes
         """
+        canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(ConformalPlot)) == "scores":
-            return plot_pvalues(self.pvalues, self.level, self._marks(), ax)
+            return plot_pvalues(self.pvalues, self.level, self._marks(), canvas)
         require_floats(self.sample.values.size + self.reference.values.size, "The plot")
         both = replace(
             self.sample,
@@ -108,7 +120,11 @@ class ConformalOutliers(Flags):
             labels=np.concatenate([self.labels.astype(object), np.full(len(self.reference), "")]),
         )
         centre = trace(both.layout, self.reference.weighted_mean(), "mean of the reference")
-        return plot_flagged(both, self._flagged_rows(), centre, ax)
+        if canvas.groups is not None:
+            canvas = replace(
+                canvas, groups=canvas.groups.extended("reference", len(self.reference))
+            )
+        return plot_flagged(both, self._flagged_rows(), centre, canvas)
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,6 +15,7 @@ from robfda.numerics.arrays import Bools, Floats, Seed, row_norms
 from robfda.numerics.memory import require_floats
 from robfda.numerics.ranks import ceil_share
 from robfda.plots.bands import plot_band
+from robfda.plots.canvas import ColourLike, plain_canvas
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Fact, Summary
 from robfda.report.text import share_text
@@ -100,19 +101,27 @@ class PredictionBand(SampleResult):
         return Summary(f"{100 * self.level:g}% prediction band", facts, notes=notes)
 
     @with_shared_help
-    def plot(self, kind: PredictionPlot = "band", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: PredictionPlot = "band",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+    ) -> Drawn:
         """Draw the band around its centre.
 
         Parameters
         ----------
         kind : {"band"}
             The only plot. For surfaces, the two edges and the centre get a panel each.
-        %(ax)s
+        %(plot)s
 
         Returns
         -------
         Axes or array of Axes
         """
+        canvas = plain_canvas(ax, color, label)
         check_choice("kind", kind, get_args(PredictionPlot))
         return plot_band(
             replace(self.sample.layout, basis_curves=None),
@@ -122,7 +131,7 @@ class PredictionBand(SampleResult):
             name="trimmed mean",
             band_name="prediction band",
             level=self.level,
-            ax=ax,
+            canvas=canvas,
         )
 
 

@@ -126,6 +126,15 @@ def principal_axes(
     return PrincipalAxes(directions, sds * products.unit, total_sd * products.unit)
 
 
+def signs_of_peaks(functions: Floats) -> Floats:
+    """Return, as a column, the sign of each row's entry of largest magnitude."""
+    sizes = np.abs(functions)
+    # Of entries equally large but for rounding, the first decides.
+    is_peak = sizes >= sizes.max(axis=1, keepdims=True) * (1 - 1e-9)
+    peaks = np.take_along_axis(functions, is_peak.argmax(axis=1)[:, None], axis=1)
+    return np.where(peaks < 0, -1.0, 1.0)
+
+
 def plain_axes(rows: Floats, count: int | None = None) -> PrincipalAxes:
     """Return the principal axes of coordinates about their origin."""
     return principal_axes(plain_points(rows), np.ones(len(rows)), np.zeros(rows.shape[1]), count)

@@ -20,10 +20,12 @@ from robfda.outliers.fences import crosses, deepest, envelope, inflate
 from robfda.outliers.flags import Flags
 from robfda.parallel.runner import Parallel
 from robfda.plots.bands import plot_functional_boxplot
+from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.report.text import label_text
 from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns, Functions
 from robfda.samples.sample import Sample
 
@@ -114,28 +116,38 @@ class FunctionalBoxplot(Flags):
         return self._summarise("Functional boxplot", facts, notes)
 
     @with_shared_help
-    def plot(self, kind: BoxplotPlot = "boxplot", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: BoxplotPlot = "boxplot",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+    ) -> Drawn:
         """Draw the boxplot.
 
         Parameters
         ----------
         kind : {"boxplot", "sample"}
             The median, central regions, whiskers and outliers, or the outliers over the sample.
-        %(ax)s
+        %(plot)s
+        %(groups)s
 
         Returns
         -------
         Axes or array of Axes
         """
+        canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(BoxplotPlot)) == "sample":
-            return self._plot_sample(ax)
+            return self._plot_sample(canvas)
         return plot_functional_boxplot(
             self.sample,
             median=self.median,
             regions=self.central_regions,
             whiskers=self.whiskers,
             outliers=self._flagged_rows(),
-            ax=ax,
+            canvas=canvas,
         )
 
 

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from robfda.arguments import check_share
 from robfda.numerics.arrays import Bools, Floats, Ints
-from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.canvas import Canvas
+from robfda.plots.figures import Drawn
+from robfda.plots.flagged import plot_flagged
 from robfda.plots.functions import trace
-from robfda.plots.observations import plot_flagged
 from robfda.plots.points import Marks
 from robfda.report.summary import Fact, Summary
 from robfda.report.text import listing, share_text
@@ -94,8 +95,10 @@ class Flags(SampleResult):
         return Summary(title, all_facts, [table], [*notes, *self.sample.notes])
 
     def _plot_sample(
-        self, ax: AxesLike, details: NDArray[np.str_] | None = None, groups: Ints | None = None
+        self, canvas: Canvas, details: NDArray[np.str_] | None = None, clusters: Ints | None = None
     ) -> Drawn:
         centre = trace(self.sample.layout, self._regular_mean(), "mean of the regular")
         flagged = self._flagged_rows()
-        return plot_flagged(self.sample, flagged, centre, ax, details=details, groups=groups)
+        return plot_flagged(
+            self.sample, flagged, centre, canvas, details=details, clusters=clusters
+        )

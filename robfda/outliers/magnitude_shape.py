@@ -17,12 +17,14 @@ from robfda.numerics.directional import directional_outlyingness
 from robfda.numerics.mcd import reweighted_fit
 from robfda.numerics.memory import require_floats
 from robfda.outliers.flags import Flags, check_level
+from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.diagnostics import plot_magnitude_shape
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.plots.points import Cutoff, plot_against_position
 from robfda.report.summary import Summary
 from robfda.report.text import plural
 from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns
 from robfda.samples.sample import Sample
 
@@ -87,7 +89,15 @@ class MagnitudeShape(Flags):
         return self._summarise("Magnitude-shape plot", facts, self.notes)
 
     @with_shared_help
-    def plot(self, kind: MagnitudeShapePlot = "magnitude_shape", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: MagnitudeShapePlot = "magnitude_shape",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+    ) -> Drawn:
         """Draw the plot.
 
         Parameters
@@ -96,21 +106,23 @@ class MagnitudeShape(Flags):
             VO against MO with the ellipse that flags; the distances with their cutoff; or the
             outliers over the sample. For vector-valued data the first has the norm of MO and no
             ellipse, since the boundary has more dimensions than the page.
-        %(ax)s
+        %(plot)s
+        %(groups)s
 
         Returns
         -------
         Axes or array of Axes
         """
+        canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(MagnitudeShapePlot)) == "sample":
-            return self._plot_sample(ax)
+            return self._plot_sample(canvas)
         if kind == "scores":
             cutoff = Cutoff(self.cutoff, "cutoff")
             return plot_against_position(
-                self.distances, "robust distance", self._marks(), ax, cutoff
+                self.distances, "robust distance", self._marks(), canvas, cutoff
             )
         ellipse = self._ellipse() if self.magnitude.ndim == 1 else None
-        return plot_magnitude_shape(self.magnitude, self.shape, ellipse, self._marks(), ax)
+        return plot_magnitude_shape(self.magnitude, self.shape, ellipse, self._marks(), canvas)
 
     def _ellipse(self) -> Floats:
         """Return points (MO, VO) whose distance is the cutoff, a row each."""

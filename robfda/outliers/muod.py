@@ -14,11 +14,13 @@ from robfda.numerics.arrays import Bools, Floats, ratio, row_norms
 from robfda.numerics.memory import require_floats
 from robfda.outliers.fences import tukey_fences
 from robfda.outliers.flags import Flags
+from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.diagnostics import plot_indices
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.report.text import listing, plural
 from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns
 
 MUODPlot: TypeAlias = Literal["indices", "sample"]
@@ -79,22 +81,32 @@ class MUOD(Flags):
         return self._summarise("MUOD", [*facts, ("Factor", f"{self.factor:g}")], self.notes)
 
     @with_shared_help
-    def plot(self, kind: MUODPlot = "indices", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: MUODPlot = "indices",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+    ) -> Drawn:
         """Draw the indices or the outliers.
 
         Parameters
         ----------
         kind : {"indices", "sample"}
             Each index with its cutoff, in three panels, or the outliers over the sample.
-        %(ax)s
+        %(plot)s
+        %(groups)s
 
         Returns
         -------
         Axes or array of Axes
         """
+        canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(MUODPlot)) == "sample":
-            return self._plot_sample(ax, self.kind)
-        return plot_indices(self._indices(), self.cutoffs, self.labels, ax)
+            return self._plot_sample(canvas, self.kind)
+        return plot_indices(self._indices(), self.cutoffs, self.labels, canvas)
 
 
 def _indices(values: Floats, varies: Bools) -> dict[str, Floats]:

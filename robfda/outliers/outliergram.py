@@ -13,10 +13,12 @@ from robfda.numerics.arrays import Bools, Floats, Ints
 from robfda.numerics.memory import require_floats
 from robfda.numerics.pointwise import Counts, counts_around
 from robfda.outliers.flags import Flags
+from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.diagnostics import plot_outliergram
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns
 
 OutliergramPlot: TypeAlias = Literal["outliergram", "sample"]
@@ -74,7 +76,15 @@ class Outliergram(Flags):
         return self._summarise("Outliergram: shape outliers", facts)
 
     @with_shared_help
-    def plot(self, kind: OutliergramPlot = "outliergram", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: OutliergramPlot = "outliergram",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+    ) -> Drawn:
         """Draw the outliergram.
 
         Parameters
@@ -82,14 +92,16 @@ class Outliergram(Flags):
         kind : {"outliergram", "sample"}
             Depth against epigraph index, with the parabola and the boundary that flags, or the
             outliers over the sample.
-        %(ax)s
+        %(plot)s
+        %(groups)s
 
         Returns
         -------
         Axes or array of Axes
         """
+        canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(OutliergramPlot)) == "sample":
-            return self._plot_sample(ax)
+            return self._plot_sample(canvas)
         n = len(self.sample)
         indices = np.linspace(1 / n, 1, 200)
         return plot_outliergram(
@@ -99,7 +111,7 @@ class Outliergram(Flags):
             parabola=np.column_stack([indices, _parabola(indices, n)]),
             cutoff=self.cutoff,
             marks=self._marks(),
-            ax=ax,
+            canvas=canvas,
         )
 
 

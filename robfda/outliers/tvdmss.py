@@ -17,11 +17,13 @@ from robfda.numerics.pointwise import counts_around
 from robfda.numerics.ranks import merge_ties
 from robfda.outliers.fences import crosses, deepest, envelope, inflate, tukey_fences
 from robfda.outliers.flags import Flags
+from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.diagnostics import plot_shape_similarity
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.report.text import listing
 from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns
 
 TVDMSSPlot: TypeAlias = Literal["indices", "sample"]
@@ -72,7 +74,15 @@ class TVDMSS(Flags):
         return self._summarise("Total variation depth and shape similarity", facts)
 
     @with_shared_help
-    def plot(self, kind: TVDMSSPlot = "indices", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: TVDMSSPlot = "indices",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+    ) -> Drawn:
         """Draw the indices or the outliers.
 
         Parameters
@@ -80,15 +90,17 @@ class TVDMSS(Flags):
         kind : {"indices", "sample"}
             Shape similarity against depth, with the cutoff for shape, or the outliers over the
             sample.
-        %(ax)s
+        %(plot)s
+        %(groups)s
 
         Returns
         -------
         Axes or array of Axes
         """
+        canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(TVDMSSPlot)) == "sample":
-            return self._plot_sample(ax, self.kind)
-        return plot_shape_similarity(self.tvd, self.mss, self.cutoff, self._marks(), ax)
+            return self._plot_sample(canvas, self.kind)
+        return plot_shape_similarity(self.tvd, self.mss, self.cutoff, self._marks(), canvas)
 
 
 def _total_variation_depth(values: Floats) -> Floats:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from robfda.numerics.arrays import Floats, Ints, spread_positions
-from robfda.plots.figures import GREY, AxesLike, Drawn, add_colorbar, name_axes, one_axes
-from robfda.plots.images import colour_scale, draw_heat_map
+from robfda.plots.canvas import Canvas
+from robfda.plots.figures import GREY, Drawn, add_colorbar, name_axes, name_ticks
+from robfda.plots.images import colour_scale, draw_frame, draw_heat_map
 from robfda.plots.layout import Layout
 
 _MOST_CELLS = 600
@@ -34,10 +35,11 @@ def choose_cells(layout: Layout, mean: Floats) -> DrawnCells:
 
 
 def plot_covariance(
-    layout: Layout, matrix: Floats, cells: DrawnCells, name: str, ax: AxesLike
+    layout: Layout, matrix: Floats, cells: DrawnCells, name: str, canvas: Canvas
 ) -> Drawn:
     """Draw the covariance or correlation between the chosen cells."""
-    ax = one_axes(ax, (5.6, 4.5))
+    ax = canvas.without_groups().sheet((5.6, 4.5)).ax
+    draw_frame(ax, canvas.colour)
     axis_name = layout.axis_names[0]
     is_curve = not layout.is_image
     on_grid = is_curve and layout.n_channels == 1 and cells.total == len(layout.axes[0])
@@ -47,17 +49,18 @@ def plot_covariance(
     if is_curve and layout.n_channels > 1:
         borders = np.linspace(-0.5, cells.total - 0.5, layout.n_channels + 1)
         middles = (borders[1:] + borders[:-1]) / 2
-        for axis, draw_border in ((ax.xaxis, ax.axvline), (ax.yaxis, ax.axhline)):
-            axis.set_ticks(middles, layout.channels, parse_math=False)
-            for border in borders[1:-1]:
-                draw_border(border, color=GREY, linewidth=0.8)
-        axis_name += ", for each component"
+        name_ticks(ax.xaxis, middles, layout.channels)
+        ax.set_yticks(middles, layout.channels, parse_math=False)
+        for border in borders[1:-1]:
+            ax.axvline(border, color=GREY, linewidth=0.8)
+            ax.axhline(border, color=GREY, linewidth=0.8)
+        axis_name += ", for each channel"
     elif not on_grid:
         axis_name = f"cell, by {axis_name}"
 
     title = ""
     if len(cells.places) < cells.total:
         title = f"{len(cells.places):,} of {cells.total:,} cells drawn"
-    name_axes(ax, axis_name, axis_name, title)
+    name_axes(ax, axis_name, axis_name, canvas.titled(title))
     add_colorbar(ax, mesh, name)
     return ax

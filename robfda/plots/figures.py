@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, Union
+from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,21 +19,31 @@ AxesLike: TypeAlias = Union["Axes", Sequence["Axes"], NDArray[np.object_], None]
 Drawn: TypeAlias = Any
 # Keyword arguments for matplotlib.
 Style: TypeAlias = dict[str, Any]
+Size: TypeAlias = tuple[float, float]
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart.
-PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#7F7F7F")
-BLUE, RED, GREEN, PINK, ORANGE, SKY, GREY = PALETTE
+# From the palettes of Okabe and Ito and of Tol, which colour-blind readers can tell apart. None is
+# so pale that a thin line in it would be missed.
+BLUE = "#0072B2"
+RED = "#D55E00"
+GREEN = "#009E73"
+PINK = "#CC79A7"
+INDIGO = "#5E4FA2"
+OLIVE = "#8C8C1E"
+WINE = "#882255"
+SKY = "#56B4E9"
+GREY = "#7F7F7F"
+BROWN = "#8C510A"
+PALETTE = (BLUE, RED, GREEN, PINK, INDIGO, OLIVE, WINE, SKY, BROWN, GREY)
 FAINT = "#B5B5B5"
 LINE_STYLES = ("-", "--", "-.", ":")
-# The size in inches of a figure with its legend at the side.
-WIDE = (7.2, 4.2)
+# Sizes in inches: of a figure, of one with its legend at the side, and of one of several panels.
+PLAIN = (6.4, 4.2)
+WIDE = (7.4, 4.2)
+PANEL = (3.6, 3.1)
 
-
-class LegendEntry(NamedTuple):
-    """Something drawn, and its name."""
-
-    artist: Any
-    text: str
+_LONGEST_BAR_LABEL = 28
+# This marks the Axes of our own figures, whose layout makes room for a legend at the side.
+_OWN_AXES = "robfda"
 
 
 def ink() -> Any:
@@ -42,12 +53,14 @@ def ink() -> Any:
     return matplotlib.rcParams["text.color"]
 
 
+def dashes(number: int) -> str:
+    """Return a dash pattern that differs from those of the neighbouring numbers."""
+    return LINE_STYLES[number % len(LINE_STYLES)]
+
+
 def line_style(number: int) -> Style:
     """Return a colour and dash pattern that differ from those of the other numbers."""
-    return {
-        "color": PALETTE[number % len(PALETTE)],
-        "linestyle": LINE_STYLES[number % len(LINE_STYLES)],
-    }
+    return {"color": PALETTE[number % len(PALETTE)], "linestyle": dashes(number)}
 
 
 def cutoff_style() -> Style:
@@ -55,14 +68,8 @@ def cutoff_style() -> Style:
     return {"color": ink(), "linestyle": "--", "linewidth": 1}
 
 
-def one_axes(ax: AxesLike, size: tuple[float, float] = (6.4, 4.2)) -> Axes:
-    """Return the user's Axes, or new ones."""
-    axes: Axes = panel_axes(ax, 1, size=size).flat[0]
-    return axes
-
-
 def panel_axes(
-    ax: AxesLike, count: int, *, columns: int | None = None, size: tuple[float, float] = (3.6, 3.1)
+    ax: AxesLike, count: int, *, columns: int | None = None, size: Size = PANEL
 ) -> NDArray[Any]:
     """Return an array of `count` Axes: the user's, or those of a new figure."""
     if ax is not None:
@@ -80,10 +87,20 @@ def panel_axes(
     figure = plt.figure(figsize=(width * columns, height * rows), layout="constrained")
     axes = np.empty(count, dtype=object)
     for number in range(count):
-        axes[number] = figure.add_subplot(rows, columns, number + 1)
+        axes[number] = figure.add_subplot(rows, columns, number + 1, gid=f"{_OWN_AXES} {number}")
         axes[number].spines[["top", "right"]].set_visible(False)
     fills_rectangle = rows > 1 and rows * columns == count
     return axes.reshape(rows, columns) if fills_rectangle else axes
+
+
+def is_own(ax: Axes) -> bool:
+    """Tell whether this package made the Axes."""
+    return str(ax.get_gid()).startswith(_OWN_AXES)
+
+
+def count_axes(ax: AxesLike) -> int:
+    """Return how many Axes the user gave."""
+    return 0 if ax is None else np.asarray(ax, dtype=object).size
 
 
 def _given_axes(ax: AxesLike, count: int) -> NDArray[Any]:
@@ -115,28 +132,47 @@ def name_axes(ax: Axes, x: str | None = None, y: str | None = None, title: str =
         ax.set_title(title, parse_math=False, fontsize="medium")
 
 
+def name_ticks(axis: Any, places: Any, names: Sequence[str]) -> None:
+    """Put names at some places of the x axis, slanted if they are too long to stand level."""
+    room = axis.axes.bbox.width * 72 / axis.figure.dpi
+    is_crowded = 6.5 * max(map(len, names)) * len(names) > room
+    slant: Style = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if is_crowded else {}
+    axis.set_ticks(places, names, parse_math=False, **slant)
+
+
 def use_whole_ticks(axis: Any) -> None:
     """Put the ticks of a linear axis at whole numbers only."""
-    axis.get_major_locator().set_params(integer=True)
+    from matplotlib.ticker import MaxNLocator
+
+    locator = axis.get_major_locator()
+    if isinstance(locator, MaxNLocator):
+        locator.set_params(integer=True, steps=[1, 2, 5, 10])
 
 
-def add_legend(ax: Axes, entries: Sequence[LegendEntry], *, outside: bool = False) -> None:
-    """Add a legend, inside the Axes or to their right."""
-    if not entries:
-        return
-    place: Style
-    if outside:
-        place = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False}
-    else:
-        place = {"loc": "best", "framealpha": 0.85}
-    # Texts are set afterwards: matplotlib drops entries that start with an underscore.
-    artists = [entry.artist for entry in entries]
-    legend = ax.legend(artists, ["x"] * len(entries), fontsize="small", **place)
-    for shown, entry in zip(legend.get_texts(), entries, strict=True):
-        shown.set(text=entry.text, parse_math=False)
+def tick_grid_axis(axis: Any, points: NDArray[Any]) -> None:
+    """Keep date ticks apart, and give whole ticks to a grid of whole numbers, such as months."""
+    if points.dtype.kind == "M":
+        from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
+        axis.set_major_locator(AutoDateLocator(minticks=3, maxticks=7))
+        axis.set_major_formatter(ConciseDateFormatter(axis.get_major_locator()))
+    elif len(points) > 1 and np.all(points == np.round(points)):
+        use_whole_ticks(axis)
 
 
-def add_colorbar(axes: Any, mappable: Any, name: str) -> None:
+def add_colorbar(axes: Any, mappable: Any, name: str, **options: Any) -> Any:
     """Add one colour bar beside one or several Axes."""
     every = list(np.ravel(axes))
-    every[0].figure.colorbar(mappable, ax=every).set_label(name, parse_math=False)
+    bar = every[0].figure.colorbar(mappable, ax=every, **options)
+    bar.set_label(textwrap.fill(name, _LONGEST_BAR_LABEL), parse_math=False)
+    return bar
+
+
+def add_footnote(ax: Axes, text: str) -> None:
+    """Write a small remark above the right corner, after any that is there."""
+    earlier = ax.get_title(loc="right").strip()
+    if text not in earlier:
+        whole = f"{earlier}; {text}" if earlier else text
+        # An empty line lifts it above a title in the centre.
+        lift = "\n\n" if ax.get_title() else ""
+        ax.set_title(whole + lift, loc="right", fontsize="x-small", parse_math=False)

@@ -2,31 +2,24 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
-
-import numpy as np
+from typing import Any
 
 from robfda.numerics.arrays import Floats
-from robfda.plots.figures import (
-    BLUE,
-    FAINT,
-    AxesLike,
-    Drawn,
-    LegendEntry,
-    Style,
-    add_legend,
-    as_drawn,
-    one_axes,
-    panel_axes,
-)
-from robfda.plots.images import draw_images
+from robfda.plots.canvas import Canvas
+from robfda.plots.channels import size_for
+from robfda.plots.figures import Drawn, Style, as_drawn
+from robfda.plots.images import Image, Scale, draw_images
 from robfda.plots.layout import Layout
-from robfda.plots.lines import draw_line, draw_lines, label_line_axes
+from robfda.plots.legends import LegendEntry
+from robfda.plots.lines import LinePlot, share_scales
 
 
 @dataclass(frozen=True, eq=False)
 class Trace:
-    """A function's values on the grid, with its name and line style."""
+    """A function's values on the grid, with its name and line style.
+
+    Without a colour in its style, it is drawn in that of its result.
+    """
 
     values: Floats
     name: str
@@ -35,58 +28,71 @@ class Trace:
 
 def trace(layout: Layout, function: Floats, name: str, **style: Any) -> Trace:
     """Return a function in the shape of an observation, ready to draw."""
-    return Trace(layout.evaluate(function), name, {"color": BLUE, **style})
+    return Trace(layout.evaluate(function), name, style)
 
 
-def draw_trace(ax: Any, layout: Layout, one: Trace, **style: Any) -> LegendEntry:
+def draw_trace(plot: LinePlot, one: Trace, **style: Any) -> LegendEntry:
     """Draw one line, in its own style except where `style` differs."""
-    return LegendEntry(draw_line(ax, layout, one.values, **(one.style | style)), one.name)
+    colour = plot.sheet.accent(one.style.get("color", plot.sheet.colour))
+    return LegendEntry(plot.line(one.values, **(one.style | {"color": colour} | style)), one.name)
+
+
+def image_of(layout: Layout, one: Trace, *, signed: bool = False) -> Image:
+    """Return a function as an image on the scale of the values."""
+    return Image(one.values, one.name, Scale(layout.value_name, signed))
+
+
+def difference_image(one: Trace, centre: Trace, scale_number: int | None = None) -> Image:
+    """Return how a function differs from a centre, as an image.
+
+    With a `scale_number` it has a colour scale of its own, and its title names the centre.
+    """
+    difference = one.values - centre.values
+    if scale_number is None:
+        return Image(difference, one.name, Scale(f"difference from the {centre.name}", True))
+    title = f"{one.name} \N{MINUS SIGN} {centre.name}"
+    return Image(difference, title, Scale("difference", True, scale_number))
+
+
+def draw_about_centre(
+    layout: Layout,
+    traces: Sequence[Trace],
+    centre: Trace,
+    canvas: Canvas,
+    columns: int | None = None,
+) -> Drawn:
+    """Draw surfaces as their differences from `centre`, which may be among them and stays whole."""
+    images = [
+        image_of(layout, one) if one is centre else difference_image(one, centre) for one in traces
+    ]
+    return as_drawn(draw_images(layout, images, canvas, columns=columns))
 
 
 def draw_together(
-    layout: Layout,
-    traces: Sequence[Trace],
-    ax: AxesLike,
-    *,
-    title: str = "",
-    background: Floats | None = None,
-    signed: bool = False,
-    legend: Literal["inside", "outside", "none"] = "inside",
-) -> Drawn:
-    """Overlay lines on a faint `background`; set images side by side."""
-    if layout.is_image:
-        return draw_apart(layout, traces, ax, signed=signed)
-    ax = one_axes(ax)
-    if background is not None:
-        draw_lines(ax, layout, background, colors=FAINT)
-    if signed and not layout.is_path:
-        ax.axhline(0, color=FAINT, linewidth=0.8)
-    entries = [draw_trace(ax, layout, one) for one in traces]
-    label_line_axes(ax, layout, title)
-    if legend != "none" and len(entries) > 1:
-        add_legend(ax, entries, outside=legend == "outside" or background is not None)
-    return ax
+    plot: LinePlot, traces: Sequence[Trace], *, title: str = "", signed: bool = False
+) -> list[LegendEntry]:
+    """Overlay lines, and return their legend entries."""
+    if signed:
+        plot.zero_line()
+    entries = [draw_trace(plot, one) for one in traces]
+    plot.name_axes(title)
+    name = plot.sheet.main if len(entries) == 1 else plot.sheet.part
+    return [name(entry) for entry in entries]
 
 
 def draw_apart(
-    layout: Layout,
-    traces: Sequence[Trace],
-    ax: AxesLike,
-    *,
-    signed: bool = False,
-    columns: int | None = None,
+    layout: Layout, traces: Sequence[Trace], canvas: Canvas, *, signed: bool = False
 ) -> Drawn:
     """Draw each function in its own panel, all on one scale."""
     if layout.is_image:
-        functions = [one.values for one in traces]
-        names = [one.name for one in traces]
-        return draw_images(layout, functions, names, ax, signed=signed, columns=columns)
-    axes = panel_axes(ax, len(traces), columns=columns, size=(3.0, 2.9))
-    for panel, one in zip(axes.flat, traces, strict=True):
-        draw_trace(panel, layout, one, linestyle="-")
-    corners = np.concatenate([panel.dataLim.get_points() for panel in axes.flat])
-    for panel, one in zip(axes.flat, traces, strict=True):
-        panel.update_datalim(corners)
-        panel.autoscale_view()
-        label_line_axes(panel, layout, one.name)
+        images = [image_of(layout, one, signed=signed) for one in traces]
+        return as_drawn(draw_images(layout, images, canvas))
+    axes, sheets = canvas.sheets(len(traces), size=size_for(layout, (3.0, 2.9)))
+    plots = [LinePlot(sheet, layout) for sheet in sheets]
+    for plot, one in zip(plots, traces, strict=True):
+        entry = draw_trace(plot, one, linestyle="-")
+        plot.sheet.legend([plot.sheet.main(entry)])
+    share_scales(plots)
+    for plot, one in zip(plots, traces, strict=True):
+        plot.name_axes(one.name)
     return as_drawn(axes)

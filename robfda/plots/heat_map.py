@@ -6,54 +6,73 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from robfda.numerics.arrays import Floats
-from robfda.plots.figures import (
-    AxesLike,
-    Drawn,
-    add_colorbar,
-    cutoff_style,
-    name_axes,
-    one_axes,
-)
-from robfda.plots.images import colour_scale, draw_heat_map
+from robfda.numerics.arrays import Floats, Ints
+from robfda.plots.canvas import Canvas
+from robfda.plots.channels import channel_panels, has_panels, size_for
+from robfda.plots.figures import Drawn, add_colorbar, cutoff_style, name_axes
+from robfda.plots.images import colour_scale, draw_frame, draw_heat_map
 from robfda.plots.layout import Layout
-from robfda.plots.lines import label_line_axes
-from robfda.report.text import label_text
+from robfda.report.text import label_text, listing
 
 # Colours end at this many standard deviations, so that one wild value cannot bleach the rest.
 _COLOUR_LIMIT = 5
-_MOST_LABELS = 30
+# In points: the height that a label needs.
+_LABEL_HEIGHT = 9.5
+
+
+def _name_rows(ax: Any, names: list[str], colours: list[Any] | None) -> None:
+    """Name as many rows as there is room for."""
+    room = max(ax.bbox.height * 72 / ax.figure.dpi // _LABEL_HEIGHT, 1)
+    named = np.arange(0, len(names), math.ceil(len(names) / room))
+    ax.set_yticks(named, [names[row] for row in named], parse_math=False, size="x-small")
+    if colours is not None:
+        for tick, row in zip(ax.get_yticklabels(), named, strict=True):
+            tick.set_color(colours[row])
 
 
 def plot_departure_map(
-    layout: Layout, departures: Floats, labels: NDArray[Any], n_flagged: int, ax: AxesLike
+    layout: Layout,
+    departures: Floats,
+    labels: NDArray[Any],
+    order: Ints,
+    n_flagged: int,
+    canvas: Canvas,
 ) -> Drawn:
-    """Draw a row of colours for each observation, the first at the top.
+    """Draw a row of colours for each observation in `order`, the first at the top.
 
     A line is drawn below the first `n_flagged`. Surfaces are unrolled into one row.
     """
-    ax = one_axes(ax, (7.2, 5.4))
     layout = layout.by_channel()
-    n = len(departures)
+    ax = canvas.sheet(size_for(layout, (7.2, 5.8))).ax
+    n = len(order)
+    x = layout.axes[0]
+    x_name = layout.axis_names[0]
     if layout.is_image:
-        rows = departures.reshape(n, -1)
-        x: NDArray[Any] = np.arange(rows.shape[1])
-    else:
-        x, rows = layout.line_coordinates(departures)
+        x = np.arange(departures[0].size)
+        x_name = f"cell, in order of {', then '.join(layout.axis_names)}"
+    by_panel = departures[order].reshape(n, len(x), -1)
+    panels = channel_panels(ax, layout) if has_panels(layout) else [ax]
     scale = colour_scale([_COLOUR_LIMIT], signed=True)
-    mesh = draw_heat_map(ax, x, np.arange(n), rows.T, scale)
+    for k, panel in enumerate(panels):
+        mesh = draw_heat_map(panel, x, np.arange(n), by_panel[..., k].T, scale)
+        draw_frame(panel, canvas.colour)
+        panel.set_ylim(n - 0.5, -0.5)
+        if n_flagged:
+            panel.axhline(n_flagged - 0.5, **cutoff_style())
+    if x[0] > x[-1]:
+        panels[0].invert_xaxis()
     add_colorbar(ax, mesh, "departure from the mean (standard deviations)")
 
-    if layout.is_image:
-        name_axes(ax, f"cell, in order of {', then '.join(layout.axis_names)}")
-    else:
-        label_line_axes(ax, layout)
-    title = "none flagged"
-    if n_flagged:
-        ax.axhline(n_flagged - 0.5, **cutoff_style())
-        title = f"{n_flagged} flagged, above the dashed line"
-    name_axes(ax, y="observation, from the most outlying down", title=title)
-    named = np.arange(0, n, math.ceil(n / _MOST_LABELS))
-    ax.set_yticks(named, [label_text(labels[row]) for row in named], parse_math=False, size="small")
-    ax.set_ylim(n - 0.5, -0.5)
+    title = f"{n_flagged} flagged, above the dashed line" if n_flagged else "none flagged"
+    names = [label_text(label) for label in labels[order]]
+    groups = canvas.groups
+    if groups is not None:
+        names = [f"{name} ({groups.name_of(row)})" for name, row in zip(names, order, strict=True)]
+    if has_panels(layout):  # They have no room for labels.
+        title += f"\nfrom the top: {listing(names, 3)}"
+        name_axes(ax, x_name, "rank, from 0 for the most outlying", canvas.titled(title))
+        return ax
+    name_axes(ax, x_name, "observation, from the most outlying down", canvas.titled(title))
+    colours = None if groups is None else [groups.colours[code] for code in groups.codes[order]]
+    _name_rows(ax, names, colours)
     return ax

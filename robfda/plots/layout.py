@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 from robfda.numerics.arrays import Floats, Ints, spread_positions
 from robfda.report.text import point_text
 
-# The share of a channel's place that stays empty at each side, when channels stand side by side.
-_CHANNEL_MARGIN = 0.04
+_COLOUR_NAMES = (("r", "g", "b"), ("red", "green", "blue"))
+# The names of three channels that were given none.
+_UNNAMED = ("x", "y", "z")
+_INSPECTED_IMAGES = 10
 
 
 def _slice_positions(length: int) -> Ints:
@@ -34,6 +36,8 @@ class Layout:
         For coefficients in a known basis: the basis functions on the grid, a row each.
     allows_path : bool
         Whether two channels are drawn as a path in the plane.
+    white : float or None
+        For colour images, the value at which a channel is brightest.
     """
 
     axes: tuple[NDArray[Any], ...]
@@ -42,6 +46,7 @@ class Layout:
     channels: tuple[str, ...] = ()
     basis_curves: Floats | None = None
     allows_path: bool = True
+    white: float | None = None
 
     @property
     def is_image(self) -> bool:
@@ -61,14 +66,37 @@ class Layout:
     @property
     def n_panels(self) -> int:
         """The number of Axes that one function needs."""
-        if not self.is_image:
+        if not self.is_image or self.white is not None:
             return 1
         n_slices = [len(_slice_positions(len(axis))) for axis in self.axes[2:]]
         return self.n_channels * int(np.prod(n_slices))
 
     def by_channel(self, value_name: str | None = None) -> "Layout":
-        """Return the layout of a function such as a variance, whose channels form no path."""
+        """Return the layout of a function such as a component, whose channels form no path."""
         return replace(self, allows_path=False, value_name=value_name or self.value_name)
+
+    def for_spread(self, value_name: str) -> "Layout":
+        """Return the layout of a variance, whose channels form neither a path nor a colour."""
+        return replace(self.by_channel(value_name), white=None)
+
+    def for_values(self, values: NDArray[Any]) -> "Layout":
+        """Return the layout of these observations, which may be colour images.
+
+        They are if their three channels are named as colours, or have no names and hold shares
+        or whole numbers up to 255.
+        """
+        is_named = tuple(name.casefold() for name in self.channels) in _COLOUR_NAMES
+        if len(self.axes) != 2 or not (is_named or self.channels == _UNNAMED):
+            return self
+        some = values[spread_positions(len(values), _INSPECTED_IMAGES)]
+        some = some[~np.isnan(some)]
+        if not some.size or some.min() < 0:
+            return self
+        if some.max() <= 1:
+            return replace(self, white=1.0)
+        if is_named or (some.max() <= 255 and np.all(some == np.round(some))):
+            return replace(self, white=max(float(some.max()), 255.0))
+        return self
 
     def evaluate(self, functions: NDArray[Any]) -> Floats:
         """Return functions as values on the grid. Only basis coefficients change."""
@@ -88,15 +116,3 @@ class Layout:
                 for k in _slice_positions(len(axis))
             ]
         return [(", ".join(names), part) for names, part in parts]
-
-    def line_coordinates(self, functions: Floats) -> tuple[NDArray[Any], Floats]:
-        """Return x and y of curves, with several channels side by side and a gap between."""
-        t = self.axes[0]
-        if self.n_channels == 1:
-            return t, functions.reshape(len(functions), len(t))
-        progress = (t - t[0]) / (t[-1] - t[0]) if len(t) > 1 else np.full(1, 0.5)
-        within_channel = _CHANNEL_MARGIN + (1 - 2 * _CHANNEL_MARGIN) * np.append(progress, 1)
-        x = np.add.outer(np.arange(self.n_channels), within_channel)
-        gap = np.full((len(functions), 1, self.n_channels), np.nan)
-        y = np.concatenate([functions, gap], axis=1).transpose(0, 2, 1)
-        return x.ravel(), y.reshape(len(functions), x.size)

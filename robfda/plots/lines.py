@@ -1,85 +1,131 @@
-"""Curves and trajectories, drawn as lines on one Axes."""
+"""Curves and trajectories, drawn as lines on one Axes or in its panels for channels."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from robfda.numerics.arrays import Floats
-from robfda.plots.figures import FAINT, name_axes
+from robfda.plots.canvas import Canvas, Sheet
+from robfda.plots.channels import channel_panels, has_panels, size_for
+from robfda.plots.figures import FAINT, PLAIN, Size, add_footnote, name_axes, tick_grid_axis
 from robfda.plots.layout import Layout
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_LINES = 1200
+# Paths cross each other far more often than curves do, so fewer and fainter ones are drawn.
+_MOST_PATHS = 400
+_PATH_OPACITY = 0.5
 # A path keeps its true shape unless one side is this many times the other.
 _LARGEST_ASPECT_RATIO = 4
 
 
-def format_dates(axis: Any, points: Any) -> None:
-    """Keep date ticks from running into each other."""
-    if points.dtype.kind == "M":
-        from matplotlib.dates import ConciseDateFormatter
+class LinePlot:
+    """Draws functions on a sheet: as curves, as paths, or with a panel for each channel."""
 
-        axis.set_major_formatter(ConciseDateFormatter(axis.get_major_locator()))
+    def __init__(self, sheet: Sheet, layout: Layout) -> None:
+        self.sheet = sheet
+        self.layout = layout
+        self.panels = channel_panels(sheet.ax, layout) if has_panels(layout) else [sheet.ax]
 
+    @property
+    def most_lines(self) -> int:
+        """How many observations it can show."""
+        return _MOST_PATHS if self.layout.is_path else MOST_LINES
 
-def label_line_axes(ax: Axes, layout: Layout, title: str = "") -> None:
-    """Name the axes of curves or trajectories, once they are drawn."""
-    if layout.is_path:
-        name_axes(ax, layout.channels[0], layout.channels[1], title)
-        sides = np.abs(ax.dataLim.size)
-        if sides.max() < _LARGEST_ASPECT_RATIO * sides.min():
-            ax.set_aspect("equal", adjustable="datalim")
-    elif layout.n_channels == 1:
+    def opacity(self, count: int, gain: float = 1) -> float:
+        """Return how opaque each of many lines can be while their density still shows."""
+        gain *= _PATH_OPACITY if self.layout.is_path else 1
+        return float(np.clip(gain * 12 / (count + 1) ** 0.75, 0.04, 0.9))
+
+    def by_panel(self, functions: Any) -> Iterator[tuple[Axes, Any]]:
+        """Yield each panel with its channel of some functions."""
+        for number, panel in enumerate(self.panels):
+            yield panel, functions[..., number] if self.layout.channels else functions
+
+    def line(self, function: Floats, **style: Any) -> Any:
+        """Draw one function. A dot marks where a trajectory starts."""
+        if self.layout.is_path:
+            style = {"linewidth": 2.0, "marker": "o", "markevery": [0], "markersize": 5, **style}
+            return self.sheet.ax.plot(*function.T, **style)[0]
+        t = self.layout.axes[0]
+        width = 2.0 if len(self.panels) == 1 else 1.5
+        style = {"linewidth": width, "marker": "o" if len(t) == 1 else "", **style}
+        lines = [panel.plot(t, y, **style)[0] for panel, y in self.by_panel(function)]
+        return lines[0]
+
+    def lines(self, functions: Floats, **style: Any) -> Any:
+        """Draw many functions, by default the fainter the more there are."""
+        from matplotlib.collections import LineCollection
+
+        style = {"linewidths": 0.8, "alpha": self.opacity(len(functions)), **style}
+        t = self.layout.axes[0]
+        for panel, y in self.by_panel(functions):
+            paths = functions
+            if not self.layout.is_path:
+                panel.xaxis.update_units(t)
+                paths = np.stack(np.broadcast_arrays(panel.xaxis.convert_units(t), y), axis=-1)
+            lines = LineCollection(list(paths), **style)
+            panel.add_collection(lines)
+            panel.autoscale_view()
+        return lines
+
+    def band(self, lower: Floats, upper: Floats, **style: Any) -> Any:
+        """Shade between two functions."""
+        t = self.layout.axes[0]
+        edges = self.by_panel(np.stack([lower, upper]))
+        bands = [panel.fill_between(t, *pair, linewidth=0, **style) for panel, pair in edges]
+        return bands[0]
+
+    def zero_line(self) -> None:
+        """Mark the value 0."""
+        if not self.layout.is_path:
+            for panel in self.panels:
+                panel.axhline(0, color=FAINT, linewidth=0.8)
+
+    def name_axes(self, title: str = "") -> Axes:
+        """Name the axes, once all is drawn, and return them."""
+        ax = self.sheet.ax
+        layout = self.layout
+        if layout.is_path:
+            name_axes(ax, layout.channels[0], layout.channels[1], title)
+            sides = np.abs(ax.dataLim.size)
+            is_shared = any(len(s.get_siblings(ax)) > 1 for s in _sharing(ax))
+            if sides.max() < _LARGEST_ASPECT_RATIO * sides.min():
+                ax.set_aspect("equal", adjustable="box" if is_shared else "datalim")
+            return ax
         t = layout.axes[0]
         name_axes(ax, layout.axis_names[0], layout.value_name, title)
-        format_dates(ax.xaxis, t)
-        if t[0] > t[-1] and not ax.xaxis_inverted():
-            ax.invert_xaxis()
-    else:
-        name_axes(ax, f"{layout.axis_names[0]}, for each component", layout.value_name, title)
-        ax.set_xticks(np.arange(layout.n_channels) + 0.5, layout.channels, parse_math=False)
-        for border in range(1, layout.n_channels):
-            ax.axvline(border, color=FAINT, linewidth=0.6)
+        first = self.panels[0]  # The others share its axis.
+        tick_grid_axis(first.xaxis, t)
+        if t[0] > t[-1] and not first.xaxis_inverted():
+            first.invert_xaxis()
+        return ax
 
 
-def draw_line(ax: Axes, layout: Layout, function: Floats, **style: Any) -> Any:
-    """Draw one function. A dot marks where a trajectory starts."""
-    style = {"linewidth": 2.0, **style}
-    if layout.is_path:
-        return ax.plot(*function.T, marker="o", markevery=[0], markersize=5, **style)[0]
-    x, y = layout.line_coordinates(function[None])
-    return ax.plot(x, y[0], marker="o" if len(x) == 1 else "", **style)[0]
+def _sharing(ax: Axes) -> tuple[Any, Any]:
+    return ax.get_shared_x_axes(), ax.get_shared_y_axes()
 
 
-def draw_lines(ax: Axes, layout: Layout, functions: Floats, **style: Any) -> Any:
-    """Draw many functions, the fainter the more there are."""
-    from matplotlib.collections import LineCollection
-
-    if layout.is_path:
-        paths = functions
-    else:
-        x, y = layout.line_coordinates(functions)
-        ax.xaxis.update_units(x)
-        paths = np.stack(np.broadcast_arrays(ax.xaxis.convert_units(x), y), axis=-1)
-    opacity = float(np.clip(7 / np.sqrt(len(paths) + 1), 0.2, 0.9))
-    lines = LineCollection(list(paths), linewidths=0.8, alpha=opacity, **style)
-    ax.add_collection(lines)
-    ax.autoscale_view()
-    return lines
+def line_plot(canvas: Canvas, layout: Layout, size: Size = PLAIN) -> LinePlot:
+    """Begin to draw lines on the user's Axes, or on new ones."""
+    return LinePlot(canvas.sheet(size_for(layout, size)), layout)
 
 
-def draw_band(ax: Axes, layout: Layout, lower: Floats, upper: Floats, **style: Any) -> Any:
-    """Shade between two functions, channels side by side."""
-    x, (low, high) = layout.line_coordinates(np.stack([lower, upper]))
-    return ax.fill_between(x, low, high, linewidth=0, **style)
+def share_scales(plots: list[LinePlot]) -> None:
+    """Give several plots the same limits, channel by channel."""
+    for panels in zip(*(plot.panels for plot in plots), strict=True):
+        corners = np.concatenate([panel.dataLim.get_points() for panel in panels])
+        for panel in panels:
+            panel.update_datalim(corners)
+            panel.autoscale_view()
 
 
 def note_thinning(ax: Axes, shown: int, total: int) -> None:
-    """Say in a corner that only some of the observations are drawn."""
+    """Say that only some of the observations are drawn."""
     if shown < total:
-        text = f"{shown:,} of {total:,} drawn"
-        ax.text(0.99, 0.01, text, transform=ax.transAxes, ha="right", va="bottom", size="x-small")
+        add_footnote(ax, f"{shown:,} of {total:,} drawn")

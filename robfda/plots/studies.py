@@ -5,23 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robfda.numerics.arrays import Floats, ratio
-from robfda.plots.figures import (
-    WIDE,
-    AxesLike,
-    Drawn,
-    LegendEntry,
-    add_legend,
-    as_drawn,
-    line_style,
-    name_axes,
-    one_axes,
-    panel_axes,
-)
+from robfda.numerics.arrays import Floats
+from robfda.plots.canvas import Canvas
+from robfda.plots.figures import WIDE, Drawn, add_colorbar, as_drawn, line_style, name_axes
+from robfda.plots.legends import LegendEntry
 from robfda.report.text import error_text
 
-# An error this many times the best of its scenario gets the darkest shade.
-_DARKEST_RATIO = 4
+# The colours span at most this ratio of errors, so that a few huge ones cannot bleach the rest.
+_WIDEST_RATIO = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,37 +30,50 @@ def _panel_height(tables: Sequence[ErrorTable]) -> float:
 
 
 def plot_error_tables(
-    tables: Sequence[ErrorTable], scenarios: Sequence[str], ax: AxesLike
+    tables: Sequence[ErrorTable], scenarios: Sequence[str], canvas: Canvas
 ) -> Drawn:
-    """Draw each table, darker where an error is further above the best of its scenario."""
-    size = (2.0 + 0.48 * len(scenarios), _panel_height(tables))
-    axes = panel_axes(ax, len(tables), columns=min(len(tables), 2), size=size)
+    """Draw each table, darker where an error is larger, all on one logarithmic scale."""
+    from matplotlib.colors import LinearSegmentedColormap, LogNorm
+    from matplotlib.ticker import LogLocator
+
+    size = (2.4 + 0.48 * len(scenarios), _panel_height(tables))
+    axes, sheets = canvas.sheets(len(tables), columns=min(len(tables), 2), size=size)
+    errors = np.concatenate([table.errors.ravel() for table in tables])
+    positive = errors[errors > 0] if np.any(errors > 0) else np.ones(1)
+    least = positive.min()
+    most = np.clip(positive.max(), 2 * least, _WIDEST_RATIO * least)
+    norm = LogNorm(least, most)
+    colours = LinearSegmentedColormap.from_list("errors", ["white", sheets[0].colour])
     for panel, table in zip(axes.flat, tables, strict=True):
-        to_best = np.clip(ratio(table.errors, table.errors.min(axis=0)), 1, _DARKEST_RATIO)
-        shades = np.log2(to_best) / np.log2(_DARKEST_RATIO)
-        panel.imshow(shades, cmap="Blues", vmin=0, vmax=1, aspect="auto")
+        shown = np.clip(table.errors, least, most)
+        image = panel.imshow(shown, cmap=colours, norm=norm, aspect="auto")
+        shades = np.log(shown / least) / np.log(most / least)
         for (row, column), error in np.ndenumerate(table.errors):
-            colour = "white" if shades[row, column] > 0.6 else "black"
+            colour = "white" if shades[row, column] > 0.7 else "black"
             text = error_text(float(error))
             panel.text(column, row, text, ha="center", va="center", size=8, color=colour)
         panel.set_xticks(range(len(scenarios)), scenarios, size="small")
         panel.set_yticks(range(len(table.estimators)), table.estimators, parse_math=False)
-        name_axes(panel, "scenario (darker is worse)", title=f"{table.title}: error")
+        name_axes(panel, "scenario", title=canvas.titled(table.title))
+    extend = "max" if positive.max() > most else "neither"
+    ticks = LogLocator(subs=(1, 2, 5) if most > 5 * least else "all")
+    bar = add_colorbar(axes, image, "mean error", extend=extend, ticks=ticks, format="%g")
+    bar.minorticks_off()
     return as_drawn(axes)
 
 
-def plot_mean_ranks(tables: Sequence[ErrorTable], ax: AxesLike) -> Drawn:
+def plot_mean_ranks(tables: Sequence[ErrorTable], canvas: Canvas) -> Drawn:
     """Draw each table's mean ranks as bars, the best on top."""
     size = (4.2, _panel_height(tables))
-    axes = panel_axes(ax, len(tables), columns=min(len(tables), 2), size=size)
+    axes, sheets = canvas.sheets(len(tables), columns=min(len(tables), 2), size=size)
     for panel, table in zip(axes.flat, tables, strict=True):
         ranked = np.flatnonzero(~np.isnan(table.ranks))
         rows = ranked[np.argsort(-table.ranks[ranked], kind="stable")]
-        bars = panel.barh(range(len(rows)), table.ranks[rows])
+        bars = panel.barh(range(len(rows)), table.ranks[rows], color=sheets[0].colour)
         panel.bar_label(bars, fmt="%.1f", padding=2)
         panel.margins(x=0.1)
         panel.set_yticks(range(len(rows)), [table.estimators[k] for k in rows], parse_math=False)
-        name_axes(panel, "mean rank (1 is best)", title=table.title)
+        name_axes(panel, "mean rank (1 is best)", title=canvas.titled(table.title))
     return as_drawn(axes)
 
 
@@ -82,17 +86,20 @@ def plot_error_curves(
     x_name: str,
     y_name: str,
     title: str,
-    ax: AxesLike,
+    canvas: Canvas,
 ) -> Drawn:
     """Draw each column of `errors` against the amount of contamination."""
-    ax = one_axes(ax, WIDE)
+    sheet = canvas.sheet(WIDE)
+    ax = sheet.ax
     if scale == "log":
         errors = np.where(errors > 0, errors, np.nan)
     entries = []
     for k, name in enumerate(estimators):
-        (line,) = ax.plot(amounts, errors[:, k], linewidth=2, **line_style(k))
-        entries.append(LegendEntry(line, name))
+        style = line_style(k) | {"color": sheet.accent(line_style(k)["color"])}
+        (line,) = ax.plot(amounts, errors[:, k], linewidth=2, **style)
+        entry = LegendEntry(line, name)
+        entries.append(sheet.main(entry) if len(estimators) == 1 else sheet.part(entry))
     ax.set_yscale(scale)
     name_axes(ax, x_name, y_name, title)
-    add_legend(ax, entries, outside=True)
+    sheet.legend(entries, outside=True, always=True)
     return ax

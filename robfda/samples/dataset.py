@@ -13,6 +13,7 @@ from robfda.arguments import check_flag
 from robfda.docstrings import with_shared_help
 from robfda.notes import Remark
 from robfda.numerics.arrays import Bools, Floats
+from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.samples.export import data_array, long_frame
@@ -191,9 +192,28 @@ class Dataset(StandsForSample):
         return Summary(self.name, self.sample.summary().facts, notes=notes)
 
     @with_shared_help
-    def plot(self, kind: SamplePlot = "overlay", *, ax: AxesLike = None) -> Drawn:
-        """Draw."""
-        return self.sample.plot(kind, ax=ax)
+    def plot(
+        self,
+        kind: SamplePlot = "overlay",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+    ) -> Drawn:
+        """Draw the observations.
+
+        Parameters
+        ----------
+        %(sample_kinds)s
+        %(plot)s
+        %(groups)s
+
+        Returns
+        -------
+        Axes or array of Axes
+        """
+        return self.sample.plot(kind, ax=ax, color=color, label=label, groups=groups)
 
 
 # Tables, xarray's arrays and scikit-fda's containers all count as array-like.

@@ -49,6 +49,12 @@ def _fingerprints(values: NDArray[Any]) -> list[int]:
     return [hash(row.tobytes()) for rows in blocks for row in values[rows].astype(float)]
 
 
+def find_copies(values: NDArray[Any], among: NDArray[Any]) -> Ints:
+    """Return the position of each observation's copy among others, or -1 if it has none."""
+    places = {fingerprint: row for row, fingerprint in enumerate(_fingerprints(among))}
+    return np.array([places.get(fingerprint, -1) for fingerprint in _fingerprints(values)])
+
+
 def match_values(ours: NDArray[Any], theirs: NDArray[Any]) -> Ints | None:
     """Return where each of our observations stands among theirs, recognised by its values."""
     if ours is theirs:
@@ -101,6 +107,24 @@ def match_labels(option: str, ours: Labels, theirs: Labels | None) -> Ints:
     return order
 
 
+def rows_for(option: str, labels: Labels, given: object, count: int) -> Ints:
+    """Return where each observation's entry stands in `given`, which has `count` entries.
+
+    A Series is matched by label, and may then cover more observations than the sample has.
+    """
+    theirs = own_labels(given)
+    if theirs is not None and count > len(labels) and not are_positions(labels):
+        # An index that only counts from 0 says nothing about which observation is which.
+        order = None if are_positions(theirs) else match_names(_texts(labels), _texts(theirs))
+        if order is not None:
+            return order
+    if count != len(labels):
+        raise ValueError(
+            f"{option} must hold one value for each of the {len(labels)} observations, not {count}."
+        )
+    return match_labels(option, labels, theirs)
+
+
 def _was_sorted_by_value(values: Floats, labels: Labels) -> bool:
     """Tell whether a Series seems to have lost its order to ``sort_values``."""
     steps = np.diff(values)
@@ -114,14 +138,23 @@ def _was_sorted_by_value(values: Floats, labels: Labels) -> bool:
 
 def number_per_observation(option: str, given: object, labels: Labels) -> Floats:
     """Return a finite number for each of the `labels`, from an array or a labelled Series."""
-    values = np.asarray(real_array(given), dtype=float)
-    if values.shape != labels.shape or not np.isfinite(values).all():
+    try:
+        values = np.asarray(real_array(given), dtype=float)
+    except TypeError as cause:
+        raise TypeError(f"{option} must hold a number for each observation. {cause}") from None
+    if values.ndim != 1:
         raise ValueError(
-            f"{option} must hold one finite number for each of the {len(labels)} observations, "
-            f"but has shape {values.shape} and {np.sum(~np.isfinite(values))} NaN or infinite."
+            f"{option} must hold one number for each of the {len(labels)} observations, but has "
+            f"shape {values.shape}."
         )
     theirs = own_labels(given)
-    order = match_labels(option, labels, theirs)
+    order = rows_for(option, labels, given, len(values))
+    is_unusable = ~np.isfinite(values[order])
+    if is_unusable.any():
+        raise ValueError(
+            f"{option} is missing (NaN) or infinite for {listing(labels[is_unusable])}. Fill it "
+            "in, or leave those observations out with x.drop."
+        )
     if theirs is not None and are_positions(labels) and _was_sorted_by_value(values, theirs):
         warn_user(
             f"{option} is sorted by its values, but x has no labels to match it by, so it was "

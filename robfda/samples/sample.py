@@ -17,14 +17,16 @@ from robfda.numerics.arrays import Bools, Floats, read_only
 from robfda.numerics.memory import require_floats, require_memory
 from robfda.numerics.moments import weighted_mean
 from robfda.numerics.points import Points
+from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.plots.layout import Layout
-from robfda.plots.observations import plot_overlay, plot_panels
+from robfda.plots.samples import plot_differences, plot_overlay, plot_panels
 from robfda.report.summary import Fact, Result, Summary
 from robfda.report.text import listing, point_text
 from robfda.samples.domain import Domain, GivenNames, GridDomain, domain_from_state, domain_to_state
 from robfda.samples.export import data_array, long_frame, wide_frame
 from robfda.samples.grids import Quadrature, positions, quadrature_weights
+from robfda.samples.grouping import canvas_for
 from robfda.samples.missing import (
     GAPS_KEPT,
     MissingPolicy,
@@ -43,7 +45,7 @@ from robfda.storage import State
 if TYPE_CHECKING:
     import pandas as pd
 
-SamplePlot: TypeAlias = Literal["overlay", "panels"]
+SamplePlot: TypeAlias = Literal["overlay", "panels", "differences"]
 
 EMPTY = "The sample holds no observation, as when nothing was flagged. It needs at least 1."
 
@@ -126,10 +128,10 @@ class Sample(Result):
         """The observations as points of a Euclidean space."""
         return Points(self.values.reshape(len(self), self.mask.size), self.domain.isometry)
 
-    @property
+    @cached_property
     def layout(self) -> Layout:
         """The grid and the names that a plot needs."""
-        return self.domain.layout
+        return self.domain.layout.for_values(self.values)
 
     def require_grid(self, what: str) -> GridDomain:
         """Return the domain, or refuse `what` if the sample is not on a grid."""
@@ -515,23 +517,32 @@ class Sample(Result):
         return Summary("Functional sample", facts, notes=self.notes)
 
     @with_shared_help
-    def plot(self, kind: SamplePlot = "overlay", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: SamplePlot = "overlay",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+    ) -> Drawn:
         """Draw the observations.
 
         Parameters
         ----------
-        kind : {"overlay", "panels"}
-            All observations on one Axes, or the first eight in a panel each. Surfaces and
-            volumes always come in panels; index the sample to choose which.
-        %(ax)s
+        %(sample_kinds)s
+        %(plot)s
+        %(groups)s
 
         Returns
         -------
         Axes or array of Axes
         """
-        if check_choice("kind", kind, get_args(SamplePlot)) == "panels":
-            return plot_panels(self, ax)
-        return plot_overlay(self, ax)
+        check_choice("kind", kind, get_args(SamplePlot))
+        if not len(self):
+            raise ValueError(EMPTY)
+        draw = {"overlay": plot_overlay, "panels": plot_panels, "differences": plot_differences}
+        return draw[kind](self, canvas_for(self.labels, ax, color, label, groups))
 
 
 def on_grid(

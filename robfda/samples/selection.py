@@ -52,6 +52,8 @@ def _rows_of_slice(given: slice, labels: Labels) -> slice:
 def rows_by_position(given: RowsLike, labels: Labels) -> Rows:
     """Return the rows that ``x[given]`` selects: at least one."""
     rows: Rows
+    if isinstance(given, tuple) and len(given) == 2 and given[1] is Ellipsis:
+        given = given[0]  # This is how scikit-learn takes the rows of a fold.
     if isinstance(given, slice):
         rows = _rows_of_slice(given, labels)
     else:

@@ -14,6 +14,7 @@ from robfda.docstrings import with_shared_help
 from robfda.estimators.estimate import Target
 from robfda.notes import Remark
 from robfda.numerics.arrays import Floats
+from robfda.plots.canvas import ColourLike, plain_canvas
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.plots.studies import ErrorTable, plot_error_tables, plot_mean_ranks
 from robfda.report.summary import Result, Summary
@@ -170,23 +171,30 @@ class Study(Result):
         return Summary("Monte Carlo study: mean errors", facts, tables, notes)
 
     @with_shared_help
-    def plot(self, kind: StudyPlot = "errors", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: StudyPlot = "errors",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+    ) -> Drawn:
         """Draw a panel for each target and model.
 
         Parameters
         ----------
         kind : {"errors", "ranks"}
-            The errors, darker the further they are above the best of their scenario, or the
-            mean ranks.
-        %(ax)s
+            The errors, darker the larger they are, or the mean ranks.
+        %(plot)s
 
         Returns
         -------
         Axes or array of Axes
         """
+        canvas = plain_canvas(ax, color, label)
         if check_choice("kind", kind, get_args(StudyPlot)) == "ranks":
-            return plot_mean_ranks(self._tables(), ax)
-        return plot_error_tables(self._tables(), list(map(_scenario_text, self.scenarios)), ax)
+            return plot_mean_ranks(self._tables(), canvas)
+        return plot_error_tables(self._tables(), list(map(_scenario_text, self.scenarios)), canvas)
 
 
 def tabulate(errors: Floats, design: Design) -> Study:

@@ -20,6 +20,7 @@ from robfda.io.new_data import as_functions
 from robfda.numerics.arrays import Floats, spread_positions
 from robfda.numerics.memory import require_floats
 from robfda.numerics.ranks import floor_share
+from robfda.plots.canvas import ColourLike, plain_canvas
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.plots.studies import plot_error_curves
 from robfda.report.summary import Result, Summary
@@ -82,19 +83,27 @@ class RobustnessCurve(Result):
         return Summary(self.method, facts, [table])
 
     @with_shared_help
-    def plot(self, kind: CurvePlot = "linear", *, ax: AxesLike = None) -> Drawn:
+    def plot(
+        self,
+        kind: CurvePlot = "linear",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+    ) -> Drawn:
         """Draw a line for each estimator.
 
         Parameters
         ----------
         kind : {"linear", "log"}
             The scale of the errors. The logarithmic one leaves out errors of 0.
-        %(ax)s
+        %(plot)s
 
         Returns
         -------
         Axes
         """
+        canvas = plain_canvas(ax, color, label)
         subject = "estimate" if self.target == "location" else "first component"
         return plot_error_curves(
             self.amounts,
@@ -104,7 +113,7 @@ class RobustnessCurve(Result):
             x_name=self.amount_name,
             y_name=f"change in the {subject}",
             title=self.method,
-            ax=ax,
+            canvas=canvas,
         )
 
 

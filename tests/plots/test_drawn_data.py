@@ -63,8 +63,8 @@ def test_a_sample_in_each_of_its_forms():
     slices = [image(ax) for ax in volumes[0].plot().flat]
     assert_array_equal(np.stack(slices, axis=-1), volumes.values[0])
     vectors = sample_of("vectors")[0]
-    y = vectors.plot().lines[0].get_ydata()
-    assert_allclose(y[~np.isnan(y)], vectors.values[0].T.ravel())
+    drawn = [panel.lines[0].get_ydata() for panel in vectors.plot().child_axes]
+    assert_allclose(drawn, vectors.values[0].T)
 
 
 @pytest.mark.parametrize(
@@ -159,13 +159,14 @@ def test_effects(multiple):
     assert_allclose(lines["mean"], PCA.mean)
 
 
-def test_the_comparison_has_the_classical_fit_below():
+def test_the_comparison_overlays_the_fits_and_has_their_difference_below():
     classical = robfda.trimmed_pca(X, 0)
-    axes = PCA.plot("comparison")
-    drawn = [[ax.lines[0].get_ydata() for ax in row] for row in axes]
-    assert_allclose(drawn[0], [PCA.mean, *PCA.components[:2]])
+    top, bottom = PCA.plot("comparison")
+    ours, theirs = np.swapaxes([[line.get_ydata() for line in ax.lines] for ax in top], 0, 1)
+    assert_allclose(ours, [PCA.mean, *PCA.components[:2]])
     signs = np.sign((PCA.components[:2] * classical.components[:2]).sum(axis=1, keepdims=True))
-    assert_allclose(drawn[1], [classical.mean, *(signs * classical.components[:2])])
+    assert_allclose(theirs, [classical.mean, *(signs * classical.components[:2])])
+    assert_allclose([ax.lines[0].get_ydata() for ax in bottom], theirs - ours)
 
 
 def test_scores_and_a_response():
@@ -206,7 +207,8 @@ def test_the_bootstrap_band():
     assert_allclose(ax.lines[0].get_ydata(), band.estimate)
     assert_allclose(band.plot("standard_error").lines[0].get_ydata(), band.standard_error)
     band = robfda.bootstrap_band(sample_of("surfaces"), n_resamples=40, rng=0)
-    assert_array_equal([image(ax) for ax in band.plot()], [band.lower, band.estimate, band.upper])
+    expected = [band.lower - band.estimate, band.estimate, band.upper - band.estimate]
+    assert_array_equal([image(ax) for ax in band.plot()], expected)
 
 
 def test_the_functional_boxplot():

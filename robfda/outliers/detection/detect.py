@@ -21,6 +21,7 @@ from robfda.outliers.detection.verdicts import Model, Verdicts
 from robfda.outliers.flags import Flags, adjusted_pvalues, check_level, level_fact
 from robfda.outliers.runs import drift_notes, run_notes
 from robfda.parallel.runner import Parallel, Workers
+from robfda.plots.canvas import Canvas, ColourLike, GroupsLike
 from robfda.plots.diagnostics import plot_departure
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.plots.heat_map import plot_departure_map
@@ -28,6 +29,7 @@ from robfda.plots.points import plot_pvalues
 from robfda.report.summary import Fact, Summary
 from robfda.report.text import label_text, listing, share_text
 from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns, Functions
 from robfda.samples.sample import Sample
 from robfda.samples.selection import one_row
@@ -188,7 +190,9 @@ class Detection(Flags):
         kind: DetectionPlot = "sample",
         *,
         ax: AxesLike = None,
+        color: ColourLike = None,
         label: object = None,
+        groups: GroupsLike = None,
         position: int | None = None,
     ) -> Drawn:
         """Draw the outliers.
@@ -200,41 +204,44 @@ class Detection(Flags):
             p-values with the cutoff; where one observation departs, from the mean and from what
             the rest of it would predict; or a row of colours for each observation's departure
             from the mean, most outlying first.
-        %(ax)s
-        label, position : optional
-            Which observation "departure" shows; by default the most outlying.
+        %(plot)s
+            For "departure" it is the label of the observation to show instead; by default that is
+            the most outlying one.
+        %(groups)s
+        position : int, optional
+            For "departure": the position of the observation, in place of its label.
 
         Returns
         -------
         Axes or array of Axes
         """
         if check_choice("kind", kind, get_args(DetectionPlot)) == "departure":
-            return self._plot_departure(
-                one_row(self.labels, label, position, self._worst_first()[0]), ax
-            )
-        if label is not None or position is not None:
-            raise ValueError("label= and position= belong to kind='departure'.")
+            row = one_row(self.labels, label, position, self._worst_first()[0])
+            return self._plot_departure(row, canvas_for(self.labels, ax, color, None, groups))
+        if position is not None:
+            raise ValueError("position= belongs to kind='departure'.")
+        canvas = canvas_for(self.labels, ax, color, label, groups)
         if kind == "sample":
-            return self._plot_sample(ax, self.kind, self.group)
+            return self._plot_sample(canvas, self.kind, self.group)
         if kind == "heatmap":
-            return self._plot_heat_map(ax)
-        return plot_pvalues(self.pvalues, self.level, self._marks(), ax)
+            return self._plot_heat_map(canvas)
+        return plot_pvalues(self.pvalues, self.level, self._marks(), canvas)
 
-    def _plot_heat_map(self, ax: AxesLike) -> Drawn:
+    def _plot_heat_map(self, canvas: Canvas) -> Drawn:
         domain = self.sample.require_grid("A heat map of the departures")
         require_floats(12 * self.sample.values.size, "The heat map", "Use predict on a part.")
         order = self._worst_first()
         from_mean = standardised_departures(self._model, self.sample, self._is_member)[0]
         n_flagged = int(np.count_nonzero(self.is_outlier))
-        departures = domain.unflatten(from_mean[order])
-        return plot_departure_map(domain.layout, departures, self.labels[order], n_flagged, ax)
+        departures = domain.unflatten(from_mean)
+        return plot_departure_map(domain.layout, departures, self.labels, order, n_flagged, canvas)
 
-    def _plot_departure(self, row: int, ax: AxesLike) -> Drawn:
+    def _plot_departure(self, row: int, canvas: Canvas) -> Drawn:
         domain = self.sample.require_grid("A plot of the departure")
         found = standardised_departures(self._model, self.sample[row], self._is_member[[row]])
         from_mean, unexplained = domain.unflatten(found[:, 0])
         title = f"{label_text(self.labels[row])}: {self.kind[row]}, p = {self.pvalues[row]:.2g}"
-        return plot_departure(domain.layout, from_mean, unexplained, title, ax)
+        return plot_departure(domain.layout, from_mean, unexplained, title, canvas)
 
 
 def _verdicts(model: Model, sample: Sample, own: Ints, parallel: Parallel) -> Verdicts:

@@ -1,0 +1,1 @@
+"""Smoothing, registration and the removal of scatter."""

@@ -1,0 +1,73 @@
+"""The iteration behind `register`: weigh the curves, average them, and shift them onto that."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from robfda.numerics.arrays import Bools, Floats, ratio
+from robfda.numerics.shifts import Timeline, best_shifts
+
+# The iteration ends when the weighted root mean square change is this share of a grid step.
+_TOLERANCE = 0.01
+# The weights are fixed after this many rounds, since near-ties in the ranks would never settle.
+_ROUNDS_OF_REWEIGHING = 5
+# Values further out, in typical deviations, are cut there to keep their squares finite.
+_LARGEST_SIZE = 1e100
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """The shifts, the weights behind their template, and which shifts were the largest allowed."""
+
+    shifts: Floats
+    weights: Floats
+    at_limit: Bools
+    converged: bool
+    n_iter: int
+
+
+def _standardised(curves: Floats) -> Floats:
+    """Return the curves about their channels' medians, in a unit of their typical deviation."""
+    deviations = curves - np.median(curves, axis=(0, 1))
+    sizes = np.abs(deviations).max(axis=(1, 2))
+    unit = np.median(sizes) or sizes.max() or 1.0
+    return np.clip(ratio(deviations, unit), -_LARGEST_SIZE, _LARGEST_SIZE)
+
+
+def template_of(moved: Floats, weights: Floats, is_measured: Floats) -> Floats:
+    """Return the weighted mean of the curves that were measured at each point."""
+    # The held end values count only where no curve with weight was measured.
+    shares = weights[:, None] * np.maximum(is_measured, 1e-9)
+    template: Floats = np.einsum("ij,ijk->jk", shares / shares.sum(axis=0), moved)
+    return template
+
+
+def align(
+    timeline: Timeline,
+    curves: Floats,
+    quadrature: Floats,
+    limit: float,
+    max_iter: int,
+    weigh: Callable[[Floats], Floats],
+) -> Alignment:
+    """Alternate between the template and the shifts. `weigh` gives the weights of some curves."""
+    curves = _standardised(curves)
+    shifts = np.zeros(len(curves))
+    moved = curves
+    n_iter = 0
+    converged = False
+    while not converged and n_iter < max_iter:
+        if n_iter < _ROUNDS_OF_REWEIGHING:
+            weights = weigh(moved)
+        template = template_of(moved, weights, timeline.overlap(shifts))
+        found = best_shifts(timeline, curves, template, quadrature, limit)
+        centred = np.clip(found - np.median(found[weights > 0]), -limit, limit)
+        change = np.sqrt(np.average((centred - shifts) ** 2, weights=weights))
+        shifts = centred
+        moved = timeline.shifted(curves, shifts)
+        n_iter += 1
+        converged = bool(change <= _TOLERANCE * timeline.step)
+    is_whole_cycle = timeline.period == 2 * limit
+    at_limit = (np.abs(found) >= limit * (1 - 1e-9)) & (not is_whole_cycle)
+    return Alignment(shifts, weights, at_limit, converged, n_iter)

@@ -1,0 +1,92 @@
+"""A group or a class for each observation, matched to a sample by label."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robfda.numerics.arrays import Ints
+from robfda.plots.canvas import (
+    MOST_GROUPS,
+    Canvas,
+    ColourLike,
+    Groups,
+    GroupsLike,
+    group_colours,
+    plain_canvas,
+)
+from robfda.plots.figures import AxesLike
+from robfda.report.text import label_text, listing
+from robfda.samples.labels import Labels, as_labels
+from robfda.samples.matching import rows_for
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    """The distinct `levels` of a variable, and the number of each observation's level."""
+
+    levels: NDArray[Any]
+    codes: Ints
+
+    @property
+    def names(self) -> list[str]:
+        """The levels as text."""
+        return [label_text(level) for level in self.levels]
+
+
+def read_factor(option: str, given: Any, labels: Labels) -> Factor:
+    """Read a level for each observation. Levels are sorted, or keep a categorical's order."""
+    import pandas as pd
+
+    if isinstance(given, str) or not np.iterable(given):
+        raise TypeError(
+            f"{option} must hold a value for each observation, such as a column of a table, not "
+            f"{given!r}."
+        )
+    if isinstance(given, dict):
+        given = pd.Series(given)
+    elif isinstance(given, pd.DataFrame) and given.shape[1] == 1:
+        given = given.iloc[:, 0]
+    is_categorical = isinstance(getattr(given, "dtype", None), pd.CategoricalDtype)
+    if hasattr(given, "__array__") and np.ndim(given) != 1:
+        raise ValueError(
+            f"{option} must hold one value per observation, not shape {np.shape(given)}."
+        )
+    items = given if hasattr(given, "__array__") else list(given)
+    values = pd.Categorical(items) if is_categorical else as_labels(items, len(items))
+    values = values[rows_for(option, labels, given, len(values))]
+    is_missing = pd.isna(values)
+    if is_missing.any():
+        raise ValueError(
+            f"{option} is missing for {listing(labels[is_missing])}. Fill it in, or leave those "
+            "observations out with x.drop."
+        )
+    try:
+        codes, levels = pd.factorize(values, sort=True)
+    except TypeError:  # The values cannot be compared with each other.
+        codes, levels = pd.factorize(values)
+    return Factor(np.asarray(levels), codes)
+
+
+def canvas_for(
+    labels: Labels,
+    ax: AxesLike,
+    color: ColourLike,
+    label: object,
+    groups: GroupsLike,
+    option: str = "groups",
+) -> Canvas:
+    """Check the options of a plot of some observations. `option` names the groups in errors."""
+    if groups is None:
+        return plain_canvas(ax, color, label)
+    factor = read_factor(option, groups, labels)
+    if len(factor.levels) > MOST_GROUPS:
+        raise ValueError(
+            f"{option} has {len(factor.levels)} distinct values, and colours can tell "
+            f"{MOST_GROUPS} apart. Cut a number into a few classes, as with pd.qcut."
+        )
+    colours = group_colours(factor.names, color)
+    return replace(
+        plain_canvas(ax, None, label), groups=Groups(factor.names, colours, factor.codes)
+    )

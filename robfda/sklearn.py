@@ -1,0 +1,194 @@
+"""Estimators for scikit-learn's pipelines and searches. This module needs the extra ``sklearn``.
+
+Each is a thin layer over one function, whose full result it keeps as ``result_``. ``X`` is an array
+with a row for each observation, a DataFrame, or a `Sample`, which brings its own grid.
+"""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robfda.arguments import is_from
+from robfda.docstrings import with_shared_help
+from robfda.estimators.pca import trimmed_pca
+from robfda.estimators.trimming import Beta
+from robfda.extras import require_extra
+from robfda.io.axes import GridLike
+from robfda.io.convert import unwrap
+from robfda.io.new_data import as_new_observations
+from robfda.numerics.arrays import Floats, Ints
+from robfda.outliers.detection.detect import detect_outliers
+from robfda.outliers.detection.fitting import LEAST_N
+from robfda.samples.dataset import SampleLike
+from robfda.samples.matching import find_copies
+from robfda.samples.sample import Sample
+
+require_extra("sklearn", "sklearn", "robfda.sklearn")
+
+from sklearn.base import (  # noqa: E402
+    BaseEstimator,
+    ClassNamePrefixFeaturesOutMixin,
+    OutlierMixin,
+    TransformerMixin,
+)
+from sklearn.utils.validation import check_is_fitted, validate_data  # noqa: E402
+
+__all__ = ["OutlierDetector", "TrimmedPCA"]
+
+
+def _validated(estimator: Any, X: SampleLike, *, least_to_fit: int | None = None) -> Any:
+    """Run scikit-learn's checks, for fitting or else for new data. Keep whatever holds a grid."""
+    is_fitting = least_to_fit is not None
+    if not is_fitting:
+        check_is_fitted(estimator)
+    data = unwrap(X)
+    if isinstance(data, Sample):
+        if is_fitting:
+            validate_data(estimator, data.values, skip_check_array=True)
+        return data
+    array = validate_data(
+        estimator,
+        data,
+        reset=is_fitting,
+        dtype=float,
+        allow_nd=True,
+        # Surfaces may be NaN outside their domain.
+        ensure_all_finite="allow-nan" if getattr(data, "ndim", 2) > 2 else True,
+        ensure_min_samples=least_to_fit or 1,
+    )
+    has_grid = is_from(data, "pandas", "DataFrame") or is_from(data, "xarray", "DataArray")
+    return data if has_grid else array
+
+
+@with_shared_help
+class TrimmedPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
+    """The scores of `robfda.trimmed_pca`, as a transformer.
+
+    Parameters
+    ----------
+    %(n_components)s
+    %(shares)s
+    %(reweight)s
+    %(grid)s
+
+    Attributes
+    ----------
+    result_ : robfda.TrimmedPCA
+        The fit, with its summary and plots.
+    mean_, components_, explained_variance_, explained_variance_ratio_ : ndarray
+        Its mean, components, eigenvalues and shares of the variance.
+    n_components_ : int
+        The number of components.
+
+    Examples
+    --------
+    >>> import robfda
+    >>> from robfda.sklearn import TrimmedPCA
+    >>> TrimmedPCA(2).fit_transform(robfda.datasets.load_elnino()).shape
+    (61, 2)
+    """
+
+    def __init__(
+        self,
+        n_components: float | None = None,
+        *,
+        beta: Beta = None,
+        beta1: float | None = None,
+        alpha: float = 0.5,
+        reweight: bool = False,
+        grid: GridLike | None = None,
+    ) -> None:
+        """Keep the options as they are given."""
+        self.n_components = n_components
+        self.beta = beta
+        self.beta1 = beta1
+        self.alpha = alpha
+        self.reweight = reweight
+        self.grid = grid
+
+    def fit(self, X: SampleLike, y: object = None) -> Self:
+        """Find the components of `X`. `y` is ignored."""
+        self.result_ = trimmed_pca(_validated(self, X, least_to_fit=2), **self.get_params())
+        self.mean_ = self.result_.mean
+        self.components_ = self.result_.components
+        self.explained_variance_ = self.result_.eigenvalues
+        self.explained_variance_ratio_ = self.result_.explained_ratio
+        self.n_components_ = self._n_features_out = len(self.components_)
+        return self
+
+    def transform(self, X: SampleLike) -> Floats:
+        """Return the scores of `X`, a column for each component."""
+        data = _validated(self, X)
+        return self.result_.transform(data)
+
+    def inverse_transform(self, X: ArrayLike) -> Floats:
+        """Return the functions that have the scores `X`."""
+        check_is_fitted(self)
+        return self.result_.inverse_transform(np.asarray(X))
+
+
+@with_shared_help
+class OutlierDetector(OutlierMixin, BaseEstimator):
+    """`robfda.detect_outliers` as an outlier detector: -1 is an outlier, and 1 is regular.
+
+    An observation of the training sample keeps the verdict that it got there.
+
+    Parameters
+    ----------
+    level : float
+        The share of regular observations that may be flagged by chance.
+    alpha : float
+        Any group with this share of the sample is regular. From 0.01 to 0.5.
+    %(grid)s
+
+    Attributes
+    ----------
+    result_ : robfda.Detection
+        The verdicts on the training sample, with their summary and plots.
+    offset_ : float
+        The score below which an observation is an outlier.
+
+    Examples
+    --------
+    >>> import robfda
+    >>> from robfda.sklearn import OutlierDetector
+    >>> years = robfda.datasets.load_elnino()
+    >>> years.labels[OutlierDetector().fit_predict(years) == -1].tolist()
+    [1983, 1997]
+    """
+
+    def __init__(
+        self, level: float = 0.01, *, alpha: float = 0.5, grid: GridLike | None = None
+    ) -> None:
+        """Keep the options as they are given."""
+        self.level = level
+        self.alpha = alpha
+        self.grid = grid
+
+    def fit(self, X: SampleLike, y: object = None) -> Self:
+        """Learn what the regular observations of `X` look like. `y` is ignored."""
+        data = _validated(self, X, least_to_fit=LEAST_N)
+        self.result_ = detect_outliers(data, **self.get_params())
+        # A p-value equal to the level is flagged, so its score must lie below the offset.
+        self.offset_ = float(np.nextafter(np.log10(self.result_.level), 0))
+        return self
+
+    def score_samples(self, X: SampleLike) -> Floats:
+        """Return the decimal logarithm of each p-value: the lower, the more outlying."""
+        data = _validated(self, X)
+        found = self.result_
+        new = as_new_observations(data, found.sample)
+        rows = find_copies(new.values, found.sample.values)
+        pvalues = found.pvalues[rows]
+        if np.any(rows < 0):
+            pvalues[rows < 0] = found.predict(new[rows < 0]).pvalues
+        return np.log10(np.maximum(pvalues, np.finfo(float).tiny))
+
+    def decision_function(self, X: SampleLike) -> Floats:
+        """Return the scores less `offset_`, which are negative for outliers."""
+        return self.score_samples(X) - self.offset_
+
+    def predict(self, X: SampleLike) -> Ints:
+        """Return -1 for each outlier and 1 for each regular observation."""
+        return np.where(self.decision_function(X) < 0, -1, 1)

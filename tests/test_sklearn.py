@@ -1,0 +1,71 @@
+"""The estimators for scikit-learn."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import GridSearchCV
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import FunctionTransformer
+from sklearn.utils.estimator_checks import parametrize_with_checks
+
+import robfda
+from robfda.sklearn import OutlierDetector, TrimmedPCA
+from tests.examples import curves, sample_of
+
+T = np.arange(12.0) ** 1.5
+VALUES = curves(60)
+CLASSES = VALUES[:, 3] - VALUES[:, 8] > 0
+
+
+@parametrize_with_checks([TrimmedPCA(), TrimmedPCA(reweight=True), OutlierDetector()])
+def test_estimator_checks(estimator, check):
+    check(estimator)
+
+
+@pytest.mark.parametrize(
+    ("data", "grid"),
+    [(VALUES, T), (robfda.as_sample(VALUES, T), None), (pd.DataFrame(VALUES, columns=T), None)],
+    ids=["array", "sample", "frame"],
+)
+def test_the_grid_counts_however_it_is_given(data, grid):
+    expected = robfda.trimmed_pca(VALUES, 0.1, n_components=3, grid=T).scores
+    assert_allclose(TrimmedPCA(3, beta=0.1, grid=grid).fit(data).transform(data), expected)
+    pipeline = make_pipeline(TrimmedPCA(grid=grid), LogisticRegression())
+    search = GridSearchCV(pipeline, {"trimmedpca__n_components": [1, 5]}).fit(data, CLASSES)
+    assert search.best_params_ == {"trimmedpca__n_components": 5}
+    assert_array_equal(search.best_estimator_[0].result_.sample.grid, T)
+
+
+def test_surfaces_with_cells_outside_the_domain():
+    x = sample_of("surfaces")
+    scores = TrimmedPCA(2, grid=x.grid).fit_transform(x.values)
+    assert_allclose(scores, robfda.trimmed_pca(x, n_components=2).scores)
+
+
+def test_the_detector_gives_the_verdicts_of_the_function():
+    data = robfda.simulate.outlier_model("shift", 100, rng=0)
+    old, new = data.values[::2], data.values[1::2]
+    found = robfda.detect_outliers(old, 0.05)
+    pipeline = make_pipeline(FunctionTransformer(), OutlierDetector(0.05))
+    assert_array_equal(pipeline.fit_predict(old) == -1, found.is_outlier)
+    assert_array_equal(pipeline.predict(new) == -1, found.predict(new).is_outlier)
+    search = GridSearchCV(OutlierDetector(), {"level": [0.01, 0.5]}, scoring="accuracy", cv=2)
+    order = np.random.default_rng(0).permutation(100)
+    search.fit(data[order], np.where(data.is_outlier[order], -1, 1))
+    assert search.best_params_ == {"level": 0.01}
+
+
+def test_scikit_learn_is_optional():
+    code = """
+import sys, robfda
+assert "sklearn" not in sys.modules
+sys.modules["sklearn"] = None
+robfda.sklearn
+"""
+    error = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
+    assert "pip install scikit-learn" in error
