@@ -14,14 +14,20 @@ from robfda.depths.radii import AlphaRadii, alpha_radii
 from robfda.depths.spatial import spatial_depth
 from robfda.estimators.components import PrincipalComponents
 from robfda.estimators.covariance import TrimmedCov, trimmed_cov
+from robfda.estimators.irregular.fit import irregular_pca
+from robfda.estimators.irregular.result import IrregularPCA
 from robfda.estimators.mean import TrimmedMean, trimmed_mean
 from robfda.estimators.median import SpatialMedian, spatial_median
 from robfda.estimators.mixture import GammaMixture, gamma_mixture_beta
 from robfda.estimators.pca import TrimmedPCA, trimmed_pca
 from robfda.estimators.spherical import SphericalPCA, spherical_pca
 from robfda.inference.bootstrap import BootstrapBand, bootstrap_band
+from robfda.inference.classification import Classification, TrimmedClassifier, trimmed_classifier
 from robfda.inference.conformal import ConformalOutliers, conformal_outliers
+from robfda.inference.groups.compare import compare_groups
+from robfda.inference.groups.result import GroupComparison
 from robfda.inference.prediction import PredictionBand, prediction_band
+from robfda.inference.regression import TrimmedRegression, trimmed_regression
 from robfda.io.convert import as_sample
 from robfda.io.inner_products import from_basis, from_gram
 from robfda.io.long import from_long
@@ -48,12 +54,15 @@ __all__ = [
     "AlphaRadii",
     "BandDepth",
     "BootstrapBand",
+    "Classification",
     "ConformalOutliers",
     "Depth",
     "Detection",
     "FunctionalBoxplot",
     "GammaMixture",
+    "GroupComparison",
     "HDepth",
+    "IrregularPCA",
     "MagnitudeShape",
     "Outliergram",
     "PredictionBand",
@@ -66,13 +75,16 @@ __all__ = [
     "SpatialMedian",
     "SphericalPCA",
     "Summary",
+    "TrimmedClassifier",
     "TrimmedCov",
     "TrimmedMean",
     "TrimmedPCA",
+    "TrimmedRegression",
     "alpha_radii",
     "as_sample",
     "band_depth",
     "bootstrap_band",
+    "compare_groups",
     "conformal_outliers",
     "datasets",
     "detect_outliers",
@@ -84,6 +96,7 @@ __all__ = [
     "gamma_mixture_beta",
     "hdepth",
     "integrated_depth",
+    "irregular_pca",
     "magnitude_shape",
     "modified_band_depth",
     "muod",
@@ -100,9 +113,11 @@ __all__ = [
     "spatial_depth",
     "spatial_median",
     "spherical_pca",
+    "trimmed_classifier",
     "trimmed_cov",
     "trimmed_mean",
     "trimmed_pca",
+    "trimmed_regression",
     "tvdmss",
 ]
 

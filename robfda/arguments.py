@@ -13,7 +13,7 @@ def _as_number(name: str, value: object, expected: str) -> float:
     if isinstance(value, np.floating):
         # Going through text makes float32(0.07) mean 0.07, not 0.0700000003.
         return float(str(value))
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+    if isinstance(value, numbers.Real) and not isinstance(value, bool | np.timedelta64):
         return float(value)
 
     if isinstance(value, str):

@@ -14,8 +14,10 @@ from robfda.docstrings import with_shared_help
 from robfda.estimators.pca import trimmed_pca
 from robfda.estimators.trimming import Beta
 from robfda.extras import require_extra
+from robfda.inference.regression import trimmed_regression
 from robfda.io.axes import GridLike
 from robfda.io.convert import unwrap
+from robfda.io.dataframes import is_table
 from robfda.io.new_data import as_new_observations
 from robfda.numerics.arrays import Floats, Ints
 from robfda.outliers.detection.detect import detect_outliers
@@ -30,11 +32,12 @@ from sklearn.base import (  # noqa: E402
     BaseEstimator,
     ClassNamePrefixFeaturesOutMixin,
     OutlierMixin,
+    RegressorMixin,
     TransformerMixin,
 )
-from sklearn.utils.validation import check_is_fitted, validate_data  # noqa: E402
+from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data  # noqa: E402
 
-__all__ = ["OutlierDetector", "TrimmedPCA"]
+__all__ = ["OutlierDetector", "TrimmedPCA", "TrimmedRegressor"]
 
 
 def _validated(estimator: Any, X: SampleLike, *, least_to_fit: int | None = None) -> Any:
@@ -57,7 +60,7 @@ def _validated(estimator: Any, X: SampleLike, *, least_to_fit: int | None = None
         ensure_all_finite="allow-nan" if getattr(data, "ndim", 2) > 2 else True,
         ensure_min_samples=least_to_fit or 1,
     )
-    has_grid = is_from(data, "pandas", "DataFrame") or is_from(data, "xarray", "DataArray")
+    has_grid = is_table(data) or is_from(data, "xarray", "DataArray")
     return data if has_grid else array
 
 
@@ -192,3 +195,81 @@ class OutlierDetector(OutlierMixin, BaseEstimator):
     def predict(self, X: SampleLike) -> Ints:
         """Return -1 for each outlier and 1 for each regular observation."""
         return np.where(self.decision_function(X) < 0, -1, 1)
+
+
+@with_shared_help
+class TrimmedRegressor(RegressorMixin, BaseEstimator):
+    """`robfda.trimmed_regression` as a regressor. As always here, `y` goes by position.
+
+    Parameters
+    ----------
+    n_components : int or float, optional
+        The number of components, or their share of the variance. By default robust
+        cross-validation chooses it.
+    max_components : int
+        The most components that cross-validation tries.
+    beta : float or "auto", optional
+        The share of the functions trimmed. By default only those that do not fit the rest are.
+        0 gives classical principal component regression.
+    alpha : float
+        The share of the sample inside the ball that defines each radius.
+    %(grid)s
+
+    Attributes
+    ----------
+    result_ : robfda.TrimmedRegression
+        The fit, with its summary and plots.
+    coef_ : ndarray
+        The weight of each cell: the coefficient function times the quadrature weights, so that
+        the prediction for curves is ``X @ coef_ + intercept_``.
+    intercept_ : float
+        The intercept.
+    n_components_ : int
+        The number of components used.
+
+    Examples
+    --------
+    >>> import robfda
+    >>> from robfda.sklearn import TrimmedRegressor
+    >>> months = robfda.datasets.load_elnino().values
+    >>> x, y = months[:, :11], months[:, 11]
+    >>> bool(TrimmedRegressor(5).fit(x, y).score(x, y) > 0.8)
+    True
+    """
+
+    def __init__(
+        self,
+        n_components: float | None = None,
+        *,
+        max_components: int = 15,
+        beta: Beta = None,
+        alpha: float = 0.5,
+        grid: GridLike | None = None,
+    ) -> None:
+        """Keep the options as they are given."""
+        self.n_components = n_components
+        self.max_components = max_components
+        self.beta = beta
+        self.alpha = alpha
+        self.grid = grid
+
+    def fit(self, X: SampleLike, y: ArrayLike) -> Self:
+        """Regress `y` on `X`."""
+        if y is None:
+            raise ValueError("TrimmedRegressor requires y to be passed, but the target y is None.")
+        data = _validated(self, X, least_to_fit=LEAST_N)
+        response = column_or_1d(y, dtype=float, warn=True)
+        self.result_ = trimmed_regression(data, response, **self.get_params())
+        domain = self.result_.sample.domain
+        coordinates = domain.coordinates(self.result_.coefficient)
+        factor = domain.isometry.factor
+        weights = factor * coordinates if factor.ndim == 1 else factor @ coordinates
+        self.coef_ = domain.unflatten(weights, outside=0)
+        self.intercept_ = self.result_.intercept
+        self.n_components_ = self.result_.n_components
+        return self
+
+    def predict(self, X: SampleLike) -> Floats:
+        """Predict the response of each observation."""
+        data = _validated(self, X)
+        return self.result_.predict(data)

@@ -5,6 +5,7 @@ import sys
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from sklearn.linear_model import LogisticRegression
@@ -14,7 +15,7 @@ from sklearn.preprocessing import FunctionTransformer
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import robfda
-from robfda.sklearn import OutlierDetector, TrimmedPCA
+from robfda.sklearn import OutlierDetector, TrimmedPCA, TrimmedRegressor
 from tests.examples import curves, sample_of
 
 T = np.arange(12.0) ** 1.5
@@ -22,7 +23,14 @@ VALUES = curves(60)
 CLASSES = VALUES[:, 3] - VALUES[:, 8] > 0
 
 
-@parametrize_with_checks([TrimmedPCA(), TrimmedPCA(reweight=True), OutlierDetector()])
+@parametrize_with_checks(
+    [
+        TrimmedPCA(),
+        TrimmedPCA(reweight=True),
+        OutlierDetector(),
+        TrimmedRegressor(max_components=10),
+    ]
+)
 def test_estimator_checks(estimator, check):
     check(estimator)
 
@@ -39,6 +47,11 @@ def test_the_grid_counts_however_it_is_given(data, grid):
     search = GridSearchCV(pipeline, {"trimmedpca__n_components": [1, 5]}).fit(data, CLASSES)
     assert search.best_params_ == {"trimmedpca__n_components": 5}
     assert_array_equal(search.best_estimator_[0].result_.sample.grid, T)
+
+
+def test_a_polars_table_keeps_its_grid():
+    table = pl.DataFrame(VALUES, schema=[str(t) for t in T])
+    assert_allclose(TrimmedPCA(2).fit(table).result_.sample.grid, T)
 
 
 def test_surfaces_with_cells_outside_the_domain():
@@ -58,6 +71,17 @@ def test_the_detector_gives_the_verdicts_of_the_function():
     order = np.random.default_rng(0).permutation(100)
     search.fit(data[order], np.where(data.is_outlier[order], -1, 1))
     assert search.best_params_ == {"level": 0.01}
+
+
+def test_the_regressor_in_a_search():
+    y = VALUES[:, 3] - VALUES[:, 8]
+    search = GridSearchCV(TrimmedRegressor(grid=T), {"n_components": [1, 6]}, cv=3).fit(VALUES, y)
+    best = search.best_estimator_
+    assert best.n_components_ == 6
+    assert_allclose(best.predict(VALUES), VALUES @ best.coef_ + best.intercept_)
+    assert_allclose(
+        best.predict(VALUES), robfda.trimmed_regression(VALUES, y, n_components=6, grid=T).fitted
+    )
 
 
 def test_scikit_learn_is_optional():

@@ -11,7 +11,7 @@ from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Seed
 from robfda.numerics.bands import BandCount, random_band_shares
-from robfda.numerics.pointwise import Counts, integrate_counts
+from robfda.numerics.pointwise import Counts, band_depths, integrate_counts
 from robfda.numerics.ranks import merge_ties
 from robfda.parallel.runner import Parallel
 from robfda.report.summary import Fact
@@ -185,6 +185,9 @@ def modified_band_depth(
     ``quadrature="unit"`` counts grid points equally, as most other packages do. It takes
     O(n log n) time per grid point.
 
+    Curves may have gaps that ``missing="keep"`` left. Each is then judged where it was seen, among
+    the curves seen there, and each point counts in proportion to their number.
+
     Parameters
     ----------
     %(x_on_grid)s
@@ -206,7 +209,7 @@ def modified_band_depth(
     [1.0, 1.0, 1.0, 0.5]
     """
     parallel = Parallel(workers, progress)
-    comparison = compare(x, reference, grid)
+    comparison = compare(x, reference, grid, allow_gaps=True)
     values = comparison.grid_values("Modified band depth")
     n = len(values.reference)
     J = _check_band_size(J, n)
@@ -215,9 +218,13 @@ def modified_band_depth(
     def pointwise_depth(counts: Counts) -> Floats:
         return (J - 1) - one_sided[counts.below] - one_sided[counts.above]
 
-    depth = integrate_counts(
-        values.queries, values.reference, values.shares, pointwise_depth, parallel
-    )
+    if comparison.has_gaps:
+        seen = comparison.counts_where_seen("Modified band depth", least=J)
+        depth = seen.average(band_depths(seen.counts, seen.sizes, J))
+    else:
+        depth = integrate_counts(
+            values.queries, values.reference, values.shares, pointwise_depth, parallel
+        )
     return BandDepth(
         depth=merge_ties(depth),
         method="modified band depth",

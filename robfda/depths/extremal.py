@@ -19,6 +19,9 @@ def extremal_depth(
     lowest depth at which their distributions of d differ. The extremal depth of a curve is the
     share of the sample that is at least as extreme.
 
+    Curves may have gaps that ``missing="keep"`` left. Each is then judged where it was seen, among
+    the curves seen there, and each point counts in proportion to their number.
+
     Parameters
     ----------
     %(x_on_grid)s
@@ -35,9 +38,13 @@ def extremal_depth(
     >>> robfda.extremal_depth([[0, 0], [1, 1], [2, 2]]).depth.round(3).tolist()
     [0.667, 1.0, 0.667]
     """
-    comparison = compare(x, reference, grid)
+    comparison = compare(x, reference, grid, allow_gaps=True)
     values = comparison.grid_values("Extremal depth")
-    counts = count_as_extreme(values.queries, values.reference, values.shares)
+    if comparison.has_gaps:
+        comparison.counts_where_seen("Extremal depth")  # This refuses a curve that stands alone.
+    counts = count_as_extreme(
+        values.queries, values.reference, values.shares, has_gaps=comparison.has_gaps
+    )
     return Depth(
         depth=counts / len(values.reference),
         method="extremal depth",

@@ -1,16 +1,22 @@
 """Fraiman and Muniz's integrated depth."""
 
+from functools import partial
+
 import numpy as np
 
 from robfda.depths.comparison import compare
 from robfda.depths.depth import Depth
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
-from robfda.numerics.arrays import Floats
+from robfda.numerics.arrays import Floats, Ints
 from robfda.numerics.pointwise import Counts, integrate_counts
 from robfda.numerics.ranks import merge_ties
 from robfda.parallel.runner import Parallel
 from robfda.samples.dataset import SampleLike
+
+
+def _pointwise_depth(counts: Counts, n: int | Ints) -> Floats:
+    return 1 - np.abs(counts.above / n - 0.5)
 
 
 @with_shared_help
@@ -29,6 +35,9 @@ def integrated_depth(
     where :math:`F_{n,t}(y)` is the share of the values at t that do not exceed y. The average
     uses the sample's quadrature weights, and runs over the channels too. Where many values tie,
     this published rule is not symmetric in high and low values; `modified_band_depth` is.
+
+    Curves may have gaps that ``missing="keep"`` left. Each is then judged where it was seen, among
+    the curves seen there, and each point counts in proportion to their number.
 
     Parameters
     ----------
@@ -49,15 +58,17 @@ def integrated_depth(
     [0.75, 1.0, 0.75, 0.5]
     """
     parallel = Parallel(workers, progress)
-    comparison = compare(x, reference, grid)
+    comparison = compare(x, reference, grid, allow_gaps=True)
     values = comparison.grid_values("Integrated depth")
 
-    def pointwise_depth(counts: Counts) -> Floats:
-        return 1 - np.abs(counts.above / len(values.reference) - 0.5)
-
-    depth = integrate_counts(
-        values.queries, values.reference, values.shares, pointwise_depth, parallel
-    )
+    if comparison.has_gaps:
+        seen = comparison.counts_where_seen("Integrated depth")
+        depth = seen.average(_pointwise_depth(seen.counts, seen.sizes))
+    else:
+        pointwise = partial(_pointwise_depth, n=len(values.reference))
+        depth = integrate_counts(
+            values.queries, values.reference, values.shares, pointwise, parallel
+        )
     return Depth(
         depth=merge_ties(depth),
         method="integrated depth",

@@ -100,6 +100,21 @@ class TrimmedPCA(PrincipalComponents, Trimming):
 TrimmedMean.register(TrimmedPCA)
 
 
+def _refuse_components_as_beta(beta: Beta) -> None:
+    if not isinstance(beta, numbers.Real) or not float(beta) > 0.5:
+        return
+    number = float(beta)
+    if number < 1 or number > 50:
+        share = number if number < 1 else number / 100
+        hint = f"To explain {100 * share:g}% of the variance, write n_components={share:g}."
+    else:
+        hint = (
+            f"For the number of components write n_components={number:g}; for {number:g}% write "
+            f"beta={number / 100:g}."
+        )
+    raise ValueError(f"beta, the share trimmed, must be in [0, 0.5], not {number:g}. {hint}")
+
+
 @with_shared_help
 def trimmed_pca(
     x: SampleLike,
@@ -146,11 +161,7 @@ def trimmed_pca(
     >>> robfda.trimmed_pca(fives, 0.41, n_components=2).explained_ratio.round(4).tolist()
     [0.5583, 0.1422]
     """
-    if isinstance(beta, numbers.Integral) and int(beta) >= 1:
-        raise ValueError(
-            f"beta, the share trimmed, must be in [0, 0.5], not {beta}. For the number of "
-            f"components write n_components={beta}; for {beta}% write beta={int(beta) / 100:g}."
-        )
+    _refuse_components_as_beta(beta)
     sample = as_sample(x, grid)
     check_n_components(n_components, sample)
     parallel = Parallel(workers, progress)

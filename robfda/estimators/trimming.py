@@ -90,17 +90,7 @@ class TrimmingOptions:
             return None, None
         if self.beta is None and self.beta1 is None:
             return (0.5, None) if self.reweight else (_DEFAULT_BETA, _DEFAULT_BETA1)
-
-        beta = _DEFAULT_BETA if self.beta is None else _check_beta(self.beta)
-        if self.beta1 is None:
-            return beta, None
-        beta1 = check_share("beta1", self.beta1)
-        if beta1 <= beta:
-            raise ValueError(
-                f"beta1 must exceed beta, but they are {beta1:g} and {beta:g}: weights fall from 1 "
-                "at rank 1 - beta1 to 0 at rank 1 - beta. Leave beta1 out for hard trimming."
-            )
-        return beta, beta1
+        return check_shares(self.beta, self.beta1)
 
     def _scores(self, sample: Sample) -> _Scores:
         if self.by is None:
@@ -186,6 +176,20 @@ class TrimmingOptions:
         if self.by is None or beta1 is not None:
             n_dropped += 1  # The paper's rules also drop the observation at the cut.
         return min(n_in_ball, n_dropped + 1) / n
+
+
+def check_shares(beta: float | None, beta1: float | None) -> tuple[float, float | None]:
+    """Check the share trimmed and, for soft trimming, the share with a weight below 1."""
+    beta = _DEFAULT_BETA if beta is None else _check_beta(beta)
+    if beta1 is None:
+        return beta, None
+    beta1 = check_share("beta1", beta1)
+    if beta1 <= beta:
+        raise ValueError(
+            f"beta1 must exceed beta, but they are {beta1:g} and {beta:g}: weights fall from 1 "
+            "at rank 1 - beta1 to 0 at rank 1 - beta. Leave beta1 out for hard trimming."
+        )
+    return beta, beta1
 
 
 def _check_beta(beta: object) -> float:

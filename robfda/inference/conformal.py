@@ -13,7 +13,6 @@ from robfda.io.new_data import with_reference
 from robfda.numerics.arrays import Floats, Seed
 from robfda.numerics.memory import require_floats
 from robfda.numerics.ranks import TIE_TOLERANCE, ceil_share
-from robfda.outliers.flags import Flags, adjusted_pvalues, check_level, level_fact
 from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.figures import AxesLike, Drawn
@@ -22,6 +21,7 @@ from robfda.plots.functions import trace
 from robfda.plots.points import plot_pvalues
 from robfda.report.summary import Summary
 from robfda.samples.dataset import SampleLike
+from robfda.samples.flags import Flags, adjusted_pvalues, check_level, level_fact
 from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns
 from robfda.samples.sample import Sample

@@ -19,8 +19,8 @@ _FEWEST_POINTS = 10
 # The range that all curves cover must be this share of a typical curve's range.
 _LEAST_OVERLAP = 0.6
 _TOO_SPARSE = (
-    "The method needs distances between densely observed curves and does not apply to sparse "
-    "data; estimate the curves first, as with PACE, or leave the sparse ones out."
+    "A sample needs densely observed curves. For sparse or partly observed ones, pass the same "
+    "table to irregular_pca; its result has the fitted curves as a sample."
 )
 
 
@@ -65,7 +65,8 @@ def _interpolate(known: Floats, values: Floats, t: Floats, name: str, missing: s
     if is_outside.any() and missing in ("raise", "interpolate"):
         raise ValueError(
             f"The grid reaches beyond the measurements of {name}, and nothing is extrapolated. "
-            "Narrow the grid, or pass missing='drop_points' or 'drop_observations'."
+            "Narrow the grid, pass missing='drop_points' or 'drop_observations', or use "
+            "irregular_pca."
         )
     inside = t[~is_outside]
     next_known = np.searchsorted(known, inside - slack)
@@ -120,6 +121,7 @@ def on_common_grid(curves: IrregularCurves, grid: Axis | None, missing: str) -> 
         if grid is None:
             warn_user(
                 f"{note} To keep a longer range, pass it as grid= with "
-                "missing='drop_observations', which leaves out the short curves."
+                "missing='drop_observations', which leaves out the short curves. To use every "
+                "measurement, pass the table to irregular_pca."
             )
     return RawSample(np.array(filled), [axis], curves.labels, notes=(note,))

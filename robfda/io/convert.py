@@ -101,9 +101,20 @@ def as_sample(
     return build_sample(raw, "trapezoid" if quadrature is None else quadrature, missing)
 
 
-def as_ranked_sample(x: SampleLike, grid: GridLike | None) -> Sample:
+def has_kept_gaps(x: object) -> bool:
+    """Tell whether the user made this sample with ``missing="keep"``, and it has gaps."""
+    sample = x.sample if isinstance(x, StandsForSample) else x
+    return isinstance(sample, Sample) and sample.has_gaps
+
+
+def as_sample_with_gaps(x: SampleLike, grid: GridLike | None) -> Sample:
+    """Do as `as_sample` for a function that can work with the gaps that the user has kept."""
+    return as_sample(x, grid, missing="keep" if has_kept_gaps(x) else "raise")
+
+
+def as_ranked_sample(x: SampleLike, grid: GridLike | None, *, allow_gaps: bool = False) -> Sample:
     """Do as `as_sample` for a function that ranks, and record if `x` was a plain array."""
-    sample = as_sample(x, grid)
+    sample = as_sample_with_gaps(x, grid) if allow_gaps else as_sample(x, grid)
     return replace(sample, has_labels=False) if is_plain_array(x) else sample
 
 
@@ -170,5 +181,8 @@ def unpack(
     if is_from(data, "skfda", "FDataGrid"):
         return from_fdatagrid(data)
     if is_from(data, "skfda", "FDataIrregular"):
-        raise TypeError("Curves on different grids need a common one: see from_long.")
+        raise TypeError(
+            "Curves on different grids need a common one. irregular_pca takes them as they are; "
+            "for dense ones, see from_long."
+        )
     return RawSample(real_array(data))

@@ -31,6 +31,9 @@ if TYPE_CHECKING:
 TableLike: TypeAlias = ArrayLike | Mapping[Any, ArrayLike] | Sequence[Mapping[Any, object]]
 ColumnNames: TypeAlias = Hashable | Sequence[Hashable]
 
+# Curves that fill less of the union of their points do not share a grid.
+_LEAST_FILLED_SHARE = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class _GridColumn:
@@ -114,19 +117,52 @@ def _measurements(columns: pd.DataFrame) -> Floats:
     return real_array(columns.to_numpy(dtype=None if are_numpy_types else object))
 
 
-def _refuse_repeats(
-    points: pd.DataFrame, observations: Ints, labels: Labels, axes: list[_GridColumn]
-) -> None:
+@dataclass(frozen=True, eq=False)
+class LongTable:
+    """Measurements in rows: row k is of ``observations[k]``, and has a column for each channel."""
+
+    observations: Ints
+    labels: Labels
+    axes: list[_GridColumn]
+    values: Floats
+    axis_names: list[str]
+    value_names: list[str]
+
+
+def read_long_table(
+    frame: TableLike, id: ColumnNames, at: ColumnNames, value: ColumnNames
+) -> LongTable:
+    """Find and check the named columns."""
+    table = _as_frame(frame)
+    id_columns = _columns(table, "id", id)
+    grid_columns = _columns(table, "at", at)
+    value_columns = _columns(table, "value", value)
+    if table.empty:
+        raise ValueError("The table has no rows.")
+    for name in [*id_columns, *grid_columns]:
+        _refuse_gaps(table[name])
+    observations, labels = _observations(table[id_columns])
+    return LongTable(
+        observations=observations,
+        labels=labels,
+        axes=[_grid_column(table[name]) for name in grid_columns],
+        values=_measurements(table[value_columns]),
+        axis_names=list(map(str, grid_columns)),
+        value_names=list(map(str, value_columns)),
+    )
+
+
+def _refuse_repeats(table: LongTable) -> None:
     import pandas as pd
 
-    cells = np.column_stack([observations, *(axis.places for axis in axes)])
+    cells = np.column_stack([table.observations, *(axis.places for axis in table.axes)])
     is_repeat = pd.DataFrame(cells).duplicated().to_numpy()
     if is_repeat.any():
         row = is_repeat.argmax()
+        point = [axis.points[axis.places[row]] for axis in table.axes]
         raise ValueError(
-            f"Observation {label_text(labels[observations[row]])} has several rows at "
-            f"{listing(points.iloc[row])}. Average them, or add the column that tells them apart "
-            "to id=."
+            f"Observation {label_text(table.labels[table.observations[row]])} has several rows at "
+            f"{listing(point)}. Average them, or add the column that tells them apart to id=."
         )
 
 
@@ -145,8 +181,9 @@ def from_long(
 
     Curves on different grids are interpolated linearly to a common one, on the range that all
     cover; a warning gives the share of the measurements that this leaves out. Nothing is
-    extrapolated. Sparse curves are refused: those with a gap of over a quarter of the range, or
-    mostly under 10 points each at times of their own.
+    extrapolated. Sparse curves are for `irregular_pca`, and are refused here: those with a gap of
+    over a quarter of the range, or mostly under 10 points each at times of their own. With
+    ``missing="keep"``, curves that lack some points of a shared grid keep their gaps.
 
     Parameters
     ----------
@@ -174,21 +211,14 @@ def from_long(
     >>> robfda.from_long(table, id="child", at="age", value="height").values.tolist()
     [[75.0, 86.0], [78.0, 90.0]]
     """
-    table = _as_frame(frame)
-    id_columns = _columns(table, "id", id)
-    grid_columns = _columns(table, "at", at)
-    value_columns = _columns(table, "value", value)
-    if table.empty:
-        raise ValueError("The table has no rows.")
-    for name in [*id_columns, *grid_columns]:
-        _refuse_gaps(table[name])
-    observations, labels = _observations(table[id_columns])
-    axes = [_grid_column(table[name]) for name in grid_columns]
-    _refuse_repeats(table[grid_columns], observations, labels, axes)
-    values = _measurements(table[value_columns])
+    table = read_long_table(frame, id, at, value)
+    _refuse_repeats(table)
+    observations, labels, axes, values = table.observations, table.labels, table.axes, table.values
 
-    shape = (len(labels), *(len(axis.points) for axis in axes), len(value_columns))
-    if len(axes) == 1 and (grid is not None or len(table) < shape[0] * shape[1]):
+    shape = (len(labels), *(len(axis.points) for axis in axes), len(table.value_names))
+    filled_share = len(values) / (shape[0] * shape[1])
+    keeps_gaps = missing == "keep" and filled_share >= _LEAST_FILLED_SHARE
+    if len(axes) == 1 and (grid is not None or (filled_share < 1 and not keeps_gaps)):
         curves = IrregularCurves(labels, observations, axes[0].points, axes[0].places, values)
         raw = on_common_grid(curves, None if grid is None else read_axis(grid), missing)
     elif grid is not None:
@@ -201,9 +231,9 @@ def from_long(
         raw = RawSample(cube, [axis.points for axis in axes], labels)
 
     notes = (*(note for axis in axes for note in axis.notes), *raw.notes)
-    raw = replace(raw, axis_names=list(map(str, grid_columns)), notes=notes)
-    if len(value_columns) == 1:
-        raw = replace(raw, values=raw.values[..., 0], value_name=str(value_columns[0]))
+    raw = replace(raw, axis_names=table.axis_names, notes=notes)
+    if len(table.value_names) == 1:
+        raw = replace(raw, values=raw.values[..., 0], value_name=table.value_names[0])
     else:
-        raw = replace(raw, channels=list(map(str, value_columns)))
+        raw = replace(raw, channels=table.value_names)
     return build_sample(raw, quadrature, missing)

@@ -3,10 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from robfda.arguments import is_from
 from robfda.io.axes import GridLike
 from robfda.io.containers import in_order_of
-from robfda.io.convert import as_sample, is_plain_array, unpack, unwrap
+from robfda.io.convert import as_sample, as_sample_with_gaps, is_plain_array, unpack, unwrap
 from robfda.io.dataframes import as_pandas, is_table
 from robfda.report.text import label_text
 from robfda.samples.dataset import SampleLike
@@ -111,3 +113,28 @@ def with_reference(
     sample = as_new_observations(x, against, grid_applies=grid is not None)
     # This is a new object even if x is the reference, so the result says that one was given.
     return replace(sample, has_labels=not is_plain_array(x)), against
+
+
+def with_reference_and_gaps(
+    x: SampleLike, reference: SampleLike, grid: GridLike | None
+) -> tuple[Sample, Sample]:
+    """Do as `with_reference`, where one of the two has gaps. NaN in `x` then marks gaps too."""
+    against = as_sample_with_gaps(reference, grid)
+    data = unwrap(x)
+    is_sample = isinstance(data, Sample)
+    raw = to_raw(data) if is_sample else _unpack_like(data, against.domain, grid is not None)
+    if grid is not None:
+        raw = _without_other_grid(raw, against.domain)
+    # The marks of the gaps go through the same matching by name as the values do.
+    is_gap = np.isnan(raw.values)
+    filled, marks = (
+        place(replace(raw, values=values), against.domain, "The new data")
+        for values in (np.where(is_gap, 0.0, raw.values), is_gap.astype(float))
+    )
+    sample = replace(
+        filled,
+        values=np.where(marks.values == 1, np.nan, filled.values),
+        has_gaps=bool(np.any(marks.values == 1)),
+        has_labels=not is_plain_array(x),
+    )
+    return sample, against

@@ -52,6 +52,17 @@ def counts_around(queries: Floats, reference: Floats, cells: slice = slice(None)
     return Counts(below, len(reference) - at_most)
 
 
+def band_depths(counts: Counts, n: int | Ints, J: int) -> Floats:
+    """Return the share of the bands of k of n curves that hold each value, summed over k to `J`."""
+    depths = np.full(counts.below.shape, J - 1.0)
+    for on_one_side in counts:
+        share = on_one_side / n
+        for k in range(1, J):
+            share = share * np.maximum(on_one_side - k, 0) / (n - k)
+            depths -= share
+    return depths
+
+
 def cell_blocks(queries: Floats, reference: Floats) -> list[slice]:
     """Cut the cells into blocks whose counts fit in the cache."""
     return row_blocks(reference.shape[1], max(len(queries), len(reference)), _VALUES_IN_CACHE)

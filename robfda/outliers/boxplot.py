@@ -11,26 +11,29 @@ from robfda.depths.band import modified_band_depth
 from robfda.depths.ranking import Ranked, outlyingness_for, ranking_of
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
-from robfda.io.convert import as_sample
+from robfda.io.convert import as_sample_with_gaps
 from robfda.numerics.arrays import Bools, Floats, Seed
 from robfda.numerics.memory import require_floats
 from robfda.numerics.ranks import ceil_share
 from robfda.outliers.adjusted_factor import FALSE_ALARM_RATE, adjusted_factor
-from robfda.outliers.fences import crosses, deepest, envelope, inflate
-from robfda.outliers.flags import Flags
+from robfda.outliers.fences import central_envelope, crosses, deepest, envelope, inflate
 from robfda.parallel.runner import Parallel
 from robfda.plots.bands import plot_functional_boxplot
 from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
-from robfda.report.text import label_text
+from robfda.report.text import label_text, plural
 from robfda.samples.dataset import SampleLike
+from robfda.samples.flags import Flags
 from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns, Functions
 from robfda.samples.sample import Sample
 
 DepthLike: TypeAlias = Ranked | Callable[[Sample], Ranked]
 BoxplotPlot: TypeAlias = Literal["boxplot", "sample"]
+
+# Where gaps leave fewer curves, their central half is too narrow to judge the others by.
+_LEAST_SEEN = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -42,7 +45,7 @@ class FunctionalBoxplot(Flags):
     is_outlier : ndarray of bool
         True for observations that cross a fence anywhere; `outliers` has their labels.
     median : ndarray
-        The deepest observation, or the mean of those tied for it.
+        The deepest observation, or the mean of those tied for it. The next deepest fill its gaps.
     central_region, fences, whiskers : ndarray
         Each a lower and an upper function, along the first axis: the envelope of the deepest
         half, that envelope inflated, and the envelope of the regular observations.
@@ -78,8 +81,7 @@ class FunctionalBoxplot(Flags):
         """For each share in `regions`, the lower and upper envelope of the deepest observations."""
         envelopes = {}
         for share in self.regions:
-            is_inside = deepest(self.depth, ceil_share(share, len(self.depth)))
-            edges = envelope(self.sample.points.values(is_inside))
+            edges = _region(self.sample, self.depth, share)
             envelopes[share] = self.sample.domain.unflatten(edges)
         return envelopes
 
@@ -112,6 +114,11 @@ class FunctionalBoxplot(Flags):
         if n_central > (n + 1) // 2:
             notes.append(
                 f"Ties in depth put {n_central} of {n} observations in the central region."
+            )
+        n_unfenced = int(np.count_nonzero(np.isnan(self.fences[0]) & self.sample.mask))
+        if n_unfenced:
+            notes.append(
+                f"Too few curves were seen at {plural(n_unfenced, 'point')} to set a fence."
             )
         return self._summarise("Functional boxplot", facts, notes)
 
@@ -149,6 +156,20 @@ class FunctionalBoxplot(Flags):
             outliers=self._flagged_rows(),
             canvas=canvas,
         )
+
+
+def _region(sample: Sample, depths: Floats, share: float) -> Floats:
+    least_seen = min(_LEAST_SEEN, (len(sample) + 1) // 2)
+    return central_envelope(sample.points.values(), depths, share, least_seen)
+
+
+def _median(sample: Sample, depths: Floats) -> Floats:
+    """Return the deepest observation and, in its gaps, the deepest one that was seen there."""
+    median = sample.weighted_mean(depths == depths.max())
+    if not sample.has_gaps:
+        return median
+    deepest_seen = central_envelope(sample.points.values(), depths, 1 / len(depths), 1)
+    return np.where(np.isnan(median), sample.domain.unflatten(deepest_seen.mean(axis=0)), median)
 
 
 def _check_regions(regions: float | Iterable[float]) -> tuple[float, ...]:
@@ -195,6 +216,9 @@ def functional_boxplot(
     with them), an outlier leaves :math:`[L - c (U - L),\ U + c (U - L)]` somewhere. Touching the
     fence is not leaving it. Envelopes are taken per cell and channel.
 
+    Curves may have gaps that ``missing="keep"`` left. The central region at each point is then that
+    of the deepest half of the curves seen there. Where fewer than 10 were, nothing is flagged.
+
     Parameters
     ----------
     %(x_on_grid)s
@@ -223,7 +247,7 @@ def functional_boxplot(
     >>> robfda.functional_boxplot(levels).outliers.tolist()
     [6]
     """
-    sample = as_sample(x, grid)
+    sample = as_sample_with_gaps(x, grid)
     given_factor = _check_factor(factor)
     regions = _check_regions(regions)
     domain = sample.require_grid("A functional boxplot")
@@ -238,13 +262,13 @@ def functional_boxplot(
     inflation = given_factor or _simulated_factor(sample, depth, rng, progress)
     values = sample.points.values()
     is_central = deepest(depths, ceil_share(0.5, len(depths)))
-    central_half = envelope(values[is_central])
+    central_half = _region(sample, depths, 0.5)
     fences = inflate(central_half, inflation)
     is_outlier = crosses(values, fences)
     return FunctionalBoxplot(
         sample=sample,
         is_outlier=is_outlier,
-        median=domain.unflatten(values[depths == depths.max()].mean(axis=0)),
+        median=_median(sample, depths),
         central_region=domain.unflatten(central_half),
         fences=domain.unflatten(fences),
         whiskers=domain.unflatten(envelope(values[~is_outlier])),

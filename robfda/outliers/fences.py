@@ -3,6 +3,7 @@
 import numpy as np
 
 from robfda.numerics.arrays import Bools, Floats, ratio
+from robfda.numerics.ranks import ceil_share
 
 
 def tukey_fences(values: Floats, factor: float) -> tuple[float, float]:
@@ -24,8 +25,26 @@ def deepest(depths: Floats, count: int) -> Bools:
 
 
 def envelope(values: Floats) -> Floats:
-    """Return the least and the largest value at each cell, as two rows."""
-    return np.array([values.min(axis=0), values.max(axis=0)])
+    """Return the least and the largest value at each cell, as two rows. Gaps do not count."""
+    return np.array(
+        [extreme.reduce(values, axis=0, initial=np.nan) for extreme in (np.fmin, np.fmax)]
+    )
+
+
+def central_envelope(values: Floats, depths: Floats, share: float, least_seen: int) -> Floats:
+    """Return at each cell the envelope of a share of the curves seen there, the deepest.
+
+    It is NaN where fewer than `least_seen` were seen.
+    """
+    is_seen = ~np.isnan(values)
+    if is_seen.all():
+        return envelope(values[deepest(depths, ceil_share(share, len(depths)))])
+    sizes = is_seen.sum(axis=0)
+    counts = [ceil_share(share, size) for size in sizes]
+    order = np.argsort(-depths)
+    last_inside = (is_seen[order].cumsum(axis=0) >= counts).argmax(axis=0)
+    is_inside = (depths[:, None] >= depths[order][last_inside]) & (sizes >= least_seen)
+    return envelope(np.where(is_inside, values, np.nan))
 
 
 def inflate(region: Floats, factor: float) -> Floats:

@@ -16,7 +16,6 @@ from robfda.numerics.arrays import Floats
 from robfda.numerics.directional import directional_outlyingness
 from robfda.numerics.mcd import reweighted_fit
 from robfda.numerics.memory import require_floats
-from robfda.outliers.flags import Flags, check_level
 from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.diagnostics import plot_magnitude_shape
 from robfda.plots.figures import AxesLike, Drawn
@@ -24,6 +23,7 @@ from robfda.plots.points import Cutoff, plot_against_position
 from robfda.report.summary import Summary
 from robfda.report.text import plural
 from robfda.samples.dataset import SampleLike
+from robfda.samples.flags import Flags, check_level
 from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns
 from robfda.samples.sample import Sample

@@ -13,13 +13,13 @@ from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Bools, Floats, ratio, row_norms
 from robfda.numerics.memory import require_floats
 from robfda.outliers.fences import tukey_fences
-from robfda.outliers.flags import Flags
 from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.diagnostics import plot_indices
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.report.text import listing, plural
 from robfda.samples.dataset import SampleLike
+from robfda.samples.flags import Flags
 from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns
 

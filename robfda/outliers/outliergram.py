@@ -6,19 +6,23 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 
 from robfda.arguments import check_choice, check_flag, check_positive, check_sample_size
+from robfda.depths.comparison import require_company
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
-from robfda.io.convert import as_sample
+from robfda.io.convert import as_sample_with_gaps
 from robfda.numerics.arrays import Bools, Floats, Ints
 from robfda.numerics.memory import require_floats
-from robfda.numerics.pointwise import Counts, counts_around
-from robfda.outliers.flags import Flags
+from robfda.numerics.partial_counts import partial_counts
+from robfda.numerics.pointwise import Counts, band_depths, counts_around
+from robfda.outliers.fences import envelope
 from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.diagnostics import plot_outliergram
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.samples.dataset import SampleLike
+from robfda.samples.flags import Flags
 from robfda.samples.grouping import canvas_for
+from robfda.samples.labels import Labels
 from robfda.samples.results import Columns
 
 OutliergramPlot: TypeAlias = Literal["outliergram", "sample"]
@@ -131,6 +135,14 @@ def _indices(counts: Counts, shares: Floats, n: int) -> _Indices:
     return _Indices(epigraph_index, depth, _parabola(epigraph_index, n) - depth)
 
 
+def _indices_where_seen(values: Floats, shares: Floats, labels: Labels) -> _Indices:
+    seen = partial_counts(values, values, shares, least=2)
+    require_company(seen, labels, "The outliergram")
+    epigraph_index = seen.average(1 - seen.counts.below / seen.sizes)
+    depth = seen.average(band_depths(seen.counts, seen.sizes, 2))
+    return _Indices(epigraph_index, depth, _parabola(epigraph_index, len(values)) - depth)
+
+
 def _shift_into_sample(values: Floats, shares: Floats, sign: int) -> tuple[Ints, _Indices]:
     """Raise each curve (`sign` 1), or lower it, until it is nowhere beyond all the others.
 
@@ -164,6 +176,9 @@ def outliergram(
     shifts are not flagged: use `functional_boxplot` or `detect_outliers` for them. Grid points
     where all curves agree, such as a common start, order nothing and do not count.
 
+    Curves may have gaps that ``missing="keep"`` left. Each is then judged where it was seen, among
+    the curves seen there, and each point counts in proportion to their number.
+
     Parameters
     ----------
     %(x_on_grid)s
@@ -185,18 +200,23 @@ def outliergram(
     >>> robfda.outliergram(curves).outliers.tolist()
     [8]
     """
-    sample = as_sample(x, grid)
+    sample = as_sample_with_gaps(x, grid)
     factor = check_positive("factor", factor)
     shares = sample.require_grid("The outliergram").shares
     check_sample_size(len(sample), 4, "The outliergram")
     require_floats(10 * sample.values.size, "The outliergram")
     values = sample.points.values()
-    varies = np.ptp(values, axis=0) > 0
+    varies = np.diff(envelope(values), axis=0)[0] > 0
     if varies.any():
         shares = shares[varies] / shares[varies].sum()
         values = values.compress(varies, axis=1)
 
-    found = _indices(counts_around(values, values), shares, len(values))
+    if sample.has_gaps:
+        if check_flag("shift", shift):
+            raise ValueError("shift=True needs whole curves. Leave it out, or use irregular_pca.")
+        found = _indices_where_seen(values, shares, sample.labels)
+    else:
+        found = _indices(counts_around(values, values), shares, len(values))
     lower, upper = np.quantile(found.distances, [0.25, 0.75])
     # Ties lift points above the parabola, but a curve that is on it crosses nothing.
     cutoff = float(max(upper + factor * (upper - lower), 0) + _ROUNDING)

@@ -16,13 +16,13 @@ from robfda.numerics.memory import require_floats
 from robfda.numerics.pointwise import counts_around
 from robfda.numerics.ranks import merge_ties
 from robfda.outliers.fences import crosses, deepest, envelope, inflate, tukey_fences
-from robfda.outliers.flags import Flags
 from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.diagnostics import plot_shape_similarity
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.report.text import listing
 from robfda.samples.dataset import SampleLike
+from robfda.samples.flags import Flags
 from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns
 

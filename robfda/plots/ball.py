@@ -10,7 +10,6 @@ from robfda.numerics.arrays import Bools, Floats
 from robfda.plots.canvas import Canvas
 from robfda.plots.figures import FAINT, RED, Drawn, ink, name_axes
 from robfda.plots.legends import LegendEntry, key
-from robfda.plots.points import Marks, label_points
 from robfda.report.text import label_text
 
 
@@ -69,9 +68,7 @@ def plot_ball(ball: Ball, labels: NDArray[Any], canvas: Canvas) -> Drawn:
         ax.plot(*np.column_stack([start, end]), color=accent, linewidth=1.2)
         ax.set_aspect("equal", adjustable="datalim")
     names = [f"PC{k} ({share:.1%})" for k, share in enumerate(ball.shares, start=1)]
-    name_axes(
-        ax, names[0], names[1], f"The smallest ball that holds {100 * ball.alpha:g}% of the sample"
-    )
+    name_axes(ax, names[0], names[1], f"ball for alpha = {ball.alpha:g}")
     sheet.legend(entries, outside=True)
-    label_points(ax, x, y, Marks(labels, np.array([ball.row])))
+    ax.ticklabel_format(scilimits=(-3, 4))
     return ax

@@ -12,7 +12,7 @@ from robfda.plots.functions import Trace, draw_about_centre, draw_apart, draw_to
 from robfda.plots.layout import Layout
 from robfda.plots.legends import LegendEntry, key
 from robfda.plots.lines import line_plot
-from robfda.plots.observations import Observations, observation
+from robfda.plots.observations import MOST_NAMED_LINES, Observations, observation
 
 _MOST_OUTLYING_IMAGES = 3
 # The full colours are darker than the sky blue of a plain band, so they are laid on more thinly.
@@ -110,7 +110,7 @@ def plot_functional_boxplot(
     if sheet.is_alone:
         entries += parts
     entries += highlight(plot, sample, outliers, "outliers")
-    if groups is not None:
+    if groups is not None and len(outliers) > MOST_NAMED_LINES:
         flagged_groups = np.unique(groups.codes[outliers])
         entries += [key(groups.names[k], color=groups.colours[k]) for k in flagged_groups]
     sheet.legend(entries, outside=True)

@@ -54,10 +54,15 @@ class Groups:
         return self.names[int(self.codes[row])]
 
 
-def _check_colour(colour: Any) -> Any:
+def is_one_colour(colour: Any) -> bool:
+    """Tell whether matplotlib takes something as a single colour."""
     from matplotlib.colors import is_color_like
 
-    if not is_color_like(colour):
+    return bool(is_color_like(colour))
+
+
+def _check_colour(colour: Any) -> Any:
+    if not is_one_colour(colour):
         raise ValueError(
             f"color must be one colour, such as 'red' or '#0072B2', not {colour!r}. To colour the "
             "observations by a variable, pass it as groups=."
@@ -68,7 +73,6 @@ def _check_colour(colour: Any) -> Any:
 def group_colours(names: Sequence[str], given: ColourLike) -> list[Any]:
     """Return a colour for each group: the user's, or ours."""
     import matplotlib
-    from matplotlib.colors import is_color_like
 
     if given is None:
         if len(names) <= len(PALETTE):
@@ -78,7 +82,7 @@ def group_colours(names: Sequence[str], given: ColourLike) -> list[Any]:
         by_name = {label_text(name): colour for name, colour in given.items()}
         colours = [by_name[name] for name in names if name in by_name]
     else:
-        colours = [given] if is_color_like(given) or not np.iterable(given) else list(given)
+        colours = [given] if is_one_colour(given) or not np.iterable(given) else list(given)
     if len(colours) < len(names):
         raise ValueError(
             f"With groups, color must be a list or dict with one for each of {listing(names)}."

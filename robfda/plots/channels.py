@@ -69,19 +69,27 @@ class _Place:
         return place.transformed(self.host.figure.transSubfigure.inverted())
 
 
+def panels_in(host: Axes) -> list[Any]:
+    """Return the panels for channels that some Axes hold."""
+    return [child for child in host.child_axes if child.get_gid() == _PANEL]
+
+
 def channel_panels(host: Axes, layout: Layout) -> list[Axes]:
     """Return a panel for each channel: those that `host` has already, or new ones."""
     names = layout.channels[:_MOST_PANELS]
-    panels: list[Any] = [child for child in host.child_axes if child.get_gid() == _PANEL]
+    panels = panels_in(host)
     if panels:
         if tuple(panel.get_title() for panel in panels) != names:
             raise ValueError("ax holds panels for other channels. Draw on new Axes.")
         return panels
 
-    host.set(xticks=[], yticks=[], frame_on=False)
+    # Ticks are hidden and not removed, since other Axes may share them.
+    host.set_frame_on(False)
+    host.grid(visible=False, which="both")
+    host.tick_params(which="both", left=False, bottom=False, labelleft=False, labelbottom=False)
     n_columns = _arrangement(len(names))[1]
     for number, name in enumerate(names):
-        panel = host.inset_axes((0, 0, 1, 1), sharex=panels[0] if panels else None, gid=_PANEL)
+        panel = host.inset_axes((0, 0, 1, 1), sharex=host, gid=_PANEL)
         panel.set(axes_locator=_Place(host, number, len(names)), in_layout=False)
         panel.set_title(name, parse_math=False, fontsize="small", pad=2, y=1)
         panel.spines[["top", "right"]].set_visible(False)

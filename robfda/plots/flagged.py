@@ -8,7 +8,15 @@ from numpy.typing import NDArray
 from robfda.numerics.arrays import Ints
 from robfda.plots.canvas import Canvas
 from robfda.plots.figures import BROWN, INDIGO, RED, WIDE, WINE, Drawn, dashes, ink, line_style
-from robfda.plots.functions import Trace, draw_about_centre, draw_apart, draw_trace, trace
+from robfda.plots.functions import (
+    Trace,
+    draw_about_centre,
+    draw_trace,
+    image_of,
+    trace,
+    traces_for_axes,
+)
+from robfda.plots.images import draw_images
 from robfda.plots.legends import LegendEntry, key
 from robfda.plots.lines import LinePlot, line_plot, note_thinning
 from robfda.plots.observations import (
@@ -116,9 +124,11 @@ def plot_flagged(
     if layout.is_image:
         names = [noun.removesuffix("s")] * n if details is None else details.tolist()
         traces = [centre, *_flagged_images(sample, flagged, clusters, names, canvas)]
-        if layout.white is not None:  # A picture says more than its difference from a mean.
-            return draw_apart(layout, traces, Canvas(canvas.ax, canvas.colour, canvas.label))
-        return draw_about_centre(layout, traces, centre, canvas)
+        if layout.white is None:
+            return draw_about_centre(layout, traces, centre, canvas)
+        # A picture says more than its difference from a mean.
+        images = [image_of(layout, one) for one in traces_for_axes(traces, canvas)]
+        return draw_images(layout, images, canvas)
 
     plot = line_plot(canvas, layout, WIDE)
     sheet = plot.sheet

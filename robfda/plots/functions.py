@@ -7,7 +7,7 @@ from typing import Any
 from robfda.numerics.arrays import Floats
 from robfda.plots.canvas import Canvas
 from robfda.plots.channels import size_for
-from robfda.plots.figures import Drawn, Style, as_drawn
+from robfda.plots.figures import Drawn, Style, as_drawn, count_axes
 from robfda.plots.images import Image, Scale, draw_images
 from robfda.plots.layout import Layout
 from robfda.plots.legends import LegendEntry
@@ -52,6 +52,11 @@ def difference_image(one: Trace, centre: Trace, scale_number: int | None = None)
         return Image(difference, one.name, Scale(f"difference from the {centre.name}", True))
     title = f"{one.name} \N{MINUS SIGN} {centre.name}"
     return Image(difference, title, Scale("difference", True, scale_number))
+
+
+def traces_for_axes(traces: list[Trace], canvas: Canvas) -> list[Trace]:
+    """Return two colour images, if the user gave the six Axes that their channels need."""
+    return traces[:2] if count_axes(canvas.ax) == 6 and len(traces) != 6 else traces
 
 
 def draw_about_centre(

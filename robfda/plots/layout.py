@@ -13,6 +13,8 @@ _COLOUR_NAMES = (("r", "g", "b"), ("red", "green", "blue"))
 # The names of three channels that were given none.
 _UNNAMED = ("x", "y", "z")
 _INSPECTED_IMAGES = 10
+# Smoothing takes an image a little beyond its range.
+_OVERSHOOT = 0.1
 
 
 def _slice_positions(length: int) -> Ints:
@@ -82,21 +84,24 @@ class Layout:
     def for_values(self, values: NDArray[Any]) -> "Layout":
         """Return the layout of these observations, which may be colour images.
 
-        They are if their three channels are named as colours, or have no names and hold shares
-        or whole numbers up to 255.
+        They are if their three channels are named as colours, or have no names and fill the range
+        from 0 to 1 or to 255.
         """
         is_named = tuple(name.casefold() for name in self.channels) in _COLOUR_NAMES
         if len(self.axes) != 2 or not (is_named or self.channels == _UNNAMED):
             return self
         some = values[spread_positions(len(values), _INSPECTED_IMAGES)]
         some = some[~np.isnan(some)]
-        if not some.size or some.min() < 0:
+        if not some.size:
             return self
-        if some.max() <= 1:
-            return replace(self, white=1.0)
-        if is_named or (some.max() <= 255 and np.all(some == np.round(some))):
-            return replace(self, white=max(float(some.max()), 255.0))
-        return self
+        darkest, brightest = float(some.min()), float(some.max())
+        white = 1.0 if brightest <= 1 + _OVERSHOOT else 255.0
+        if darkest < -_OVERSHOOT * min(white, 2 * brightest):
+            return self
+        if is_named:
+            return replace(self, white=max(white, brightest))
+        fills_range = white / 8 < brightest <= (1 + _OVERSHOOT) * white
+        return replace(self, white=white) if fills_range else self
 
     def evaluate(self, functions: NDArray[Any]) -> Floats:
         """Return functions as values on the grid. Only basis coefficients change."""

@@ -6,6 +6,7 @@ import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from robfda.plots.channels import panels_in
 from robfda.plots.figures import Style, is_own
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ def _fit_inside(ax: Axes, entries: Sequence[LegendEntry], *, above_panels: bool)
 
 def add_legend(ax: Axes, entries: Sequence[LegendEntry], *, outside: bool = False) -> None:
     """Add a legend: to the right of the Axes if asked and the figure is ours, or else inside."""
-    has_panels = bool(ax.child_axes) and not ax.get_frame_on()
+    has_panels = bool(panels_in(ax))
     if outside and is_own(ax):
         place: Style = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False}
         _legend(ax, entries, _LONGEST_LINE, fontsize="small", **place)

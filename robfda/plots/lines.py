@@ -9,7 +9,7 @@ import numpy as np
 
 from robfda.numerics.arrays import Floats
 from robfda.plots.canvas import Canvas, Sheet
-from robfda.plots.channels import channel_panels, has_panels, size_for
+from robfda.plots.channels import channel_panels, has_panels, panels_in, size_for
 from robfda.plots.figures import FAINT, PLAIN, Size, add_footnote, name_axes, tick_grid_axis
 from robfda.plots.layout import Layout
 
@@ -30,6 +30,10 @@ class LinePlot:
     def __init__(self, sheet: Sheet, layout: Layout) -> None:
         self.sheet = sheet
         self.layout = layout
+        if sheet.number > 1 and has_panels(layout) != bool(panels_in(sheet.ax)):
+            raise ValueError(
+                "ax holds a plot of data with another number of channels. Draw on new Axes."
+            )
         self.panels = channel_panels(sheet.ax, layout) if has_panels(layout) else [sheet.ax]
 
     @property

@@ -42,7 +42,8 @@ class _Placer(Artist):
     def place_all(self, renderer: Any = None) -> None:
         """Place the labels, in order of priority."""
         dots = self.ax.transData.transform(self.points)
-        taken: list[Bbox] = []
+        others = [t for t in self.ax.texts if t.get_visible() and t not in self.labels]
+        taken: list[Bbox] = [text.get_window_extent(renderer) for text in others]
         for label in self.labels:
             box = self._place(label, renderer, taken, dots)
             if box is None:

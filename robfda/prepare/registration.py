@@ -205,11 +205,12 @@ def register(
         The share trimmed from the template, as in `trimmed_mean`. The default is soft trimming,
         which resists 20% of outliers; 0 is least-squares registration.
     max_shift : float, optional
-        The largest shift tried, in the units of the grid. By default a quarter of its range, or
-        half the period.
+        The largest shift tried, in the units of the grid; for dates, in days. By default a quarter
+        of its range, or half the period.
     period : float, optional
-        The length of a cycle, such as 12 for months. What leaves at one end then comes back at
-        the other. Without it, a curve keeps its end value where it was not measured.
+        The length of a cycle, in the same units, such as 12 for months. What leaves at one end
+        then comes back at the other. Without it, a curve keeps its end value where it was not
+        measured.
     max_iter : int
         The most rounds.
     %(grid)s

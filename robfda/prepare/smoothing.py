@@ -36,6 +36,8 @@ SmoothingPlot: TypeAlias = Literal["fits", "sample"]
 
 # With more degrees of freedom, as a share of the points, the splines nearly interpolate.
 _NEARLY_ALL = 0.9
+# A larger share of spikes is more likely the nature of the data than a fault.
+_MANY_SPIKES = 0.1
 _FITS_DRAWN = 6
 
 
@@ -313,6 +315,11 @@ def smooth(
     reached = float(smoother.degrees_of_freedom(np.array([penalty]))[0])
     n_filled = int(np.count_nonzero(np.isnan(original.values) & ~np.isnan(values)))
     notes = _notes(reached, asked, n_points, int(is_spike.sum()), n_filled)
+    if is_spike.sum() > _MANY_SPIKES * np.count_nonzero(~np.isnan(curves)):
+        notes.append(
+            "Over a tenth of the values were ignored as spikes. If they are real, as in sparse "
+            "counts, pass robust=False to smooth."
+        )
     sample = original.with_values(values, *notes, missing=missing)
     rows = np.arange(len(original))
     if len(sample) < len(original):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from robfda.arguments import check_flag
 from robfda.docstrings import with_shared_help
@@ -74,23 +74,12 @@ class Dataset(StandsForSample):
         return self.sample.mask
 
     @property
-    def shape(self) -> tuple[int, ...]:
-        """The shape of `values`."""
-        return self.sample.shape
-
-    @property
     def quadrature_weights(self) -> Floats:
         """The weight of each cell in the inner product."""
         return self.sample.quadrature_weights
 
-    def __len__(self) -> int:
-        return len(self.sample)
-
     def __iter__(self) -> Iterator[Self]:
         return (self[i] for i in range(len(self)))
-
-    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
-        return np.array(self.values, dtype=dtype, copy=copy)
 
     def __getitem__(self, rows: RowsLike) -> Self:
         return self._take(rows_by_position(rows, self.labels))

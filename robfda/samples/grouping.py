@@ -14,6 +14,7 @@ from robfda.plots.canvas import (
     Groups,
     GroupsLike,
     group_colours,
+    is_one_colour,
     plain_canvas,
 )
 from robfda.plots.figures import AxesLike
@@ -33,6 +34,10 @@ class Factor:
     def names(self) -> list[str]:
         """The levels as text."""
         return [label_text(level) for level in self.levels]
+
+    def can_take(self, color: ColourLike) -> bool:
+        """Tell whether the levels can have a colour each: they are few, and `color` is no one."""
+        return len(self.levels) <= MOST_GROUPS and not is_one_colour(color)
 
 
 def read_factor(option: str, given: Any, labels: Labels) -> Factor:
@@ -78,9 +83,16 @@ def canvas_for(
     option: str = "groups",
 ) -> Canvas:
     """Check the options of a plot of some observations. `option` names the groups in errors."""
-    if groups is None:
+    factor = None if groups is None else read_factor(option, groups, labels)
+    return canvas_of_factor(factor, ax, color, label, option)
+
+
+def canvas_of_factor(
+    factor: Factor | None, ax: AxesLike, color: ColourLike, label: object, option: str = "groups"
+) -> Canvas:
+    """Do as `canvas_for`, with groups that are read already."""
+    if factor is None:
         return plain_canvas(ax, color, label)
-    factor = read_factor(option, groups, labels)
     if len(factor.levels) > MOST_GROUPS:
         raise ValueError(
             f"{option} has {len(factor.levels)} distinct values, and colours can tell "

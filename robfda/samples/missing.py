@@ -100,7 +100,8 @@ def check_within(values: NDArray[Any], labels: NDArray[Any], layout: Layout, mas
         cell = first_cell(np.isnan(values) & mask, labels, layout)
         raise ValueError(
             f"The value of {cell.name} is missing (NaN), inside the domain of the sample it is "
-            "compared with. Fill it in, or leave that grid point out of both."
+            "compared with. Fill it in, as with smooth or irregular_pca, or leave that grid point "
+            "out of both."
         )
     return int(np.count_nonzero(n_gaps[~mask] < len(values)))
 
@@ -112,7 +113,8 @@ def refuse_gaps(gaps: Bools, labels: NDArray[Any], layout: Layout) -> NoReturn:
         f"The value of {first_cell(gaps, labels, layout).name} is missing (NaN); in all, "
         f"{plural(gaps.sum(), 'value')} in {plural(int(n_affected), 'observation')}. Say what to "
         "do with as_sample(x, missing=...): 'interpolate', 'drop_points' or 'drop_observations'. "
-        "Or fill short gaps with smooth(x)."
+        "Gaps that you 'keep' suit only the pointwise depths, the functional boxplot and the "
+        "outliergram. smooth(x) fills short gaps, and irregular_pca(x) long ones."
     )
 
 
@@ -220,7 +222,8 @@ def _interpolate(values: Floats, gaps: Bools, labels: NDArray[Any], layout: Layo
             raise ValueError(
                 f"The value of {first_cell(gaps, labels, layout).name} is missing at the edge of "
                 "what was measured, and filling it would extrapolate. Cut the grid to the "
-                "measured range, or use missing='drop_points' or 'drop_observations'."
+                "measured range, use missing='drop_points' or 'drop_observations', or let "
+                "irregular_pca estimate the curves."
             )
         values[reached] = total[reached] / weight[reached]
         gaps = gaps & ~reached

@@ -1,5 +1,6 @@
 """Values on a part of their grid, or on another grid."""
 
+import datetime
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -47,12 +48,16 @@ def axis_number(domain: GridDomain, axis: int | str, option: str = "axis") -> in
 
 
 def _points_like(given: Any, axis: Axis, option: str) -> Axis:
-    """Read points as numbers or as dates, whichever the axis holds."""
+    """Read points as the axis holds them: as dates, or as numbers, with durations in hours."""
     has_dates = axis.dtype.kind == "M"
     refusal = TypeError(
         f"{option} must hold {'dates' if has_dates else 'numbers'}, as the grid of "
         f"{grid_text([axis])} does, not {given!r}."
     )
+    if getattr(given, "tz", None) is not None:
+        given = given.tz_convert(None)
+    if isinstance(given, datetime.timedelta) or np.asarray(given).dtype.kind == "m":
+        given = np.asarray(given, dtype="timedelta64[us]") / np.timedelta64(1, "h")
     if np.asarray(given).dtype.kind not in ("MOU" if has_dates else "iuf"):
         raise refusal
     try:
@@ -65,8 +70,10 @@ def _points_like(given: Any, axis: Axis, option: str) -> Axis:
 
 
 def _bound(given: object, axis: Axis, option: str, default: float) -> float:
-    if given is None or (isinstance(given, float) and np.isinf(given)):
+    if given is None:
         return default
+    if isinstance(given, float) and np.isinf(given):
+        return given
     point = _points_like(given, axis, option)
     if point.ndim:
         raise TypeError(f"{option} must be one point. To crop two axes, call crop twice.")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import DTypeLike, NDArray
 
 from robfda.arguments import check_choice
 from robfda.numerics.arrays import Bools, Floats
@@ -17,6 +17,7 @@ from robfda.report.text import label_text
 from robfda.samples.export import grid_frame
 from robfda.samples.labels import Labels, as_index
 from robfda.samples.sample import Sample
+from robfda.samples.selection import RowsLike
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -97,4 +98,18 @@ class SampleResult(PerObservation):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class StandsForSample(SampleResult):
-    """A result that every function takes in place of its `sample`."""
+    """A result that every function takes in place of its `sample`. It is indexed as that is."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the sample's values."""
+        return self.sample.shape
+
+    def __len__(self) -> int:
+        return len(self.sample)
+
+    def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
+        return np.array(self.sample.values, dtype=dtype, copy=copy)
+
+    def __getitem__(self, rows: RowsLike) -> Any:
+        return self.sample[rows]

@@ -160,6 +160,11 @@ class Sample(Result):
     def weighted_mean(self, weights: Floats | Bools | None = None) -> Floats:
         """Return the mean in the shape of an observation; without weights, the classical one."""
         given = np.ones(len(self)) if weights is None else np.asarray(weights, dtype=float)
+        if self.has_gaps:
+            values = self.points.values()
+            with np.errstate(invalid="ignore"):  # A cell that nobody with weight has stays NaN.
+                seen_mean = given @ np.nan_to_num(values) / (given @ ~np.isnan(values))
+            return self.domain.unflatten(seen_mean)
         return self.domain.unflatten(weighted_mean(self.points, given))
 
     def distances_to(self, function: Floats) -> Floats:
@@ -262,7 +267,11 @@ class Sample(Result):
         [12.0, 4.0]
         """
         self.require_whole()
-        given = self if other is None else getattr(other, "sample", other)
+        given = self if other is None else other
+        if hasattr(
+            given, "__array__"
+        ):  # A Dataset stands for its sample, and an estimate does not.
+            given = getattr(given, "sample", given)
         if isinstance(given, Sample):
             functions = in_our_order(given.values, given.domain, self.domain)
         else:
@@ -381,7 +390,8 @@ class Sample(Result):
         Parameters
         ----------
         start, stop : float or date, optional
-            The bounds, in the units of the grid. None leaves that side as it is.
+            The bounds, in the units of the grid; a grid that had a time zone is in UTC. None
+            leaves that side as it is.
         axis : int or str
             The number or name of the grid axis to cut, for surfaces and volumes.
 

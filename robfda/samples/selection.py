@@ -105,8 +105,9 @@ def rows_by_label(wanted: object, labels: Labels) -> Ints:
     items = _as_list(wanted, labels)
     unknown = [item for item in items if _key(item) not in rows_of]
     if unknown:
+        known = [f"({label_text(own)})" if isinstance(own, tuple) else own for own in labels]
         raise KeyError(
-            f"No observation has the label {listing(unknown)}. The labels are {listing(labels)}."
+            f"No observation has the label {listing(unknown)}. The labels are {listing(known)}."
         )
     return np.array([row for item in items for row in rows_of[_key(item)]], dtype=np.intp)
 

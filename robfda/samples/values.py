@@ -61,7 +61,7 @@ def _as_array(data: Any) -> NDArray[Any]:
         detail = f" (lengths {listing(lengths)})" if len(lengths) > 1 else ""
         raise ValueError(
             f"The data are ragged: the observations differ in size{detail}. For curves on "
-            "different grids, put them in a long table and use from_long."
+            "different grids, put them in a long table and use from_long or irregular_pca."
         ) from cause
 
 

@@ -207,7 +207,7 @@ def test_long_tables_of_surfaces_and_components():
 @pytest.mark.parametrize(
     ("grids", "options", "message"),
     [
-        (np.random.default_rng(0).random((20, 4)), {}, "too sparse.*does not apply"),
+        (np.random.default_rng(0).random((20, 4)), {}, "too sparse.*irregular_pca"),
         ([range(20), range(20), [0, 1, 19]], {}, "c2 is too sparse"),
         ([range(20), range(2, 20)], {"grid": range(20)}, "c1.*nothing is extrapolated"),
         ([range(20), range(15, 40)], {}, "too little of their range in common"),

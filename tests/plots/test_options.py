@@ -167,12 +167,24 @@ def test_channels_get_panels_inside_one_axes():
     assert not any(a.overlaps(b) for a, b in itertools.combinations(boxes, 2))
 
 
+def test_panels_zoom_with_their_axes_and_leave_shared_ticks_alone():
+    x = sample_of("vectors")
+    own, ours = plt.subplots(1, 2, sharey=True)[1]
+    x.plot(ax=ours).set_xlim(0.2, 0.4)
+    assert ours.child_axes[2].get_xlim() == (0.2, 0.4)
+    assert len(own.get_yticks()) > 2
+    for first, second in [(x, X), (X, x)]:
+        with pytest.raises(ValueError, match="another number of channels"):
+            second.plot(ax=first.plot())
+
+
 def test_colour_images_are_upright_pictures():
     pixels = np.random.default_rng(0).integers(0, 256, (12, 4, 6, 3))
     x = robfda.as_sample(pixels, (None, None))
     ax = x.plot().flat[1]
     assert_allclose(ax.images[0].get_array()[..., :3], pixels[1] / 255)
     assert ax.yaxis_inverted()
+    assert x.resample((3, 4))[0].plot().images
     given = plt.subplots(3, 3)[1]
     assert robfda.trimmed_mean(x).plot(ax=given)[2, 2].collections, "an Axes for each channel"
     assert not robfda.as_sample(pixels - 99.5, (None, None)).plot().flat[0].images

@@ -91,6 +91,11 @@ def test_a_narrow_peak_that_all_curves_share_is_no_spike():
     assert fit.sample.values[:, 40].min() > 0.9
 
 
+def test_sparse_counts_get_a_caveat():
+    counts = np.random.default_rng(0).poisson(0.3, (30, 100))
+    assert "pass robust=False" in repr(robfda.smooth(counts))
+
+
 def test_wider_spikes():
     values = noisy()
     values[0, 30:35] += 5

@@ -120,6 +120,10 @@ def test_crop():
     assert part.notes == ("Cropped to time (s) from 0.1 to 0.3.",)
     assert_array_equal(robfda.as_sample(VALUES, -T).crop(stop=-30).grid, -T[10:])
     assert_array_equal(robfda.as_sample(VALUES, DATES).crop("2020-01-11").values, VALUES[:, 10:])
+    zoned = DATES.tz_localize("Asia/Tokyo")
+    assert_array_equal(robfda.as_sample(VALUES, zoned).crop(zoned[10]).values, VALUES[:, 10:])
+    hours = pd.to_timedelta(np.arange(12), "h")
+    assert_array_equal(robfda.as_sample(VALUES, hours).crop(hours[10]).values, VALUES[:, 10:])
     weighted = robfda.as_sample(VALUES, T, quadrature=T + 1)
     assert_array_equal(weighted.crop(1, 3).quadrature_weights, T[1:3] + 1)
     surfaces = sample_of("surfaces")
@@ -140,6 +144,9 @@ def test_resample():
     ("call", "message"),
     [
         (lambda: FROM_ONE.crop(100, 200), "runs from 0 to 36"),
+        (lambda: FROM_ONE.crop(np.inf), "Nothing was measured"),
+        (lambda: FROM_ONE.inner(robfda.trimmed_mean(FROM_ONE)), "such as its mean"),
+        (lambda: robfda.trimmed_pca(VALUES, 0.95), "n_components=0.95"),
         (lambda: FROM_ONE.crop("a"), "start must hold numbers"),
         (lambda: FROM_ONE.crop(0, 1, axis=1), "axis must be"),
         (lambda: FROM_ONE.resample([-0.1, 1]), "beyond the measured"),

@@ -18,7 +18,6 @@ from robfda.outliers.detection.departures import outlier_kinds, standardised_dep
 from robfda.outliers.detection.fitting import LEAST_N, fit_model
 from robfda.outliers.detection.restore import model_from_state
 from robfda.outliers.detection.verdicts import Model, Verdicts
-from robfda.outliers.flags import Flags, adjusted_pvalues, check_level, level_fact
 from robfda.outliers.runs import drift_notes, run_notes
 from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.canvas import Canvas, ColourLike, GroupsLike
@@ -29,6 +28,7 @@ from robfda.plots.points import plot_pvalues
 from robfda.report.summary import Fact, Summary
 from robfda.report.text import label_text, listing, share_text
 from robfda.samples.dataset import SampleLike
+from robfda.samples.flags import Flags, adjusted_pvalues, check_level, level_fact
 from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns, Functions
 from robfda.samples.sample import Sample

@@ -1,0 +1,1 @@
+"""Robust principal components of sparse and irregular curves."""

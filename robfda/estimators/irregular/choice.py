@@ -1,0 +1,153 @@
+"""Build the model up from a robust start, and choose its components and knots by BIC.
+
+A t model resists a cluster of outliers only as long as it has no component to spare for them. So
+each component is added, and judged, on the subjects that the model before it finds regular.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.special import chdtrc, chdtri
+
+from robfda.numerics.arrays import Bools, Floats, Ints
+from robfda.numerics.reduced_rank import (
+    Fit,
+    Model,
+    Sums,
+    fit_by_em,
+    posterior,
+    sums_of,
+    with_another_factor,
+)
+from robfda.numerics.spline_basis import SplineBasis
+
+# The search chooses components, then knots, then components again.
+N_STAGES = 3
+MOST_COMPONENTS = 10
+KNOT_COUNTS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20)
+# The search begins with at most this many knots.
+_FIRST_KNOTS = 4
+# It stops after this many larger bases that are no better.
+_PATIENCE = 3
+# The search tries only bases whose every spline the times cover at least this well.
+_LEAST_COVERAGE = 0.01
+_REGULAR_LEVEL = 0.01
+# The fits of the search need only be good enough to compare.
+_SEARCH_TOLERANCE = 2e-5
+_SEARCH_ROUNDS = 150
+
+
+def distance_unit(squared_distances: Floats, counts: Ints) -> float:
+    """Return the factor that gives the squared distances the median of their chi-square laws.
+
+    The scatter of a t model is a multiple of the covariance of normal data, and this undoes it.
+    """
+    medians = chdtri(np.arange(1, counts.max() + 1), 0.5)[counts - 1]
+    return max(float(np.median(squared_distances / medians)), 1e-3)
+
+
+def distance_pvalues(squared_distances: Floats, counts: Ints, unit: float) -> Floats:
+    """Return the chance of as large a distance for a subject with normal values."""
+    pvalues: Floats = chdtrc(counts, squared_distances / unit)
+    return pvalues
+
+
+def can_fit(counts: Ints, basis: SplineBasis, rank: int) -> bool:
+    """Tell whether there are enough subjects, values and pairs of values for a model."""
+    n_pairs = int((counts * (counts - 1) // 2).sum())
+    n_repeated = np.count_nonzero(counts > 1)
+    has_subjects = n_repeated >= 2 * rank + 2
+    has_values = counts.sum() >= 2 * (rank + 1) * basis.size
+    has_pairs = n_pairs >= rank * basis.size
+    return bool(rank <= basis.size and has_subjects and has_values and has_pairs)
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """Measurements on [0, 1] with a spread near 1, and the degrees of freedom of their model."""
+
+    subjects: Ints
+    t: Floats
+    x: Floats
+    df: float
+    _latest: list[Sums] = field(default_factory=list)
+
+    def sums(self, basis: SplineBasis) -> Sums:
+        """Return the sums of all subjects."""
+        if not self._latest or self._latest[0].basis != basis:
+            self._latest[:] = [sums_of(basis, self.subjects, self.t, self.x)]
+        return self._latest[0]
+
+    def candidates(self, degree: int, rank: int) -> list[SplineBasis]:
+        """Return the bases that the data support, the smallest first."""
+        counts = np.bincount(self.subjects)
+        bases = (SplineBasis(n_knots, degree) for n_knots in KNOT_COUNTS)
+        possible = [basis for basis in bases if can_fit(counts, basis, rank)]
+        return [b for b in possible if b.n_knots == 0 or b.coverage(self.t) >= _LEAST_COVERAGE]
+
+    def _regular(self, model: Model) -> Bools:
+        sums = self.sums(model.basis)
+        if np.isinf(self.df):
+            return np.ones(len(sums), dtype=bool)
+        distances = posterior(model, sums).squared_distances
+        unit = distance_unit(distances, sums.counts)
+        return distance_pvalues(distances, sums.counts, unit) > _REGULAR_LEVEL
+
+    def _grown(self, basis: SplineBasis, rank: int | None) -> Model:
+        """Add components up to `rank` or, without one, for as long as BIC falls."""
+        sums = self.sums(basis)
+        # The values are centred at their median and scaled by their MAD, so this start is robust.
+        flat = Model(basis, np.zeros(basis.size), np.zeros((basis.size, 0)), 1.0, self.df)
+        model = _quick_fit(flat, sums).model
+        while model.rank < (rank or MOST_COMPONENTS):
+            is_optional = rank is None and model.rank > 0
+            regular = sums[self._regular(model)]
+            if not can_fit(regular.counts, basis, model.rank + 1):
+                if is_optional:
+                    break
+                regular = sums
+            smaller = _quick_fit(model, regular)
+            larger = _quick_fit(with_another_factor(smaller.model, regular), regular)
+            if is_optional and larger.bic >= smaller.bic:
+                break
+            model = larger.model
+        return model
+
+    def _with_best_knots(self, model: Model, bases: list[SplineBasis]) -> Model:
+        is_regular = self._regular(model)
+        counts = np.bincount(self.subjects)[is_regular]
+        fits: list[Fit] = []
+        for basis in (basis for basis in bases if can_fit(counts, basis, model.rank)):
+            fits.append(_quick_fit(model.in_basis(basis), self.sums(basis)[is_regular]))
+            if len(fits) - 1 - np.argmin([fit.bic for fit in fits]) >= _PATIENCE:
+                break
+        return min(fits, key=lambda fit: fit.bic).model if fits else model
+
+    def start(
+        self, bases: list[SplineBasis], rank: int | None, after_stage: Callable[[], None]
+    ) -> Model:
+        """Return a model in one of some bases, from which EM on all subjects can begin."""
+        small = [basis for basis in bases if basis.n_knots <= _FIRST_KNOTS]
+        first = small[-1] if small else bases[0]
+        model = self._grown(first, rank)
+        after_stage()
+        if len(bases) > 1:
+            model = self._with_best_knots(model, bases)
+        after_stage()
+        if rank is None and model.basis != first:
+            model = self._grown(model.basis, None)
+        after_stage()
+        return model
+
+
+def _quick_fit(start: Model, sums: Sums) -> Fit:
+    return fit_by_em(start, sums, _SEARCH_TOLERANCE, _SEARCH_ROUNDS)
+
+
+def normal_version(model: Model, sums: Sums) -> Model:
+    """Fit the normal model of the same size, from a fresh start."""
+    normal = replace(model, factors=model.factors[:, :0], df=np.inf)
+    for _ in range(model.rank):
+        normal = with_another_factor(_quick_fit(normal, sums).model, sums)
+    return _quick_fit(normal, sums).model

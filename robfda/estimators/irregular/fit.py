@@ -1,0 +1,262 @@
+"""`irregular_pca`: robust principal components from a few measurements of each subject."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from robfda.arguments import check_count, check_positive, check_share
+from robfda.docstrings import with_shared_help
+from robfda.estimators.irregular.choice import (
+    KNOT_COUNTS,
+    MOST_COMPONENTS,
+    N_STAGES,
+    Search,
+    can_fit,
+    distance_unit,
+)
+from robfda.estimators.irregular.result import IrregularPCA
+from robfda.estimators.irregular.scaled_model import ScaledModel, Units, units_of
+from robfda.estimators.irregular.subjects import judge_subjects
+from robfda.io.axes import GridLike, read_axis
+from robfda.io.long import ColumnNames, TableLike
+from robfda.io.visits import LongColumns, Visits, read_visits
+from robfda.numerics.arrays import Floats, ratio, squared
+from robfda.numerics.reduced_rank import LEAST_VARIANCE, Fit, fit_by_em, posterior
+from robfda.numerics.spline_basis import SplineBasis
+from robfda.parallel.progress import Progress
+from robfda.report.text import plural, point_text
+from robfda.samples.flags import check_level
+from robfda.samples.grids import Axis, positions
+from robfda.samples.sample import Sample
+
+_GRID_POINTS = 101
+_MOST_KNOTS = 100
+# If the times cover some spline less well than this, the data cannot determine it.
+_LEAST_COVERAGE = 1e-4
+# A stretch without data gets a caveat if it is this share of the range, and far above the others.
+_WIDE_GAP = 0.15
+
+
+def _long_columns(
+    id: ColumnNames | None, at: Hashable | None, value: Hashable | None
+) -> LongColumns | None:
+    given = [column is not None for column in (id, at, value)]
+    if any(given) and not all(given):
+        raise ValueError("A long table needs all three of id=, at= and value=.")
+    return LongColumns(id, at, value) if all(given) else None
+
+
+def _check_df(df: float) -> float:
+    return np.inf if isinstance(df, float) and df == np.inf else check_positive("df", df)
+
+
+def _widest_gap(times: Axis) -> tuple[float, str]:
+    """Return the widest stretch without data, as a share of the range and in words."""
+    distinct = np.unique(times)
+    steps = np.diff(positions(distinct))
+    k = int(steps.argmax())
+    return float(
+        steps[k] / steps.sum()
+    ), f"{point_text(distinct[k])} and {point_text(distinct[k + 1])}"
+
+
+def _bases(search: Search, visits: Visits, n_knots: int | None, rank: int) -> list[SplineBasis]:
+    """Return the bases to try, or say why the data support none."""
+    n_times = len(np.unique(visits.times))
+    # Two or three distinct times determine only a line or a parabola.
+    degree = min(3, n_times - 1)
+    counts = np.bincount(visits.subjects)
+    bases = search.candidates(degree, rank) if n_knots is None else [SplineBasis(n_knots, degree)]
+    smallest = bases[0] if bases else SplineBasis(0, degree)
+    if n_knots is not None and rank > smallest.size:
+        raise ValueError(
+            f"n_components is {rank}, but {plural(n_knots, 'knot')} give only {smallest.size} "
+            "basis functions. Lower it, or raise n_knots."
+        )
+    if not bases or not can_fit(counts, smallest, rank):
+        raise ValueError(
+            f"There are too few data for {plural(rank, 'component')} and "
+            f"{plural(smallest.n_knots, 'knot')}: {plural(len(counts), 'subject')}, of whom "
+            f"{np.count_nonzero(counts > 1)} have several values, with {counts.sum()} values at "
+            f"{n_times} times. That needs at least {2 * rank + 2} such subjects, and "
+            f"{2 * (rank + 1) * smallest.size} values. Lower n_components or n_knots, or add data."
+        )
+    if smallest.coverage(search.t) < _LEAST_COVERAGE:
+        way_out = (
+            "Lower n_knots, or leave it out."
+            if smallest.n_knots
+            else "Analyse the two sides apart."
+        )
+        raise ValueError(
+            f"The {n_times} distinct times cannot determine splines with "
+            f"{plural(smallest.n_knots, 'knot')}: there is no value between "
+            f"{_widest_gap(visits.times)[1]}. {way_out}"
+        )
+    return bases
+
+
+def _output_grid(visits: Visits, units: Units, grid: GridLike | None) -> Axis:
+    first, last = units.ends
+    if visits.grid is not None:
+        return visits.grid[(visits.grid >= first) & (visits.grid <= last)]
+    if grid is not None:
+        axis = read_axis(grid)
+        units.times(axis, "grid")
+        return axis
+    even = first + (last - first) * np.linspace(0, 1, _GRID_POINTS)
+    return np.append(even[:-1], last)  # The end is exact, whatever the rounding.
+
+
+def _notes(fit: Fit, visits: Visits, n_components: int | None, n_knots: int | None) -> list[str]:
+    notes = []
+    model = fit.model
+    if not fit.converged:
+        notes.append(
+            f"EM did not converge in {len(fit.log_likelihoods) - 1} rounds. Raise max_iter."
+        )
+    if model.variance <= 10 * LEAST_VARIANCE:
+        notes.append(
+            "The model fits many values exactly, so sigma is at its lower limit, and the p-values "
+            "and bands mean little."
+        )
+    share, ends = _widest_gap(visits.times)
+    if share > max(_WIDE_GAP, 3 / len(np.unique(visits.times))):
+        notes.append(
+            f"There is no value between {ends}. The curves there rest on smoothness alone."
+        )
+    if n_components is None and model.rank == MOST_COMPONENTS:
+        notes.append("BIC chose the most components tried. For more, pass n_components.")
+    if n_knots is None and model.basis.n_knots == KNOT_COUNTS[-1]:
+        notes.append("BIC chose the most knots tried. For more, pass n_knots.")
+    return notes
+
+
+@with_shared_help
+def irregular_pca(
+    data: TableLike | Sample,
+    *,
+    id: ColumnNames | None = None,
+    at: Hashable | None = None,
+    value: Hashable | None = None,
+    df: float = 1,
+    n_components: int | None = None,
+    n_knots: int | None = None,
+    level: float = 0.01,
+    band_level: float = 0.95,
+    grid: GridLike | None = None,
+    tol: float = 1e-10,
+    max_iter: int = 2000,
+    progress: bool | None = None,
+) -> IrregularPCA:
+    r"""Find a robust mean and components from a few measurements of each subject, at any times.
+
+    This is the reduced-rank t model of Gervini (2009). Subject i has at its times the values
+
+    .. math:: x_{ij} = \mu(t_{ij}) + \sum_{k=1}^q z_{ik}\, \phi_k(t_{ij}) + \sigma\, e_{ij},
+
+    where :math:`\mu` and the :math:`\phi_k` are cubic splines, and the scores z and errors e
+    together follow a multivariate t law. The EM algorithm maximises the likelihood. It gives a
+    subject with m values at the Mahalanobis distance d the weight :math:`(\nu + m) / (\nu + d^2)`,
+    so that outlying subjects count for little.
+
+    Parameters
+    ----------
+    data : DataFrame, FDataIrregular, Sample or array_like
+        A long table with a row for each measurement, scikit-fda's irregular data, or curves on
+        one grid with NaN in their gaps.
+    id, at, value : column name, optional
+        For a long table: the columns with the subject, the time and the measurement. The result
+        has the subjects in the order of their sorted ids. Several columns may make up `id`.
+    df : float
+        The degrees of freedom :math:`\nu`. The default, 1, is the Cauchy law, which resists
+        outliers well. ``np.inf`` is the normal model, which does not.
+    n_components : int, optional
+        The number q of components. By default BIC chooses it, among the regular subjects.
+    n_knots : int, optional
+        The number of inner knots, evenly spaced over the range of the times. By default BIC
+        chooses it.
+    level : float
+        The share of regular subjects that may be flagged by chance, if their values are normal.
+    band_level : float
+        The coverage of the pointwise band around each fitted curve.
+    grid : array_like, optional
+        The times at which to give the functions; by default 101 even ones. For curves on one
+        grid, it is the times of their columns.
+    tol : float
+        Stop when a round raises the log-likelihood by at most this much for each subject.
+    max_iter : int
+        The most rounds of EM.
+    %(progress)s
+
+    Returns
+    -------
+    IrregularPCA
+
+    References
+    ----------
+    Gervini, D. (2009). Detecting and handling outlying trajectories in irregularly sampled
+    functional datasets.
+
+    Examples
+    --------
+    >>> import numpy as np, robfda
+    >>> rng = np.random.default_rng(0)
+    >>> child = np.repeat(np.arange(60), 5)
+    >>> age = rng.uniform(2, 10, 300)
+    >>> height = 75 + 6 * age + rng.normal(0, 4, 60)[child] + rng.normal(0, 1, 300)
+    >>> height[child == 7] *= 0.39  # This child was measured in inches.
+    >>> table = {"child": child, "age": age, "height": height}
+    >>> fit = robfda.irregular_pca(table, id="child", at="age", value="height")
+    >>> fit.n_components, int(fit.labels[fit.weights.argmin()])
+    (1, 7)
+    """
+    df = _check_df(df)
+    rank = None if n_components is None else check_count("n_components", n_components)
+    if n_knots is not None:
+        n_knots = check_count("n_knots", n_knots, least=0, most=_MOST_KNOTS)
+    level = check_level(level)
+    band_level = check_share("band_level", band_level, allow_upper=False)
+    tol = check_positive("tol", tol)
+    max_iter = check_count("max_iter", max_iter)
+    columns = _long_columns(id, at, value)
+    visits = read_visits(data, columns, grid)
+    units = units_of(visits)
+    points = _output_grid(visits, units, grid)
+
+    with np.errstate(under="ignore"), Progress(N_STAGES + 1, "Fitting", progress) as bar:
+        times = units.times(visits.times, "data")
+        search = Search(visits.subjects, times, units.values(visits), df)
+        start = search.start(_bases(search, visits, n_knots, rank or 1), rank, bar.advance)
+        sums = search.sums(start.basis)
+        fit = fit_by_em(start, sums, tol, max_iter)
+        bar.advance()
+        unit = distance_unit(posterior(fit.model, sums).squared_distances, sums.counts)
+        scaled = ScaledModel(fit.model, units, unit)
+        subjects = judge_subjects(scaled, visits, points, level)
+
+    # The likelihood is that of standardised values, whose density is larger by their unit.
+    change_of_unit = len(visits.values) * np.log(units.spread)
+    history: Floats = fit.log_likelihoods - change_of_unit
+    return IrregularPCA(
+        **vars(subjects),
+        grid=points,
+        mean=scaled.mean(points),
+        components=scaled.components(points),
+        eigenvalues=squared(scaled.scales),
+        explained_ratio=squared(ratio(scaled.scales, np.hypot.reduce(scaled.scales))),
+        sigma=float(units.spread * np.sqrt(fit.model.variance)),
+        df=df,
+        level=level,
+        band_level=band_level,
+        n_components=fit.model.rank,
+        n_knots=fit.model.basis.n_knots,
+        loglikelihood=float(history[-1]),
+        bic=float(fit.bic + 2 * change_of_unit),
+        loglikelihoods=history,
+        converged=fit.converged,
+        n_iter=len(history) - 1,
+        notes=tuple(_notes(fit, visits, rank, n_knots)),
+        _model=scaled,
+        _visits=visits,
+        _long_columns=columns,
+    )

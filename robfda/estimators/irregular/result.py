@@ -1,0 +1,339 @@
+"""The result of `irregular_pca`."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal, Self, TypeAlias, get_args
+
+import numpy as np
+from scipy.special import ndtri, stdtrit
+
+from robfda.arguments import check_choice
+from robfda.docstrings import with_shared_help
+from robfda.estimators.irregular.choice import normal_version
+from robfda.estimators.irregular.scaled_model import ScaledModel, scaled_model_from_state
+from robfda.estimators.irregular.subjects import judge_subjects
+from robfda.io.axes import GridLike
+from robfda.io.dataframes import is_table
+from robfda.io.long import TableLike
+from robfda.io.visits import LongColumns, Visits, read_visits
+from robfda.numerics.arrays import Floats, Ints
+from robfda.numerics.memory import require_floats
+from robfda.numerics.reduced_rank import posterior
+from robfda.plots.canvas import Canvas, ColourLike, GroupsLike
+from robfda.plots.components import Expansion, plot_components, plot_effects
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.points import plot_against_position
+from robfda.plots.scores import plot_scores
+from robfda.plots.trajectories import SubjectFit, plot_subjects, plot_trajectories
+from robfda.report.summary import Fact, Summary
+from robfda.report.table import Table
+from robfda.samples.flags import Flags
+from robfda.samples.grids import Axis
+from robfda.samples.grouping import canvas_for
+from robfda.samples.results import Columns, Functions
+from robfda.samples.sample import Sample
+from robfda.samples.selection import rows_by_label
+from robfda.storage import State
+
+IrregularPlot: TypeAlias = Literal[
+    "trajectories", "components", "effects", "subjects", "weights", "scores"
+]
+
+_COMPONENTS_DRAWN = 3
+_SUBJECTS_DRAWN = 6
+_MOST_SUBJECTS = 36
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class IrregularPCA(Flags):
+    """The result of `irregular_pca`.
+
+    Attributes
+    ----------
+    grid : ndarray
+        The times at which the functions are given.
+    mean : ndarray
+        The centre of the curves.
+    components : ndarray
+        The k components along the first axis, orthonormal over the range of the times.
+    eigenvalues, explained_ratio : ndarray of shape (k,)
+        The eigenvalues of the scatter, and their shares of their sum. Unless `df` is infinite,
+        they are not variances.
+    sigma : float
+        The scale of the measurement error.
+    scores : ndarray of shape (n, k)
+        Each subject's expected scores, given its measurements.
+    sample : Sample
+        The fitted curves: the mean plus the scores times the components.
+    lower, upper : ndarray
+        A pointwise band around each fitted curve. It takes the model as known.
+    weights : ndarray of shape (n,)
+        Each subject's weight in the fit: small for outliers, and 1 on average.
+    distances, pvalues : ndarray of shape (n,)
+        The Mahalanobis distance of each subject's values, and its approximate p-value.
+    is_outlier : ndarray of bool
+        True where `pvalues` is at most `level`; `outliers` has their labels.
+    n_visits : ndarray of int
+        The number of values of each subject.
+    df, level, band_level : float
+        The degrees of freedom, the level of the flags, and the coverage of the bands.
+    n_components, n_knots : int
+        The size of the model.
+    loglikelihood, bic : float
+        The log-likelihood of the fitted data, and the Bayesian information criterion.
+    loglikelihoods : ndarray
+        The log-likelihood at the robust start and after each round of EM.
+    converged : bool
+        Whether the tolerance was met.
+    n_iter : int
+        The number of rounds.
+    notes : tuple of str
+        Caveats, as in the summary.
+    """
+
+    grid: Axis
+    mean: Floats
+    components: Floats
+    eigenvalues: Floats
+    explained_ratio: Floats
+    sigma: float
+    scores: Floats
+    weights: Floats
+    distances: Floats
+    pvalues: Floats
+    n_visits: Ints
+    df: float
+    level: float
+    band_level: float
+    n_components: int
+    n_knots: int
+    loglikelihood: float
+    bic: float
+    loglikelihoods: Floats
+    converged: bool
+    n_iter: int
+    notes: tuple[str, ...]
+    _model: ScaledModel
+    _visits: Visits
+    _long_columns: LongColumns | None
+    _are_fitted_subjects: bool = True
+
+    def _to_state(self) -> State:
+        columns = self._long_columns
+        return super()._to_state() | {
+            "_model": self._model.to_state(),
+            "_visits": vars(self._visits) | {"notes": ()},
+            "_long_columns": None if columns is None else vars(columns),
+        }
+
+    @classmethod
+    def _from_state(cls, state: State) -> Self:
+        columns = state["_long_columns"]
+        state["_model"] = scaled_model_from_state(state["_model"])
+        state["_visits"] = Visits(**state["_visits"])
+        state["_long_columns"] = None if columns is None else LongColumns(**columns)
+        return super()._from_state(state)
+
+    @cached_property
+    def _half_widths(self) -> Floats:
+        """Given its values, a subject's scores follow a t law with `df` plus so many degrees."""
+        scaled = self._model
+        require_floats(3 * self.sample.values.size, "The bands")
+        known = posterior(scaled.model, scaled.units.sums(self._visits, scaled.model.basis))
+        upper_tail = (1 + self.band_level) / 2
+        if np.isinf(self.df):
+            quantiles = ndtri(upper_tail)
+        else:
+            quantiles = stdtrit(self.df + self.n_visits, upper_tail)
+        factors = quantiles / np.sqrt(known.weights)
+        half_widths: Floats = factors[:, None] * scaled.curve_scales(known.scatters, self.grid)
+        return half_widths
+
+    @property
+    def lower(self) -> Floats:
+        """The lower edge of each subject's pointwise band."""
+        return self.sample.values - self._half_widths
+
+    @property
+    def upper(self) -> Floats:
+        """The upper edge of each subject's pointwise band."""
+        return self.sample.values + self._half_widths
+
+    def predict(self, new: TableLike | Sample, *, grid: GridLike | None = None) -> "IrregularPCA":
+        """Fit the curves of new subjects by this model, and flag those that do not follow it.
+
+        Parameters
+        ----------
+        new : DataFrame, FDataIrregular, Sample or array_like
+            A long table with the same columns as the fitted one, or curves with gaps. The times
+            must lie in the fitted range.
+        grid : array_like, optional
+            The times of the columns of a plain array; by default `grid`.
+
+        Returns
+        -------
+        IrregularPCA
+            The same model, with the scores, curves, weights and flags of the new subjects.
+        """
+        is_long = is_table(new) or isinstance(new, dict)
+        if isinstance(new, np.ndarray | list):
+            new = np.atleast_2d(new)
+            grid = self.grid if grid is None else grid
+        visits = read_visits(new, self._long_columns if is_long else None, grid)
+        found = judge_subjects(self._model, visits, self.grid, self.level)
+        return replace(self, _visits=visits, _are_fitted_subjects=False, **vars(found))
+
+    def transform(self, new: TableLike | Sample, *, grid: GridLike | None = None) -> Floats:
+        """Return the scores of new subjects.
+
+        Parameters
+        ----------
+        new : DataFrame, FDataIrregular, Sample or array_like
+            As in `predict`. The subjects of a long table come in the order of their sorted ids.
+        grid : array_like, optional
+            The times of the columns of a plain array; by default `grid`.
+
+        Returns
+        -------
+        ndarray of shape (m, k)
+        """
+        return self.predict(new, grid=grid).scores
+
+    def _outlyingness(self) -> Floats:
+        # The distances order the p-values that underflow.
+        return np.where(self.pvalues > 0, -self.pvalues, self.distances)
+
+    def _columns(self) -> Columns:
+        scores = {f"PC{k}": column for k, column in enumerate(self.scores.T, start=1)}
+        return {
+            "n_visits": self.n_visits,
+            "weight": self.weights,
+            "pvalue": self.pvalues,
+            "is_outlier": self.is_outlier,
+            **scores,
+        }
+
+    def _functions(self) -> Functions:
+        return {"mean": self.mean} | {f"PC{k}": f for k, f in enumerate(self.components, start=1)}
+
+    def summary(self) -> Summary:
+        """Return the model, its convergence, its components and the subjects that it flags."""
+        law = "normal" if np.isinf(self.df) else f"t with df = {self.df:g}"
+        facts: list[Fact] = [
+            ("Components, inner knots", f"{self.n_components}, {self.n_knots}"),
+            ("Converged", f"{'yes' if self.converged else 'no'}, in {self.n_iter} rounds"),
+            ("Model", law),
+            (
+                "Values",
+                f"{self.n_visits.sum()}; {self.n_visits.min()} to {self.n_visits.max()} a subject",
+            ),
+            ("Noise scale, sigma", self.sigma),
+            ("Log-likelihood", f"{self.loglikelihood:.2f}"),
+            ("BIC", f"{self.bic:.2f}"),
+            ("Level", f"{self.level:g}, for each subject"),
+        ]
+        summary = self._summarise("Components of irregular curves", facts, self.notes)
+        pairs = zip(self.eigenvalues, self.explained_ratio, strict=True)
+        rows = [
+            [f"PC{k}", value, f"{share:.2%}"] for k, (value, share) in enumerate(pairs, start=1)
+        ]
+        table = Table("Components", ["", "eigenvalue", "share"], rows)
+        (worst,) = summary.tables
+        worst = replace(worst, header=worst.header[:5], rows=[row[:5] for row in worst.rows])
+        return replace(summary, tables=[table, worst])
+
+    @with_shared_help
+    def plot(
+        self,
+        kind: IrregularPlot = "trajectories",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+        subjects: Any = None,
+    ) -> Drawn:
+        """Draw the fit.
+
+        Parameters
+        ----------
+        kind : {"trajectories", "components", "effects", "subjects", "weights", "scores"}
+            The measurements joined by lines, with the robust mean and that of the normal model;
+            the first three components; the mean plus and minus twice each one's scale; some
+            subjects with their fitted curves and bands; each subject's weight; or its scores.
+        %(plot)s
+        %(groups)s
+        subjects : label or iterable of labels, optional
+            Which ones "subjects" shows; by default three typical ones and the three most outlying.
+
+        Returns
+        -------
+        Axes or array of Axes
+        """
+        check_choice("kind", kind, get_args(IrregularPlot))
+        if subjects is not None and kind != "subjects":
+            raise ValueError(f"subjects= belongs to kind='subjects', not to kind={kind!r}.")
+        canvas = canvas_for(self.labels, ax, color, label, groups)
+        if kind == "trajectories":
+            return self._plot_trajectories(canvas)
+        if kind == "subjects":
+            fits = [self._subject_fit(row) for row in self._rows_to_draw(subjects)]
+            return plot_subjects(self.sample, self.mean, fits, self.band_level, canvas)
+        if kind == "weights":
+            return plot_against_position(self.weights, "weight", self._marks(), canvas)
+        numbers = np.arange(min(self.n_components, _COMPONENTS_DRAWN))
+        chosen = Expansion(
+            "", self.mean, self.components[numbers], self.explained_ratio[numbers], numbers
+        )
+        if kind == "scores":
+            return plot_scores(self.scores, chosen.names, self._marks(), canvas)
+        if kind == "components":
+            return plot_components(self.sample.layout, chosen, canvas.without_groups())
+        multiples = 2 * self._model.scales
+        return plot_effects(
+            self.sample.layout, chosen, multiples, "2 scales of", canvas.without_groups()
+        )
+
+    def _plot_trajectories(self, canvas: Canvas) -> Drawn:
+        scaled = self._model
+        visits = self._visits
+        means = {"normal mean": self.mean}
+        if np.isfinite(self.df):
+            means = {"robust mean": self.mean}
+            if self._are_fitted_subjects:
+                sums = scaled.units.sums(visits, scaled.model.basis)
+                normal = replace(scaled, model=normal_version(scaled.model, sums))
+                means["normal mean"] = normal.mean(self.grid)
+        return plot_trajectories(
+            self.sample.layout,
+            visits.times,
+            visits.values,
+            self.n_visits,
+            means,
+            self.is_outlier,
+            canvas,
+        )
+
+    def _rows_to_draw(self, subjects: Any) -> Ints:
+        if subjects is not None:
+            rows = rows_by_label(subjects, self.labels)
+            if not 0 < len(rows) <= _MOST_SUBJECTS:
+                raise ValueError(f"subjects must name from 1 to {_MOST_SUBJECTS}, not {len(rows)}.")
+            return rows
+        order = self._worst_first()
+        if len(order) <= _SUBJECTS_DRAWN:
+            return order
+        half = _SUBJECTS_DRAWN // 2
+        middle = max(len(order) // 2, half)
+        return np.append(order[middle : middle + half], order[:half])
+
+    def _subject_fit(self, row: int) -> SubjectFit:
+        is_own = self._visits.subjects == row
+        return SubjectFit(
+            row=row,
+            detail=f"weight {self.weights[row]:.2g}"
+            + (", flagged" if self.is_outlier[row] else ""),
+            times=self._visits.times[is_own],
+            values=self._visits.values[is_own],
+            half_width=self._half_widths[row],
+        )

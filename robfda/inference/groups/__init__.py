@@ -1,0 +1,1 @@
+"""Permutation tests that compare groups of observations."""

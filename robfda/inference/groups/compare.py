@@ -1,0 +1,241 @@
+"""A permutation test of whether groups differ, which outliers cannot decide."""
+
+import math
+from typing import get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robfda.arguments import check_choice, check_count
+from robfda.depths.radii import check_alpha
+from robfda.docstrings import with_shared_help
+from robfda.estimators.trimming import check_shares
+from robfda.inference.groups.permutations import Design
+from robfda.inference.groups.residuals import less_medians, mean_deviations
+from robfda.inference.groups.result import GroupComparison
+from robfda.inference.groups.running import prepare_job, run_test
+from robfda.inference.groups.statistics import (
+    Statistic,
+    Test,
+)
+from robfda.inference.groups.weights import GroupTrimming, adaptive_weights
+from robfda.io.axes import GridLike
+from robfda.io.convert import as_sample
+from robfda.numerics.arrays import Seed
+from robfda.numerics.memory import require_floats
+from robfda.parallel.runner import Parallel, Workers
+from robfda.report.text import listing
+from robfda.samples.dataset import SampleLike
+from robfda.samples.domain import GridDomain
+from robfda.samples.flags import check_level
+from robfda.samples.grouping import Factor, read_factor
+from robfda.samples.sample import Sample
+
+# A ball of fewer observations cannot single out an outlier.
+_LEAST_IN_BALL = 3
+# One group has clearly more outliers if it has both this many more and this much larger a share.
+_CLEAR_COUNT = 3
+_CLEAR_SHARE = 0.07
+# Centring makes a test of spread inexact, so it is done only if the groups clearly need it.
+_PRETEST_LEVEL = 0.01
+_PRETEST_PERMUTATIONS = 199
+
+
+def _design(factor: Factor, blocks: ArrayLike | None, sample: Sample) -> Design:
+    if len(factor.levels) < 2:
+        raise ValueError(
+            f"groups has the single value {listing(factor.levels)}. A comparison needs two or more."
+        )
+    is_single = np.bincount(factor.codes) < 2
+    if is_single.any():
+        raise ValueError(
+            f"groups gives only one observation to {listing(factor.levels[is_single])}. Each group "
+            "needs at least 2: merge small groups, or leave them out."
+        )
+    if blocks is None:
+        return Design(factor.codes, np.zeros(len(sample), dtype=np.intp))
+    design = Design(factor.codes, read_factor("blocks", blocks, sample.labels).codes)
+    if np.count_nonzero(design.counts(), axis=1).max() < 2:
+        raise ValueError(
+            "No block holds two groups, so no labels can be exchanged. blocks is for subjects "
+            "measured in several groups. If each is in one group, average its observations first."
+        )
+    return design
+
+
+def _method(trimming: GroupTrimming, statistic: str) -> str:
+    if trimming.distances is None:
+        rule = "no trimming"
+    elif trimming.beta is None:
+        rule = "adaptive trimming"
+    elif trimming.beta1 is None:
+        rule = f"hard trimming, beta = {trimming.beta:g}"
+    else:
+        rule = f"soft trimming, beta = {trimming.beta:g}, beta1 = {trimming.beta1:g}"
+    return f"{rule}; {'largest' if statistic == 'max' else 'overall'} F"
+
+
+def _trimming_notes(factor: Factor, trimming: GroupTrimming) -> list[str]:
+    if trimming.distances is None:
+        return []
+    notes = []
+    sizes = np.bincount(factor.codes)
+    is_small = trimming.alpha * sizes <= _LEAST_IN_BALL - 1
+    if is_small.any():
+        notes.append(
+            f"Group {listing(factor.levels[is_small])} is too small to tell outliers from the rest."
+        )
+    # A fixed beta trims all groups alike, so the adaptive rule counts the outliers for it too.
+    members = (np.flatnonzero(factor.codes == number) for number in range(len(sizes)))
+    counts = np.array([np.sum(adaptive_weights(trimming.radii(m)) == 0) for m in members])
+    shares = counts / sizes
+    most, least = shares.argmax(), shares.argmin()
+    margin = shares[most] - shares[least]
+    if margin >= _CLEAR_SHARE and margin * sizes[most] >= _CLEAR_COUNT - 1e-9:
+        notes.append(
+            f"More of group {factor.names[most]} is outlying, and so trimmed ({counts[most]} of "
+            f"{sizes[most]}), than of group {factor.names[least]} ({counts[least]} of "
+            f"{sizes[least]}). The test compares the rest; the outliers may be a difference too."
+        )
+    return notes
+
+
+def _design_notes(design: Design, level: float) -> list[str]:
+    notes = []
+    least = design.least_pvalue()
+    if least > level * (1 + 1e-9):
+        notes.append(
+            f"The groups are too small for the level {level:g}: even the clearest difference would "
+            f"get a p-value of about {least:.2g}."
+        )
+    n_unmixed = np.count_nonzero(np.count_nonzero(design.counts(), axis=1) < 2)
+    if n_unmixed:
+        notes.append(f"{n_unmixed} of the blocks hold one group only, and add nothing to the test.")
+    return notes
+
+
+@with_shared_help
+def compare_groups(
+    x: SampleLike,
+    groups: ArrayLike,
+    beta: float | None = None,
+    *,
+    test: Test = "location",
+    blocks: ArrayLike | None = None,
+    beta1: float | None = None,
+    alpha: float = 0.5,
+    statistic: Statistic | None = None,
+    level: float = 0.05,
+    n_permutations: int = 999,
+    grid: GridLike | None = None,
+    rng: Seed = 0,
+    workers: Workers = None,
+    progress: bool | None = None,
+) -> GroupComparison:
+    r"""Test whether two or more groups differ, and find where, without outliers deciding it.
+
+    Each of the G groups is trimmed by the radii within it. With its trimmed mean :math:`m_g`, and
+    :math:`v_g` the squared standard error of that mean, the difference at a point t is
+
+    .. math:: F(t) = \frac{1}{G - 1} \sum_g \frac{\{m_g(t) - \bar m(t)\}^2}{v_g(t)},
+
+    where :math:`\bar m` weighs each mean by :math:`1 / v_g`. The group labels are permuted, and
+    the trimming is done anew each time. The p-value at t is the share of permutations whose
+    largest F reaches :math:`F(t)` (Westfall and Young, 1993). The level is exact if all groups
+    follow one law, whatever that law is.
+
+    Parameters
+    ----------
+    %(x)s
+    groups : array_like of shape (n,)
+        The group of each observation. A Series is matched to `x` by label.
+    beta : float, optional
+        The share trimmed from each group; 0 gives the classical test. By default the trimming
+        is adaptive: only observations whose radius stands out lose weight.
+    test : {"location", "spread"}
+        Compare the observations, or their absolute deviations from their group's trimmed mean, as
+        Levene's test does. If the groups differ in location, the second centres them first, and
+        its level is then approximate.
+    blocks : array_like of shape (n,), optional
+        The subject or stratum of each observation, for paired and blocked designs. Labels are
+        permuted within blocks. A test of location first subtracts each block's median.
+    beta1 : float, optional
+        The share with a weight below 1. It makes the trimming soft, as in `trimmed_mean`.
+    alpha : float
+        The share of its group inside the ball that defines each radius.
+    statistic : {"max", "l2"}, optional
+        The global statistic: the largest F, or one F for the whole domain, which is better for a
+        faint difference everywhere. The default is "max" on a grid, and "l2" without one.
+    level : float
+        The level at which the summary and the plots call a difference significant.
+    n_permutations : int
+        The number of random permutations. The least p-value is ``1 / (n_permutations + 1)``.
+    %(grid)s
+    rng : int or Generator
+        The seed of the permutations.
+    %(threads_or_cluster)s
+    %(progress)s
+
+    Returns
+    -------
+    GroupComparison
+
+    Examples
+    --------
+    >>> import numpy as np, robfda
+    >>> x = np.random.default_rng(0).standard_normal((40, 10))
+    >>> x[:20, 3] += 2  # The first group is higher at one point,
+    >>> x[-2:] += 50  # and the second has two outliers.
+    >>> found = robfda.compare_groups(x, ["a"] * 20 + ["b"] * 20)
+    >>> found.pvalue, np.flatnonzero(found.pointwise_pvalues <= 0.05).tolist()
+    (0.001, [3])
+    """
+    check_choice("test", test, get_args(Test))
+    level = check_level(level)
+    least_count = math.ceil(round(1 / level, 6)) - 1
+    count = check_count("n_permutations", n_permutations, least=least_count)
+    alpha = check_alpha(alpha)
+    if isinstance(beta, str):
+        raise ValueError("beta must be a share in [0, 0.5], or None for adaptive trimming.")
+    if beta is not None or beta1 is not None:
+        beta, beta1 = check_shares(beta, beta1)
+    parallel = Parallel(workers, progress)
+    sample = as_sample(x, grid)
+    has_grid = isinstance(sample.domain, GridDomain)
+    statistic = statistic or ("max" if has_grid else "l2")
+    if check_choice("statistic", statistic, get_args(Statistic)) == "max":
+        sample.require_grid("statistic='max'")
+    factor = read_factor("groups", groups, sample.labels)
+    design = _design(factor, blocks, sample)
+    require_floats(8 * sample.values.size, "Comparing the groups")
+
+    rule = GroupTrimming(None, alpha, beta, beta1)
+    seed = int(np.random.default_rng(rng).integers(2**63))
+    # No permutation within the blocks changes their medians.
+    aligned = less_medians(sample, design.blocks) if design.blocks.any() else sample
+    job = prepare_job(aligned, design, rule, statistic, "location", seed)
+    if test == "spread":
+        is_apart = run_test(job, _PRETEST_PERMUTATIONS, parallel).pvalue <= _PRETEST_LEVEL
+        tested = less_medians(sample, design.groups) if is_apart else sample
+        del job  # This frees its distances.
+        job = prepare_job(tested, design, rule, statistic, "spread", seed)
+    found = run_test(job, count, parallel)
+    trimming = job.trimming
+    weights = found.weights
+    return GroupComparison(
+        sample=sample,
+        pvalue=found.pvalue,
+        pointwise_pvalues=sample.domain.unflatten(found.pointwise_pvalues) if has_grid else None,
+        statistic=found.statistic,
+        groups=factor.levels,
+        membership=factor.codes.astype(np.intp),
+        means=np.array([sample.weighted_mean(row) for row in weights]),
+        spreads=mean_deviations(sample, weights) if test == "spread" else None,
+        weights=weights.sum(axis=0),
+        test=test,
+        method=_method(trimming, statistic),
+        level=level,
+        n_permutations=count,
+        n_blocks=int(design.blocks.max()) + 1,
+        notes=(*_design_notes(design, level), *_trimming_notes(factor, trimming)),
+    )

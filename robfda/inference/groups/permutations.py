@@ -1,0 +1,46 @@
+"""The ways in which group labels can be dealt out anew, freely or within blocks."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaln
+
+from robfda.numerics.arrays import Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The number of each observation's group and of its block. Without blocks, all are in one."""
+
+    groups: Ints
+    blocks: Ints
+
+    @property
+    def n_groups(self) -> int:
+        """The number of groups."""
+        return int(self.groups.max()) + 1
+
+    def counts(self) -> Ints:
+        """Return the size of each group, a column each, in each block."""
+        counts = np.zeros((self.blocks.max() + 1, self.n_groups), dtype=int)
+        np.add.at(counts, (self.blocks, self.groups), 1)
+        return counts
+
+    def permuted(self, seed: int, number: int) -> Ints:
+        """Draw the groups anew from their own seed, so that it does not matter who draws them."""
+        keys = np.random.default_rng([seed, number]).random(len(self.groups))
+        permuted = np.empty_like(self.groups)
+        permuted[np.argsort(self.blocks, kind="stable")] = self.groups[
+            np.lexsort((keys, self.blocks))
+        ]
+        return permuted
+
+    def least_pvalue(self) -> float:
+        """Return the p-value that the clearest difference would get from all permutations."""
+        counts = self.counts()
+        log_assignments = gammaln(counts.sum(axis=1) + 1).sum() - gammaln(counts + 1).sum()
+        # Groups of equal sizes can swap all their members, which changes no statistic.
+        n_alike = Counter(map(tuple, counts.T)).values()
+        return math.exp(sum(math.lgamma(count + 1) for count in n_alike) - log_assignments)

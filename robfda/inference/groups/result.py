@@ -1,0 +1,196 @@
+"""The result of `compare_groups`."""
+
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from robfda.arguments import check_choice
+from robfda.docstrings import with_shared_help
+from robfda.estimators.trimming_report import TRIMMING_LEGEND
+from robfda.numerics.arrays import Bools, Floats, largest
+from robfda.plots.canvas import ColourLike
+from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.group_differences import plot_group_means, plot_pointwise_pvalues
+from robfda.plots.points import Marks, plot_against_position
+from robfda.report.summary import Fact, Summary
+from robfda.report.table import Table
+from robfda.report.text import label_text, listing, point_text, share_text
+from robfda.samples.domain import GridDomain
+from robfda.samples.grouping import Factor, canvas_of_factor
+from robfda.samples.results import N_SHOWN, Columns, Functions, SampleResult, part
+from robfda.samples.sample import Sample
+
+ComparisonPlot: TypeAlias = Literal["means", "pvalues", "weights"]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class GroupComparison(SampleResult):
+    """The result of `compare_groups`.
+
+    Attributes
+    ----------
+    pvalue : float
+        For the hypothesis that the groups do not differ anywhere.
+    pointwise_pvalues : ndarray or None
+        In the shape of one observation. They control the family-wise error: if the groups do not
+        differ, the chance that any is at most `level` is at most `level`. None without a grid.
+    statistic : float
+        The observed value of the global statistic.
+    groups : ndarray
+        The names of the groups, in the order of `means`.
+    membership : ndarray of int
+        For each observation, the position of its group in `groups`.
+    means : ndarray
+        The trimmed mean of each group, along the first axis.
+    spreads : ndarray or None
+        For a test of spread, each group's mean absolute deviation from its trimmed mean. Without
+        a grid it is their mean distance from it.
+    weights : ndarray of shape (n,)
+        The weight of each observation in its group, from 0 to 1.
+    test : {"location", "spread"}
+        What was compared.
+    method : str
+        The trimming and the statistic.
+    level : float
+        The level at which the summary and the plots call a difference significant.
+    n_permutations, n_blocks : int
+        The number of permutations, and that of the blocks within which they were drawn.
+    notes : tuple of str
+        Caveats, as in the summary.
+    sample : Sample
+        The data.
+    """
+
+    pvalue: float
+    pointwise_pvalues: Floats | None
+    statistic: float
+    groups: NDArray[Any]
+    membership: NDArray[np.intp]
+    means: Floats
+    spreads: Floats | None
+    weights: Floats
+    test: str
+    method: str
+    level: float
+    n_permutations: int
+    n_blocks: int
+    notes: tuple[str, ...]
+
+    @property
+    def trimmed(self) -> Bools:
+        """True for the observations that have no weight."""
+        return np.asarray(self.weights == 0)
+
+    @property
+    def kept(self) -> Sample:
+        """The observations that have some weight."""
+        return part(self.sample, ~self.trimmed)
+
+    def _names(self) -> list[str]:
+        return [label_text(group) for group in self.groups]
+
+    def _columns(self) -> Columns:
+        return {
+            "group": self.groups[self.membership],
+            "weight": self.weights,
+            "trimmed": self.trimmed,
+        }
+
+    def _functions(self) -> Functions:
+        names = self._names()
+        functions = self._on_grid(
+            **{f"mean_{n}": m for n, m in zip(names, self.means, strict=True)}
+        )
+        if self.pointwise_pvalues is None:
+            return functions
+        if self.spreads is not None:
+            functions |= {f"spread_{n}": s for n, s in zip(names, self.spreads, strict=True)}
+        return functions | {"pvalue": self.pointwise_pvalues}
+
+    def _where(self, pvalues: Floats) -> str:
+        """Say where the groups differ: for curves as stretches of the grid."""
+        differs = pvalues <= self.level
+        if not differs.any():
+            return "no single point"
+        if differs.ndim > 1:
+            return f"{share_text(int(differs.sum()), int(self.sample.mask.sum()))} of the cells"
+        t = self.sample.layout.axes[0]
+        starts, ends = (
+            np.flatnonzero(np.diff(differs, prepend=False, append=False)).reshape(-1, 2).T
+        )
+        stretches = [
+            point_text(t[a]) if b == a + 1 else f"{point_text(t[a])} to {point_text(t[b - 1])}"
+            for a, b in zip(starts, ends, strict=True)
+        ]
+        return f"{self.sample.layout.axis_names[0]} {listing(stretches, 4)}"
+
+    def summary(self) -> Summary:
+        """Return the p-value, where the groups differ, and how much of each was trimmed."""
+        facts: list[Fact] = [
+            ("Sample", self.sample.describe()),
+            ("Groups", listing(self.groups)),
+            ("p-value", f"{self.pvalue:.3g}"),
+        ]
+        if self.pointwise_pvalues is not None:
+            facts.append((f"Differ at level {self.level:g}", self._where(self.pointwise_pvalues)))
+        within = f", within {self.n_blocks} blocks" if self.n_blocks > 1 else ""
+        facts += [
+            ("Permutations", f"{self.n_permutations}{within}"),
+            ("Method", self.method),
+            ("Statistic", self.statistic),
+        ]
+        rows = []
+        for number, name in enumerate(self._names()):
+            is_member = self.membership == number
+            trimmed = listing(self.labels[is_member & self.trimmed], 3) or "none"
+            rows.append([name, int(is_member.sum()), self.weights[is_member].sum(), trimmed])
+        table = Table("Groups", ["group", "n", "sum of weights", "trimmed"], rows)
+        title = f"Comparison of groups in {self.test}"
+        return Summary(title, facts, [table], [*self.notes, *self.sample.notes])
+
+    @with_shared_help
+    def plot(
+        self,
+        kind: ComparisonPlot = "means",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+    ) -> Drawn:
+        """Draw the comparison.
+
+        Parameters
+        ----------
+        kind : {"means", "pvalues", "weights"}
+            "means" draws each group's trimmed mean, or its spread if that was tested. Where they
+            differ, curves are shaded and surfaces outlined. "pvalues" draws the pointwise
+            p-values, and "weights" each observation's weight.
+        %(plot)s
+
+        Returns
+        -------
+        Axes or array of Axes
+        """
+        check_choice("kind", kind, get_args(ComparisonPlot))
+        layout = self.sample.layout
+        factor = Factor(self.groups, self.membership)
+        if kind == "pvalues":
+            if self.pointwise_pvalues is None:
+                raise ValueError("The sample has no grid, so there are no pointwise p-values.")
+            canvas = canvas_of_factor(None, ax, color, label)
+            return plot_pointwise_pvalues(layout, self.pointwise_pvalues, self.level, canvas)
+        canvas = canvas_of_factor(factor, ax, color, label)
+        if kind == "weights":
+            named = largest(-self.weights, min(N_SHOWN, int(self.trimmed.sum())))
+            marks = Marks(self.labels, named, self.trimmed, TRIMMING_LEGEND)
+            return plot_against_position(self.weights, "weight", marks, canvas)
+        functions = layout.evaluate(self.means)
+        if self.spreads is not None and isinstance(self.sample.domain, GridDomain):
+            functions = self.spreads
+            layout = layout.for_spread("mean absolute deviation")
+        title = f"p = {self.pvalue:.3g}"
+        return plot_group_means(
+            layout, functions, self.pointwise_pvalues, self.level, title, canvas
+        )

@@ -1,0 +1,87 @@
+"""Run the permutations of a comparison of groups."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from robfda.inference.groups.permutations import Design
+from robfda.inference.groups.statistics import Statistic, Test, differences, standardised
+from robfda.inference.groups.weights import GroupTrimming, distance_matrix
+from robfda.numerics.arrays import BLOCK_CELLS, Floats, spans
+from robfda.parallel.runner import Parallel
+from robfda.samples.sample import Sample
+
+# A task is kept this small, so that it ends soon after Ctrl-C.
+_MOST_PER_TASK = 50
+_DISTANCES_PER_TASK = 1 << 24
+_FASTER_WAY = "Lower n_permutations, or test a random part of the sample."
+
+
+@dataclass(frozen=True, eq=False)
+class PermutationJob:
+    """The job: for some permutations, the largest difference over the cells and the overall one."""
+
+    values: Floats
+    coordinates: Floats | None
+    design: Design
+    trimming: GroupTrimming
+    test: Test
+    seed: int
+
+    def statistics(self, weights: Floats) -> tuple[Floats, Floats]:
+        """Return the differences at each cell, and the statistic of the global test."""
+        with np.errstate(under="ignore"):
+            by_cell = differences(self.values, weights, "max", self.test)
+            if self.coordinates is None:
+                return by_cell, by_cell.max(axis=1)
+            return by_cell, differences(self.coordinates, weights, "l2", self.test)[:, 0]
+
+    def __call__(self, numbers: slice) -> Floats:
+        """Return a row for each permutation: its largest difference, and its global statistic."""
+        drawn = (self.design.permuted(self.seed, k) for k in range(numbers.start, numbers.stop))
+        weights = np.array([self.trimming.by_group(g, self.design.n_groups) for g in drawn])
+        by_cell, overall = self.statistics(weights)
+        return np.column_stack([by_cell.max(axis=1), overall])
+
+
+def _pvalues(observed: Floats, permuted: Floats) -> Floats:
+    """Return (1 + the number of permuted statistics at least as large) / (1 + their number)."""
+    n_smaller = np.sort(permuted).searchsorted(observed * (1 - 1e-7))
+    return (1 + len(permuted) - n_smaller) / (1 + len(permuted))
+
+
+def prepare_job(
+    sample: Sample, design: Design, rule: GroupTrimming, statistic: Statistic, test: Test, seed: int
+) -> PermutationJob:
+    """Compute what all permutations share: the standardised values and the distances."""
+    is_classical = rule.beta == 0 and rule.beta1 is None
+    trimming = rule if is_classical else replace(rule, distances=distance_matrix(sample.points))
+    values = standardised(sample.points.values())
+    coordinates = standardised(sample.domain.isometry.apply(values)) if statistic == "l2" else None
+    return PermutationJob(values, coordinates, design, trimming, test, seed)
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """The observed statistic, its p-values, and the weights with a row for each group."""
+
+    statistic: float
+    pvalue: float
+    pointwise_pvalues: Floats
+    weights: Floats
+
+
+def run_test(job: PermutationJob, count: int, parallel: Parallel) -> Outcome:
+    """Compare the observed groups with `count` permutations of them."""
+    design = job.design
+    n, n_cells = job.values.shape
+    weights = job.trimming.by_group(design.groups, design.n_groups)
+    by_cell, overall = job.statistics(weights[None])
+    per_task = min(
+        _MOST_PER_TASK, _DISTANCES_PER_TASK // n**2, BLOCK_CELLS // (design.n_groups * n_cells)
+    )
+    tasks = spans(count, per_task)
+    parts = parallel.threads(job, tasks, "Permutations", portable=True, faster_way=_FASTER_WAY)
+    largest, permuted = np.concatenate(parts).T
+    pvalue = float(_pvalues(overall, permuted)[0])
+    return Outcome(float(overall[0]), pvalue, _pvalues(by_cell[0], largest), weights)

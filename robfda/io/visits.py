@@ -1,0 +1,156 @@
+"""Read measurements that each subject has at times of its own."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from robfda.arguments import is_from
+from robfda.io.axes import GridLike, read_points
+from robfda.io.convert import as_sample
+from robfda.io.dataframes import as_pandas, is_table
+from robfda.io.long import read_long_table
+from robfda.notes import Remark
+from robfda.numerics.arrays import Floats, Ints
+from robfda.report.text import label_text, listing, plural
+from robfda.samples.grids import Axis
+from robfda.samples.labels import Labels, as_labels
+from robfda.samples.values import real_array
+
+
+@dataclass(frozen=True, eq=False)
+class Visits:
+    """Measurements in the order of subject and time. Subjects are numbered as in `labels`.
+
+    `grid` is that of a wide array, and None for other data.
+    """
+
+    labels: Labels
+    subjects: Ints
+    times: Axis
+    values: Floats
+    time_name: str
+    value_name: str
+    grid: Axis | None
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class LongColumns:
+    """The columns of a long table that hold the subject, the time and the value."""
+
+    id: Any
+    at: Hashable
+    value: Hashable
+
+
+def _cleaned(raw: Visits) -> Visits:
+    """Leave out the missing values and the subjects that have no others, and sort the rest."""
+    if np.isinf(raw.values).any():
+        label = raw.labels[raw.subjects[np.isinf(raw.values).argmax()]]
+        raise ValueError(f"Subject {label_text(label)} has an infinite value. Set it to NaN.")
+    is_measured = ~np.isnan(raw.values)
+    if not is_measured.any():
+        raise ValueError("Every value is missing (NaN), so there is nothing to analyse.")
+    notes = list(raw.notes)
+    if not is_measured.all():
+        n_missing = int(np.count_nonzero(~is_measured))
+        notes.append(Remark(f"Left out {plural(n_missing, 'row')} with a missing value."))
+    present, subjects = np.unique(raw.subjects[is_measured], return_inverse=True)
+    if len(present) < len(raw.labels):
+        notes.append(
+            f"Left out the subjects with no value: {listing(np.delete(raw.labels, present))}."
+        )
+    times, values = raw.times[is_measured], raw.values[is_measured]
+    order = np.lexsort((values, times, subjects))
+    subjects, times, values = subjects[order], times[order], values[order]
+    n_repeats = int(np.count_nonzero((np.diff(subjects) == 0) & (times[1:] == times[:-1])))
+    if n_repeats:
+        notes.append(
+            f"{plural(n_repeats, 'value')} share their subject and time with another. Each counts "
+            "as a measurement with an error of its own."
+        )
+    return Visits(
+        raw.labels[present],
+        subjects,
+        times,
+        values,
+        raw.time_name,
+        raw.value_name,
+        raw.grid,
+        tuple(notes),
+    )
+
+
+def _from_long_table(data: Any, columns: LongColumns) -> Visits:
+    table = read_long_table(data, columns.id, columns.at, columns.value)
+    if len(table.axes) > 1 or table.values.shape[1] > 1:
+        raise ValueError(
+            "at= and value= must name one column each: the model is for single curves."
+        )
+    try:
+        order = np.argsort(table.labels, kind="stable")
+    except TypeError:
+        order = np.argsort([label_text(label) for label in table.labels], kind="stable")
+    (axis,) = table.axes
+    return Visits(
+        labels=table.labels[order],
+        subjects=np.argsort(order)[table.observations],
+        times=axis.points[axis.places],
+        values=table.values[:, 0],
+        time_name=table.axis_names[0],
+        value_name=table.value_names[0],
+        grid=None,
+        notes=axis.notes,
+    )
+
+
+def _from_fdatairregular(data: Any) -> Visits:
+    if data.dim_domain > 1 or data.dim_codomain > 1:
+        raise ValueError("The model is for single curves, and data holds surfaces or channels.")
+    counts = np.diff(data.start_indices, append=len(data.points))
+    names = None if any(name is None for name in data.sample_names) else data.sample_names
+    return Visits(
+        labels=as_labels(names, len(counts)),
+        subjects=np.repeat(np.arange(len(counts)), counts),
+        times=read_points(data.points[:, 0]),
+        values=real_array(data.values[:, 0]),
+        time_name=data.argument_names[0] or "t",
+        value_name=data.coordinate_names[0] or "value",
+        grid=None,
+        notes=(),
+    )
+
+
+def _from_wide(data: Any, grid: GridLike | None) -> Visits:
+    # A subject, a time and a value make three columns, and sparse curves seldom have so few.
+    if is_table(data) and grid is None and as_pandas(data).shape[1] <= 3:
+        names = as_pandas(data).columns
+        if any(isinstance(name, str) and name.isalpha() for name in names):
+            raise ValueError(
+                f"The table has the columns {listing(names)}. If each row is one measurement, say "
+                "which column is which, as in id='subject', at='time', value='count'."
+            )
+    sample = as_sample(data, grid, missing="keep")
+    domain = sample.require_grid("irregular_pca")
+    if sample.mask.ndim > 1:
+        raise ValueError(f"The model is for single curves, but data holds {domain.describe()}.")
+    subjects, places = np.nonzero(~np.isnan(sample.values))
+    return Visits(
+        labels=sample.labels,
+        subjects=subjects,
+        times=sample.grid[places],
+        values=np.asarray(sample.values[subjects, places], dtype=float),
+        time_name=sample.layout.axis_names[0],
+        value_name=sample.layout.value_name,
+        grid=sample.grid,
+        notes=sample.notes,
+    )
+
+
+def read_visits(data: Any, columns: LongColumns | None, grid: GridLike | None) -> Visits:
+    """Read a long table by its `columns`, an FDataIrregular, or curves with gaps on a `grid`."""
+    if is_from(data, "skfda", "FDataIrregular"):
+        return _cleaned(_from_fdatairregular(data))
+    return _cleaned(_from_wide(data, grid) if columns is None else _from_long_table(data, columns))

@@ -1,0 +1,151 @@
+"""Trimmed principal component regression."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from statsmodels.robust.resistant_linear_model import RLMDetSMM
+
+import robfda
+from tests.examples import KINDS, curves, data_file, sample_of
+from tests.plots.test_drawn_data import assert_points
+
+T = np.linspace(0, 1, 40)
+NUMBERS = np.arange(1, 9)
+BASIS = np.sqrt(2) * np.sin(np.pi * NUMBERS[:, None] * T)
+COEFFICIENT = np.array([1, -1.5, 2]) @ BASIS[:3]
+
+
+def draw(n, seed=0):
+    rng = np.random.default_rng(seed)
+    scores = rng.standard_normal((n, 8)) / NUMBERS
+    return scores @ BASIS, 5 + scores[:, :3] @ [1, -1.5, 2] + 0.3 * rng.standard_normal(n)
+
+
+X, Y = draw(100)
+NEW_X, NEW_Y = draw(2000, seed=1)
+
+
+def error(fit):
+    return np.sqrt(np.mean((fit.predict(NEW_X) - NEW_Y) ** 2))
+
+
+def test_the_fit_is_the_intercept_plus_an_inner_product():
+    fit = robfda.trimmed_regression(X, Y)
+    assert_allclose(fit.intercept + fit.sample.inner(fit.coefficient), fit.fitted)
+    assert_allclose(fit.predict(X), Y - fit.residuals)
+    assert 3 <= fit.n_components <= 5
+    assert np.sqrt(np.mean((fit.coefficient - COEFFICIENT) ** 2)) < 0.6
+    assert robfda.trimmed_regression(NEW_X, NEW_Y, n_components=3).scale == pytest.approx(
+        0.3, rel=0.05
+    )
+
+
+def test_without_trimming_it_is_least_squares_and_its_leave_one_out_error():
+    fit = robfda.trimmed_regression(X, Y, beta=0, max_components=4)
+    design = np.column_stack([np.ones(100), robfda.trimmed_pca(X, 0).scores])
+    columns = design[:, : fit.n_components + 1]
+    assert_allclose(fit.fitted, columns @ np.linalg.lstsq(columns, Y)[0])
+    left_out = [
+        Y[i] - design[i, :3] @ np.linalg.lstsq(np.delete(design[:, :3], i, 0), np.delete(Y, i))[0]
+        for i in range(100)
+    ]
+    assert fit.cv_errors[1] == pytest.approx(np.sqrt(np.mean(np.square(left_out))))
+
+
+def test_the_fit_agrees_with_statsmodels_own_starts():
+    y = Y + 9 * (np.arange(100) < 25)
+    fit = robfda.trimmed_regression(X, y, n_components=3, beta=0.1)
+    design = np.column_stack([np.ones(100), fit.pca.scores])
+    kept = ~fit.pca.trimmed
+    theirs = RLMDetSMM(y[kept], design[kept]).fit(scale_binding=True)
+    assert_allclose(fit.fitted, design @ theirs.params, atol=0.01)
+
+
+@pytest.mark.parametrize(
+    ("shift", "y_error"),
+    [(8 * BASIS[0], 0), (3 * BASIS[0], 0), (4 * BASIS[4], 3), (0, 6), (0, 1e200)],
+)
+def test_a_fifth_of_bad_observations_hardly_raises_the_error(shift, y_error):
+    x, y = X.copy(), Y.copy()
+    x[:20] += shift
+    y[:20] += y_error
+    fit = robfda.trimmed_regression(x, y, max_components=6)
+    assert error(fit) < 1.2 * 0.32
+    assert fit.is_outlier[:20].all()
+    assert "Trimmed regression" in str(fit.summary())
+
+
+def test_the_map_tells_the_kinds_apart():
+    x, y = X.copy(), Y.copy()
+    x[[0, 1]] += 9 * BASIS[0]
+    y[0] += 9
+    x[2], y[2] = 0, 9
+    fit = robfda.trimmed_regression(x, y, n_components=3)
+    assert fit.kind[:3].tolist() == ["good leverage", "bad leverage", "vertical outlier"]
+    assert np.mean(fit.kind[3:] == "regular") > 0.85
+    assert_points(fit.plot("outlier_map"), fit.leverage, fit.residuals / fit.scale, fit.is_outlier)
+    assert_points(fit.plot("fitted"), y, fit.fitted, fit.is_outlier)
+    assert_allclose(fit.plot().lines[-1].get_ydata(), fit.coefficient)
+
+
+def test_octane_is_predicted_with_the_alcohol_left_in():
+    x = robfda.read_sample(data_file("checks/octane.csv"))
+    y = pd.read_csv(data_file("checks/octane_response.csv"), index_col=0)["octane_number"]
+    errors = [
+        y[label]
+        - robfda.trimmed_regression(x.drop(label), y, n_components=2).predict(x.sel(label))[0]
+        for label in y.index.drop([25, 26, 36, 37, 38, 39])
+    ]
+    assert np.sqrt(np.mean(np.square(errors))) <= 0.36
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_an_exact_relation_in_every_kind_of_sample(kind):
+    x = sample_of(kind)
+    direction = robfda.trimmed_pca(x, reweight=True).components[1]
+    y = 2 + x.inner(direction)
+    y[:3] = 99
+    fit = pickle.loads(pickle.dumps(robfda.trimmed_regression(x, y)))
+    assert fit.n_components == 2
+    assert_allclose(fit.coefficient, direction, atol=1e-6)
+    assert fit.intercept == pytest.approx(2)
+    assert fit.outliers.tolist() == [0, 1, 2]
+    for plot in ("coefficient", "fitted", "outlier_map", "cross_validation"):
+        np.ravel(fit.plot(plot))[0].figure.draw_without_rendering()
+
+
+def test_results_move_with_the_data_and_follow_labels():
+    fit = robfda.trimmed_regression(X, Y, n_components=3)
+    x = robfda.as_sample(1e-100 * (X + 1e3), labels=range(500, 600))
+    y = pd.Series(1e50 * (Y - 1e4), x.labels, name="yield").sample(frac=1, random_state=0)
+    moved = robfda.trimmed_regression(x, y, n_components=3)
+    assert_allclose(moved.residuals / 1e50, fit.residuals, atol=1e-5)
+    assert_array_equal(moved.kind, fit.kind)
+    assert moved.plot("fitted").get_xlabel() == "observed yield"
+
+
+def test_degenerate_data():
+    assert_allclose(robfda.trimmed_regression(X, np.full(100, 3)).fitted, 3)
+    assert "trimmed_classifier" in repr(robfda.trimmed_regression(X, Y > 6))
+    flat = robfda.trimmed_regression(np.ones((20, 5)), Y[:20])
+    assert not flat.coefficient.any()
+    assert robfda.trimmed_regression(X[:8], Y[:8]).n_components <= 2
+
+
+@pytest.mark.parametrize(
+    ("y", "options", "message"),
+    [
+        (Y[:29], {}, "y must hold one value for each of the 30"),
+        (np.where(np.arange(30) == 4, np.nan, 1), {}, r"y is missing \(NaN\) or infinite for 4"),
+        (["a"] * 30, {}, "y must hold a number"),
+        (np.ones((30, 2)), {}, "y must hold one number"),
+        (Y[:30], {"n_components": 12, "beta": 0.3}, "support at most"),
+        (Y[:30], {"n_components": 0}, "n_components must be"),
+    ],
+)
+def test_bad_arguments(y, options, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        robfda.trimmed_regression(curves(), y, **options)
