@@ -67,8 +67,7 @@ TESTS = {
     "classical": {"beta": 0},
     "soft": {"beta": 0.2, "beta1": 0.5},
     "default": {},
-    "spread, classical": {"beta": 0, "test": "spread"},
-    "spread, default": {"test": "spread"},
+    "spread": {"test": "spread"},
 }
 
 

@@ -16,7 +16,7 @@ from robfda.samples.sample import Sample
 CANDIDATES = (1, 2, 3, 5, 8, 12, 20, 35)
 # A member is trimmed if its radius in its own class is this many times that in another.
 _TRIMMING_RATIO = 1.25
-# A smaller class takes the law of its radii from all classes together.
+# A smaller class takes the spread of its log radii from all classes together.
 _LEAST_FOR_OWN_LAW = 8
 # The spread of the log radii is read from their median and this quantile.
 _UPPER_QUANTILE = 0.85
@@ -95,13 +95,14 @@ def class_pvalues(radii: Floats, of_members: Floats, codes: Ints) -> Floats:
     is_usable = np.isfinite(of_members) & (of_members > 0)
     pvalues = np.asarray(radii == 0, dtype=float)  # This stands if all members are copies.
     for number in range(radii.shape[1]):
-        known = of_members[is_usable & (codes == number)]
-        if len(known) < _LEAST_FOR_OWN_LAW:
-            known = of_members[is_usable]
+        own = np.log(of_members[is_usable & (codes == number)])
+        known = own if len(own) >= _LEAST_FOR_OWN_LAW else np.log(of_members[is_usable])
         if len(known) < 2:
             continue
-        centre, upper = np.quantile(np.log(known), [0.5, _UPPER_QUANTILE])
+        centre, upper = np.quantile(known, [0.5, _UPPER_QUANTILE])
         spread = max((upper - centre) / ndtri(_UPPER_QUANTILE), _LEAST_SPREAD)
+        if 0 < len(own) < _LEAST_FOR_OWN_LAW:
+            centre = np.median(own)
         with np.errstate(divide="ignore"):
             scores = (np.log(radii[:, number]) - centre) / spread
         # The quantiles tell about as much as half as many observations would with moments.

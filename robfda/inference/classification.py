@@ -148,6 +148,8 @@ class TrimmedClassifier(SampleResult):
     trimmed: Bools
     n_neighbors: int
     metric: ClassMetric
+    # These are from before the trimming, which has seen the label that is left out.
+    _predicted_codes: Ints
 
     @property
     def kept(self) -> Sample:
@@ -156,16 +158,13 @@ class TrimmedClassifier(SampleResult):
 
     @property
     def predicted(self) -> NDArray[Any]:
-        """The class that each training observation gets from the others."""
-        return self.classes[self._predicted_codes()]
+        """The class that each training observation gets from all the others, trimmed or not."""
+        return self.classes[self._predicted_codes]
 
     @property
     def accuracy(self) -> float:
         """The share of the training observations for which that is their given class."""
-        return float(np.mean(self._predicted_codes() == self.membership))
-
-    def _predicted_codes(self) -> Ints:
-        return np.asarray(self.radii.argmin(axis=1))
+        return float(np.mean(self._predicted_codes == self.membership))
 
     def classify(self, new: SampleLike, level: float = 0.01) -> Classification:
         """Classify new observations, and flag those that fit no class.
@@ -238,7 +237,7 @@ class TrimmedClassifier(SampleResult):
 
     def _confusion(self) -> Ints:
         counts = np.zeros((len(self.classes),) * 2, dtype=int)
-        np.add.at(counts, (self.membership, self._predicted_codes()), 1)
+        np.add.at(counts, (self.membership, self._predicted_codes), 1)
         return counts
 
     def summary(self) -> Summary:
@@ -368,13 +367,15 @@ def trimmed_classifier(
             f"classes has {n_classes} distinct values among {len(sample)} observations, too many "
             "to be classes. To predict a number, use trimmed_regression."
         )
-    require_floats(len(sample) * (2 * len(counts) * n_classes + 2 * max(counts)), "The radii")
+    require_floats(len(sample) * (3 * len(counts) * n_classes + 2 * max(counts)), "The radii")
 
     everyone = np.ones(len(sample), dtype=bool)
     training = Classes(sample, factor.codes, everyone, metric, Parallel(workers, progress))
     # One neighbour with a wrong label would trim a member with the right one.
-    radii = training.radii([max(count, 2) for count in counts])
-    is_kept = to_keep(radii[best_count(radii, factor.codes)], factor.codes)
+    tried = (1, 2) if counts == (1,) else counts
+    untrimmed = training.radii(tried)
+    for_trimming = untrimmed[np.greater(tried, 1)]
+    is_kept = to_keep(for_trimming[best_count(for_trimming, factor.codes)], factor.codes)
     radii = replace(training, is_kept=is_kept).radii(counts)
     best = best_count(radii, factor.codes)
     return TrimmedClassifier(
@@ -385,4 +386,5 @@ def trimmed_classifier(
         trimmed=~is_kept,
         n_neighbors=counts[best],
         metric=metric,
+        _predicted_codes=untrimmed[best].argmin(axis=1),
     )

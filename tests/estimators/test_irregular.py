@@ -226,6 +226,24 @@ def test_repeated_times_and_missing_values_are_reported():
     assert "with no value: 999" in text
 
 
+def test_the_summary_warns_of_flat_subjects_and_of_an_absorbed_cluster():
+    clean = simulate()
+    is_odd = clean["who"] < 40
+    assert fit_of(clean).notes == ()
+    assert "40 subjects have one value throughout" in repr(
+        fit_of(clean.assign(x=clean["x"].mask(is_odd, 0)))
+    )
+    along_first = clean.assign(x=clean["x"] + 8 * is_odd * wave(1, clean["t"]))
+    assert "outlying at the robust start" in repr(fit_of(along_first))
+
+
+def test_an_array_with_an_empty_first_column_is_taken_back():
+    values = curves(60, 8)
+    values[:, 0] = np.nan
+    fit = robfda.irregular_pca(values)
+    assert_allclose(fit.transform(values), fit.scores)
+
+
 def test_a_stretch_without_data():
     table = simulate(400).query("t < 0.3 or t > 0.7")
     fit = fit_of(table)
@@ -278,6 +296,7 @@ def test_tiny_tables_get_a_fit_or_a_clear_error(seed):
         (lambda: fit_of(TABLE.assign(t=1)), "the one time 1"),
         (lambda: fit_of(TABLE.assign(x=1)), "no variation"),
         (lambda: fit_of(TABLE.assign(x=np.inf)), "infinite value"),
+        (lambda: fit_of(TABLE.assign(t=TABLE["t"].replace(1, 99))), "check the times of 199"),
         (lambda: fit_of(TABLE, df=0), "df must be"),
         (lambda: fit_of(TABLE, n_components=6, n_knots=1), "only 5 basis functions"),
         (lambda: fit_of(TABLE, grid=[0, 2]), "grid has the time 2"),

@@ -65,6 +65,19 @@ def test_observations_between_or_beyond_the_classes_fit_none():
     assert fit.fits_no_class(curves(1000, seed=1)).mean() < 0.03
 
 
+def test_a_small_wide_class_keeps_its_members():
+    x = np.concatenate([0.1 * curves(50), 0.1 * curves(50) + 9, curves(6) + 40])
+    fit = robfda.trimmed_classifier(x, np.repeat([0, 1, 2], [50, 50, 6]))
+    assert fit.fits_no_class(curves(200, seed=1) + 40).mean() < 0.15
+
+
+def test_the_accuracy_on_noise_is_near_a_half():
+    fits = [
+        robfda.trimmed_classifier(curves(60, seed=k), [0, 1] * 30, n_neighbors=3) for k in range(30)
+    ]
+    assert np.mean([fit.accuracy for fit in fits]) == pytest.approx(0.5, abs=0.03)
+
+
 def test_few_members_of_an_awkward_law_fit_no_class():
     rng = np.random.default_rng(0)
     classes = np.arange(1400) % 2

@@ -129,6 +129,45 @@ def test_pairs_remove_the_subjects_and_are_trimmed_together():
     assert EFFECT[found.pointwise_pvalues <= 0.05].min() > 0.15
 
 
+@pytest.mark.parametrize("sizes", [(10, 10), (8, 20), (10, 10, 10)])
+@pytest.mark.parametrize("shift", [3, 10, 1000])
+def test_groups_far_apart_get_the_least_pvalue(sizes, shift):
+    groups = np.repeat(range(len(sizes)), sizes)
+    x = np.random.default_rng(1).standard_normal((len(groups), 20)) + shift * groups[:, None]
+    assert robfda.compare_groups(x, groups).pvalue <= 0.002
+    if len(set(sizes)) == 1:
+        assert robfda.compare_groups(x, groups, blocks=np.arange(len(groups)) % 10).pvalue <= 0.01
+
+
+def test_subjects_without_a_partner_change_nothing():
+    x = curves(58)
+    groups = np.concatenate([[0] * 15, [1] * 15, np.arange(28) % 2])
+    blocks = np.concatenate([range(15), range(43)])
+    found = robfda.compare_groups(x, groups, blocks=blocks)
+    pairs = robfda.compare_groups(x[:30], groups[:30], blocks=blocks[:30])
+    assert found.statistic == pytest.approx(pairs.statistic)
+    assert_allclose(found.means, pairs.means)
+    assert "The 28 observations in blocks with only one group" in repr(found)
+
+
+def test_strata_neither_reverse_the_means_nor_hide_a_spread():
+    strata = np.repeat([0, 1, 0, 1], [32, 8, 8, 32])
+    noise = 0.3 * gaussian(np.random.default_rng(0))
+    x = noise - 10 * strata[:, None] + SECOND
+    slopes = np.linalg.lstsq(np.column_stack([np.ones(80), GROUPS, strata]), x)[0]
+    assert_allclose(
+        np.diff(robfda.compare_groups(x, GROUPS, 0, blocks=strata).means, axis=0)[0], slopes[1]
+    )
+    x = noise * (1 + 2 * SECOND) + 10 * strata[:, None]
+    assert robfda.compare_groups(x, GROUPS, test="spread", blocks=strata).pvalue < 0.01
+
+
+def test_outliers_are_trimmed_among_many_copies():
+    x = gaussian(np.random.default_rng(0)) * (np.arange(80) % 2)[:, None]
+    x[[1, 3, 5]] += 50
+    assert robfda.compare_groups(x, GROUPS).trimmed[[1, 3, 5]].all()
+
+
 def test_poblenou_differs_by_type_of_day_as_published():
     nox = robfda.read_sample(data_file("checks/poblenou.csv")).map(np.log)
     days = pd.read_csv(data_file("checks/poblenou_days.csv"), index_col=0)["day_type"][::-1]

@@ -86,7 +86,8 @@ class Search:
         possible = [basis for basis in bases if can_fit(counts, basis, rank)]
         return [b for b in possible if b.n_knots == 0 or b.coverage(self.t) >= _LEAST_COVERAGE]
 
-    def _regular(self, model: Model) -> Bools:
+    def regular(self, model: Model) -> Bools:
+        """Mark the subjects that a model does not flag. The normal model trusts them all."""
         sums = self.sums(model.basis)
         if np.isinf(self.df):
             return np.ones(len(sums), dtype=bool)
@@ -102,7 +103,7 @@ class Search:
         model = _quick_fit(flat, sums).model
         while model.rank < (rank or MOST_COMPONENTS):
             is_optional = rank is None and model.rank > 0
-            regular = sums[self._regular(model)]
+            regular = sums[self.regular(model)]
             if not can_fit(regular.counts, basis, model.rank + 1):
                 if is_optional:
                     break
@@ -115,7 +116,7 @@ class Search:
         return model
 
     def _with_best_knots(self, model: Model, bases: list[SplineBasis]) -> Model:
-        is_regular = self._regular(model)
+        is_regular = self.regular(model)
         counts = np.bincount(self.subjects)[is_regular]
         fits: list[Fit] = []
         for basis in (basis for basis in bases if can_fit(counts, basis, model.rank)):

@@ -6,9 +6,13 @@ import numpy as np
 
 from robfda.arguments import check_count, check_positive, check_share
 from robfda.docstrings import with_shared_help
+from robfda.estimators.irregular.caveats import (
+    beyond_the_gap,
+    breakdown_notes,
+    fit_notes,
+    widest_gap,
+)
 from robfda.estimators.irregular.choice import (
-    KNOT_COUNTS,
-    MOST_COMPONENTS,
     N_STAGES,
     Search,
     can_fit,
@@ -21,20 +25,18 @@ from robfda.io.axes import GridLike, read_axis
 from robfda.io.long import ColumnNames, TableLike
 from robfda.io.visits import LongColumns, Visits, read_visits
 from robfda.numerics.arrays import Floats, ratio, squared
-from robfda.numerics.reduced_rank import LEAST_VARIANCE, Fit, fit_by_em, posterior
+from robfda.numerics.reduced_rank import fit_by_em, posterior
 from robfda.numerics.spline_basis import SplineBasis
 from robfda.parallel.progress import Progress
-from robfda.report.text import plural, point_text
+from robfda.report.text import plural
 from robfda.samples.flags import check_level
-from robfda.samples.grids import Axis, positions
+from robfda.samples.grids import Axis
 from robfda.samples.sample import Sample
 
 _GRID_POINTS = 101
 _MOST_KNOTS = 100
 # If the times cover some spline less well than this, the data cannot determine it.
 _LEAST_COVERAGE = 1e-4
-# A stretch without data gets a caveat if it is this share of the range, and far above the others.
-_WIDE_GAP = 0.15
 
 
 def _long_columns(
@@ -48,16 +50,6 @@ def _long_columns(
 
 def _check_df(df: float) -> float:
     return np.inf if isinstance(df, float) and df == np.inf else check_positive("df", df)
-
-
-def _widest_gap(times: Axis) -> tuple[float, str]:
-    """Return the widest stretch without data, as a share of the range and in words."""
-    distinct = np.unique(times)
-    steps = np.diff(positions(distinct))
-    k = int(steps.argmax())
-    return float(
-        steps[k] / steps.sum()
-    ), f"{point_text(distinct[k])} and {point_text(distinct[k + 1])}"
 
 
 def _bases(search: Search, visits: Visits, n_knots: int | None, rank: int) -> list[SplineBasis]:
@@ -87,10 +79,11 @@ def _bases(search: Search, visits: Visits, n_knots: int | None, rank: int) -> li
             if smallest.n_knots
             else "Analyse the two sides apart."
         )
+        way_out = beyond_the_gap(visits) or way_out
         raise ValueError(
             f"The {n_times} distinct times cannot determine splines with "
             f"{plural(smallest.n_knots, 'knot')}: there is no value between "
-            f"{_widest_gap(visits.times)[1]}. {way_out}"
+            f"{widest_gap(visits.times)[1]}. {way_out}"
         )
     return bases
 
@@ -105,30 +98,6 @@ def _output_grid(visits: Visits, units: Units, grid: GridLike | None) -> Axis:
         return axis
     even = first + (last - first) * np.linspace(0, 1, _GRID_POINTS)
     return np.append(even[:-1], last)  # The end is exact, whatever the rounding.
-
-
-def _notes(fit: Fit, visits: Visits, n_components: int | None, n_knots: int | None) -> list[str]:
-    notes = []
-    model = fit.model
-    if not fit.converged:
-        notes.append(
-            f"EM did not converge in {len(fit.log_likelihoods) - 1} rounds. Raise max_iter."
-        )
-    if model.variance <= 10 * LEAST_VARIANCE:
-        notes.append(
-            "The model fits many values exactly, so sigma is at its lower limit, and the p-values "
-            "and bands mean little."
-        )
-    share, ends = _widest_gap(visits.times)
-    if share > max(_WIDE_GAP, 3 / len(np.unique(visits.times))):
-        notes.append(
-            f"There is no value between {ends}. The curves there rest on smoothness alone."
-        )
-    if n_components is None and model.rank == MOST_COMPONENTS:
-        notes.append("BIC chose the most components tried. For more, pass n_components.")
-    if n_knots is None and model.basis.n_knots == KNOT_COUNTS[-1]:
-        notes.append("BIC chose the most knots tried. For more, pass n_knots.")
-    return notes
 
 
 @with_shared_help
@@ -232,6 +201,7 @@ def irregular_pca(
         bar.advance()
         unit = distance_unit(posterior(fit.model, sums).squared_distances, sums.counts)
         scaled = ScaledModel(fit.model, units, unit)
+        is_taken_back = search.regular(fit.model) & ~search.regular(start)
         subjects = judge_subjects(scaled, visits, points, level)
 
     # The likelihood is that of standardised values, whose density is larger by their unit.
@@ -255,7 +225,10 @@ def irregular_pca(
         loglikelihoods=history,
         converged=fit.converged,
         n_iter=len(history) - 1,
-        notes=tuple(_notes(fit, visits, rank, n_knots)),
+        notes=(
+            *fit_notes(fit, visits, rank, n_knots),
+            *breakdown_notes(visits, subjects.weights, is_taken_back),
+        ),
         _model=scaled,
         _visits=visits,
         _long_columns=columns,

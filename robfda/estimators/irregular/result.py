@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, Self, TypeAlias, get_args
+from typing import Literal, Self, TypeAlias, get_args
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
@@ -178,7 +178,10 @@ class IrregularPCA(Flags):
         is_long = is_table(new) or isinstance(new, dict)
         if isinstance(new, np.ndarray | list):
             new = np.atleast_2d(new)
-            grid = self.grid if grid is None else grid
+            if grid is None:  # Columns that were empty at the ends are not in the model's grid.
+                columns = self._visits.grid
+                has_all_columns = columns is not None and len(columns) == new.shape[1]
+                grid = columns if has_all_columns else self.grid
         visits = read_visits(new, self._long_columns if is_long else None, grid)
         found = judge_subjects(self._model, visits, self.grid, self.level)
         return replace(self, _visits=visits, _are_fitted_subjects=False, **vars(found))
@@ -251,7 +254,7 @@ class IrregularPCA(Flags):
         color: ColourLike = None,
         label: str | None = None,
         groups: GroupsLike = None,
-        subjects: Any = None,
+        subjects: object = None,
     ) -> Drawn:
         """Draw the fit.
 
@@ -314,7 +317,7 @@ class IrregularPCA(Flags):
             canvas,
         )
 
-    def _rows_to_draw(self, subjects: Any) -> Ints:
+    def _rows_to_draw(self, subjects: object) -> Ints:
         if subjects is not None:
             rows = rows_by_label(subjects, self.labels)
             if not 0 < len(rows) <= _MOST_SUBJECTS:

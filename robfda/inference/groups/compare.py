@@ -11,14 +11,14 @@ from robfda.depths.radii import check_alpha
 from robfda.docstrings import with_shared_help
 from robfda.estimators.trimming import check_shares
 from robfda.inference.groups.permutations import Design
-from robfda.inference.groups.residuals import less_medians, mean_deviations
+from robfda.inference.groups.residuals import group_means, less_medians, mean_deviations
 from robfda.inference.groups.result import GroupComparison
 from robfda.inference.groups.running import prepare_job, run_test
 from robfda.inference.groups.statistics import (
     Statistic,
     Test,
 )
-from robfda.inference.groups.weights import GroupTrimming, adaptive_weights
+from robfda.inference.groups.weights import GroupTrimming
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Seed
@@ -55,10 +55,16 @@ def _design(factor: Factor, blocks: ArrayLike | None, sample: Sample) -> Design:
     if blocks is None:
         return Design(factor.codes, np.zeros(len(sample), dtype=np.intp))
     design = Design(factor.codes, read_factor("blocks", blocks, sample.labels).codes)
-    if np.count_nonzero(design.counts(), axis=1).max() < 2:
+    if not design.is_used.any():
         raise ValueError(
             "No block holds two groups, so no labels can be exchanged. blocks is for subjects "
             "measured in several groups. If each is in one group, average its observations first."
+        )
+    is_apart = np.bincount(design.groups[design.is_used], minlength=design.n_groups) == 0
+    if is_apart.any():
+        raise ValueError(
+            f"Group {listing(factor.levels[is_apart])} shares none of its blocks with another "
+            "group, so it cannot be compared. Leave it out."
         )
     return design
 
@@ -75,19 +81,21 @@ def _method(trimming: GroupTrimming, statistic: str) -> str:
     return f"{rule}; {'largest' if statistic == 'max' else 'overall'} F"
 
 
-def _trimming_notes(factor: Factor, trimming: GroupTrimming) -> list[str]:
+def _trimming_notes(factor: Factor, design: Design, trimming: GroupTrimming) -> list[str]:
     if trimming.distances is None:
         return []
     notes = []
-    sizes = np.bincount(factor.codes)
+    sizes = np.bincount(design.groups[design.is_used])
     is_small = trimming.alpha * sizes <= _LEAST_IN_BALL - 1
     if is_small.any():
         notes.append(
             f"Group {listing(factor.levels[is_small])} is too small to tell outliers from the rest."
         )
     # A fixed beta trims all groups alike, so the adaptive rule counts the outliers for it too.
-    members = (np.flatnonzero(factor.codes == number) for number in range(len(sizes)))
-    counts = np.array([np.sum(adaptive_weights(trimming.radii(m)) == 0) for m in members])
+    members = (
+        np.flatnonzero((design.groups == number) & design.is_used) for number in range(len(sizes))
+    )
+    counts = np.array([np.sum(trimming.adaptive(m) == 0) for m in members])
     shares = counts / sizes
     most, least = shares.argmax(), shares.argmin()
     margin = shares[most] - shares[least]
@@ -108,9 +116,9 @@ def _design_notes(design: Design, level: float) -> list[str]:
             f"The groups are too small for the level {level:g}: even the clearest difference would "
             f"get a p-value of about {least:.2g}."
         )
-    n_unmixed = np.count_nonzero(np.count_nonzero(design.counts(), axis=1) < 2)
-    if n_unmixed:
-        notes.append(f"{n_unmixed} of the blocks hold one group only, and add nothing to the test.")
+    n_unused = np.count_nonzero(~design.is_used)
+    if n_unused:
+        notes.append(f"The {n_unused} observations in blocks with only one group got no weight.")
     return notes
 
 
@@ -158,7 +166,8 @@ def compare_groups(
         its level is then approximate.
     blocks : array_like of shape (n,), optional
         The subject or stratum of each observation, for paired and blocked designs. Labels are
-        permuted within blocks. A test of location first subtracts each block's median.
+        permuted within blocks. Each block's median is subtracted first, except for the spread of
+        pairs.
     beta1 : float, optional
         The share with a weight below 1. It makes the trimming soft, as in `trimmed_mean`.
     alpha : float
@@ -209,14 +218,17 @@ def compare_groups(
     design = _design(factor, blocks, sample)
     require_floats(8 * sample.values.size, "Comparing the groups")
 
-    rule = GroupTrimming(None, alpha, beta, beta1)
+    rule = GroupTrimming(alpha, beta, beta1)
     seed = int(np.random.default_rng(rng).integers(2**63))
     # No permutation within the blocks changes their medians.
     aligned = less_medians(sample, design.blocks) if design.blocks.any() else sample
     job = prepare_job(aligned, design, rule, statistic, "location", seed)
     if test == "spread":
         is_apart = run_test(job, _PRETEST_PERMUTATIONS, parallel).pvalue <= _PRETEST_LEVEL
-        tested = less_medians(sample, design.groups) if is_apart else sample
+        # The two halves of a pair, less their median, always have the same spread.
+        are_pairs = np.median(np.bincount(design.blocks)) <= 2
+        spread_out = sample if are_pairs else aligned
+        tested = less_medians(spread_out, design.groups) if is_apart else spread_out
         del job  # This frees its distances.
         job = prepare_job(tested, design, rule, statistic, "spread", seed)
     found = run_test(job, count, parallel)
@@ -229,13 +241,13 @@ def compare_groups(
         statistic=found.statistic,
         groups=factor.levels,
         membership=factor.codes.astype(np.intp),
-        means=np.array([sample.weighted_mean(row) for row in weights]),
-        spreads=mean_deviations(sample, weights) if test == "spread" else None,
+        means=group_means(sample, weights, design.blocks),
+        spreads=mean_deviations(spread_out, weights) if test == "spread" else None,
         weights=weights.sum(axis=0),
         test=test,
         method=_method(trimming, statistic),
         level=level,
         n_permutations=count,
         n_blocks=int(design.blocks.max()) + 1,
-        notes=(*_design_notes(design, level), *_trimming_notes(factor, trimming)),
+        notes=(*_design_notes(design, level), *_trimming_notes(factor, design, trimming)),
     )

@@ -3,11 +3,12 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy.special import gammaln
 
-from robfda.numerics.arrays import Ints
+from robfda.numerics.arrays import Bools, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +18,7 @@ class Design:
     groups: Ints
     blocks: Ints
 
-    @property
+    @cached_property
     def n_groups(self) -> int:
         """The number of groups."""
         return int(self.groups.max()) + 1
@@ -27,6 +28,12 @@ class Design:
         counts = np.zeros((self.blocks.max() + 1, self.n_groups), dtype=int)
         np.add.at(counts, (self.blocks, self.groups), 1)
         return counts
+
+    @cached_property
+    def is_used(self) -> Bools:
+        """True for the observations whose block holds several groups. The others tell nothing."""
+        is_mixed: Bools = np.count_nonzero(self.counts(), axis=1) > 1
+        return is_mixed[self.blocks]
 
     def permuted(self, seed: int, number: int) -> Ints:
         """Draw the groups anew from their own seed, so that it does not matter who draws them."""

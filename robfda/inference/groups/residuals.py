@@ -1,10 +1,10 @@
-"""What a comparison of groups permutes: the observations, less whatever is not being tested."""
+"""The means and spreads of groups, and the observations less whatever is not being tested."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from robfda.numerics.arrays import Floats, Ints, row_norms
+from robfda.numerics.arrays import Floats, Ints, ratio, row_norms
 from robfda.samples.domain import GridDomain
 from robfda.samples.sample import Sample
 
@@ -16,6 +16,28 @@ def less_medians(sample: Sample, codes: Ints) -> Sample:
     values = sample.points.values()
     medians = pd.DataFrame(values).groupby(codes).transform("median").to_numpy()
     return replace(sample, values=sample.domain.unflatten(values - medians))
+
+
+def group_means(sample: Sample, weights: Floats, blocks: Ints) -> Floats:
+    """Return the mean for each row of weights, adjusted for the blocks by least squares."""
+    from scipy.sparse import csr_array
+
+    if not blocks.any():
+        return np.array([sample.weighted_mean(row) for row in weights])
+    total = weights.sum(axis=0)
+    overall = sample.weighted_mean(total)
+    deviations = np.where(
+        total[:, None] > 0, sample.points.values() - sample.domain.flatten(overall), 0
+    )
+    membership = csr_array((np.ones(len(blocks)), (blocks, np.arange(len(blocks)))))
+    in_blocks = membership @ weights.T
+    shares = ratio(in_blocks, in_blocks.sum(axis=1, keepdims=True))
+    information = np.diag(weights.sum(axis=1)) - in_blocks.T @ shares
+    effects = (
+        np.linalg.pinv(information, rtol=1e-10) @ (weights - total * shares[blocks].T) @ deviations
+    )
+    effects -= np.average(effects, axis=0, weights=weights.sum(axis=1))
+    return overall + sample.domain.unflatten(effects)
 
 
 def mean_deviations(sample: Sample, weights: Floats) -> Floats:

@@ -43,7 +43,7 @@ class GroupComparison(SampleResult):
     membership : ndarray of int
         For each observation, the position of its group in `groups`.
     means : ndarray
-        The trimmed mean of each group, along the first axis.
+        The trimmed mean of each group, along the first axis, adjusted for any blocks.
     spreads : ndarray or None
         For a test of spread, each group's mean absolute deviation from its trimmed mean. Without
         a grid it is their mean distance from it.

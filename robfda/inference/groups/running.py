@@ -6,7 +6,7 @@ import numpy as np
 
 from robfda.inference.groups.permutations import Design
 from robfda.inference.groups.statistics import Statistic, Test, differences, standardised
-from robfda.inference.groups.weights import GroupTrimming, distance_matrix
+from robfda.inference.groups.weights import GroupTrimming, distance_matrix, pooled_weights
 from robfda.numerics.arrays import BLOCK_CELLS, Floats, spans
 from robfda.parallel.runner import Parallel
 from robfda.samples.sample import Sample
@@ -39,7 +39,7 @@ class PermutationJob:
     def __call__(self, numbers: slice) -> Floats:
         """Return a row for each permutation: its largest difference, and its global statistic."""
         drawn = (self.design.permuted(self.seed, k) for k in range(numbers.start, numbers.stop))
-        weights = np.array([self.trimming.by_group(g, self.design.n_groups) for g in drawn])
+        weights = np.array([self.trimming.by_group(self.design, g) for g in drawn])
         by_cell, overall = self.statistics(weights)
         return np.column_stack([by_cell.max(axis=1), overall])
 
@@ -54,8 +54,11 @@ def prepare_job(
     sample: Sample, design: Design, rule: GroupTrimming, statistic: Statistic, test: Test, seed: int
 ) -> PermutationJob:
     """Compute what all permutations share: the standardised values and the distances."""
-    is_classical = rule.beta == 0 and rule.beta1 is None
-    trimming = rule if is_classical else replace(rule, distances=distance_matrix(sample.points))
+    trimming = rule
+    if rule.beta != 0 or rule.beta1 is not None:
+        distances = distance_matrix(sample.points)
+        least_weights = pooled_weights(distances, design)
+        trimming = replace(rule, distances=distances, least_weights=least_weights)
     values = standardised(sample.points.values())
     coordinates = standardised(sample.domain.isometry.apply(values)) if statistic == "l2" else None
     return PermutationJob(values, coordinates, design, trimming, test, seed)
@@ -75,7 +78,7 @@ def run_test(job: PermutationJob, count: int, parallel: Parallel) -> Outcome:
     """Compare the observed groups with `count` permutations of them."""
     design = job.design
     n, n_cells = job.values.shape
-    weights = job.trimming.by_group(design.groups, design.n_groups)
+    weights = job.trimming.by_group(design, design.groups)
     by_cell, overall = job.statistics(weights[None])
     per_task = min(
         _MOST_PER_TASK, _DISTANCES_PER_TASK // n**2, BLOCK_CELLS // (design.n_groups * n_cells)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from robfda.estimators.weights import hard_weights, soft_weights, taper
+from robfda.inference.groups.permutations import Design
 from robfda.numerics.arrays import Floats, Ints, row_blocks
 from robfda.numerics.distances import DistancesTo
 from robfda.numerics.memory import require_floats
@@ -17,6 +18,9 @@ _FULL_WEIGHT_UP_TO = 2.5
 _NO_WEIGHT_FROM = 4.0
 # In a small group the radii can agree by chance. Their scale is taken as at least this.
 _LEAST_SCALE = 0.05
+_LEAST_FOR_A_SCALE = 3
+# A cluster with this share of the size of a small group could be a group, and is not trimmed.
+_CLUSTER_SHARE = 0.7
 
 
 def distance_matrix(points: Points) -> Floats:
@@ -38,50 +42,79 @@ def _middle(values: Floats) -> float:
 
 def adaptive_weights(radii: Floats) -> Floats:
     """Give full weight to all but the radii that stand out from the others."""
-    if not radii.all():  # A share alpha of the group are copies, so radii have no scale.
-        return np.ones(len(radii))
-    logarithms = np.log(radii)
-    excess = logarithms - _middle(logarithms)
-    scale = NORMAL_MAD * _middle(np.abs(excess))
-    scores = excess / max(scale, _LEAST_SCALE)
-    return taper((scores - _FULL_WEIGHT_UP_TO) / (_NO_WEIGHT_FROM - _FULL_WEIGHT_UP_TO))
+    weights = np.ones(len(radii))
+    is_positive = radii > 0  # A radius is 0 among many copies.
+    if np.count_nonzero(is_positive) >= _LEAST_FOR_A_SCALE:
+        logarithms = np.log(radii[is_positive])
+        excess = logarithms - _middle(logarithms)
+        scores = excess / max(NORMAL_MAD * _middle(np.abs(excess)), _LEAST_SCALE)
+        position = (scores - _FULL_WEIGHT_UP_TO) / (_NO_WEIGHT_FROM - _FULL_WEIGHT_UP_TO)
+        weights[is_positive] = taper(position)
+    return weights
+
+
+def _radii_among(distances: Floats, members: Ints, k: int) -> Floats:
+    """Return the k-th smallest distance from each of some observations to them all."""
+    radii = np.empty(len(members))
+    for rows in row_blocks(len(members), len(distances)):
+        within = distances[members[rows]].take(members, axis=1)
+        within.partition(k - 1, axis=1)
+        radii[rows] = within[:, k - 1]
+    return radii
+
+
+def pooled_weights(distances: Floats, design: Design) -> Floats:
+    """Return adaptive weights in the whole sample, where a cluster the size of a group is regular.
+
+    No permutation changes them, and no observation gets less weight. Without that floor, two
+    groups far apart would be sorted again by the trimming of each permutation, and so look no more
+    different than by chance.
+    """
+    used = np.flatnonzero(design.is_used)
+    sizes = np.bincount(design.groups[used])
+    k = ceil_share(_CLUSTER_SHARE, max(sizes.min(), len(used) // (2 * len(sizes))))
+    weights = np.zeros(len(distances))
+    weights[used] = adaptive_weights(_radii_among(distances, used, k))
+    return weights
 
 
 @dataclass(frozen=True, eq=False)
 class GroupTrimming:
-    """A rule for weights: adaptive without `beta`, else the paper's. It needs `distances`."""
+    """A rule for weights: adaptive without `beta`, else the paper's.
 
-    distances: Floats | None
+    Without `distances` nothing is trimmed. `least_weights` are those of `pooled_weights`.
+    """
+
     alpha: float
     beta: float | None
     beta1: float | None
+    distances: Floats | None = None
+    least_weights: Floats | None = None
 
-    def radii(self, members: Ints) -> Floats:
-        """Return the alpha-radii of some observations among themselves."""
+    def _radii(self, members: Ints) -> Floats:
         assert self.distances is not None
-        k = ceil_share(self.alpha, len(members))
-        radii = np.empty(len(members))
-        for rows in row_blocks(len(members), len(self.distances)):
-            within = self.distances[members[rows]].take(members, axis=1)
-            within.partition(k - 1, axis=1)
-            radii[rows] = within[:, k - 1]
-        return radii
+        return _radii_among(self.distances, members, ceil_share(self.alpha, len(members)))
+
+    def adaptive(self, members: Ints) -> Floats:
+        """Return the adaptive weights of the members of one group."""
+        assert self.least_weights is not None
+        return np.maximum(adaptive_weights(self._radii(members)), self.least_weights[members])
 
     def weights(self, members: Ints) -> Floats:
         """Return the weights of the members of one group."""
         if self.distances is None:
             return np.ones(len(members))
-        radii = self.radii(members)
         if self.beta is None:
-            return adaptive_weights(radii)
+            return self.adaptive(members)
+        radii = merge_ties(self._radii(members))
         if self.beta1 is None:
-            return hard_weights(merge_ties(radii), self.beta)
-        return soft_weights(merge_ties(radii), self.beta, self.beta1)
+            return hard_weights(radii, self.beta)
+        return soft_weights(radii, self.beta, self.beta1)
 
-    def by_group(self, groups: Ints, n_groups: int) -> Floats:
+    def by_group(self, design: Design, groups: Ints) -> Floats:
         """Return the weights with a row for each group, 0 for those who are not in it."""
-        weights = np.zeros((n_groups, len(groups)))
-        for number in range(n_groups):
-            members = np.flatnonzero(groups == number)
-            weights[number, members] = self.weights(members)
+        weights = np.zeros((design.n_groups, len(groups)))
+        for number, row in enumerate(weights):
+            members = np.flatnonzero((groups == number) & design.is_used)
+            row[members] = self.weights(members)
         return weights
