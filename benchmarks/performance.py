@@ -1,9 +1,9 @@
 """Time robfda beside its peers, and at scale. Needs the extra "peers".
 
-python benchmarks/performance.py                # everything but the study: about 6 minutes
+python benchmarks/performance.py                # everything: about 15 minutes
 python benchmarks/performance.py peers study    # chosen parts
 
-The parts are peers, reading, scale, interrupt and study.
+The parts are peers, reading, awkward, tenfold, scale, interrupt and study.
 """
 
 import os
@@ -121,6 +121,132 @@ def reading():
         race("read_sample, 10,000 x 1,000", ours, "pandas.read_csv", theirs)
 
 
+def awkward_data(n):
+    rng = np.random.default_rng(1)
+    x = curves(n)
+    return {
+        "ordinary": x,
+        "60% identical": np.where(rng.random((n, 1)) < 0.6, x[0], x),
+        "two tight groups": x / 1000 + 100 * (rng.random((n, 1)) < 0.5),
+        "sparse counts": rng.poisson(0.05, x.shape).astype(float),
+    }
+
+
+def in_turn(calls):
+    """Time some calls in turn, so that a slow spell of the machine hits them alike."""
+    rounds = [[timeit.timeit(call, number=1) for call in calls.values()] for _ in range(7)]
+    return dict(zip(calls, np.min(rounds, axis=0), strict=True))
+
+
+def awkward():
+    data = awkward_data(10_000)
+    functions = {
+        "alpha_radii": robfda.alpha_radii,
+        "alpha_radii, alpha = 0.2": partial(robfda.alpha_radii, alpha=0.2),
+        "hdepth": robfda.hdepth,
+    }
+    row("Seconds (multiple of ordinary)", *data)
+    for name, function in functions.items():
+        times = in_turn({kind: partial(function, x) for kind, x in data.items()})
+        row(name, *(f"{spent:.2f} ({spent / times['ordinary']:.1f})" for spent in times.values()))
+    x = data["ordinary"]
+    calls = {name: partial(robfda.alpha_radii, x, metric=name) for name in ("l2", "l1", "sup")}
+    times = in_turn(calls | {"bare product": partial(bare_product, x)})
+    row("Seconds (multiple of l2)", *times)
+    row("alpha_radii", *(f"{spent:.2f} ({spent / times['l2']:.2f})" for spent in times.values()))
+    x = curves(500)
+    fit = min(timeit.repeat(partial(robfda.trimmed_mean, x), number=1, repeat=100))
+    for name, estimator in [
+        ("default", robfda.trimmed_mean),
+        ("lambda", lambda s: robfda.trimmed_mean(s)),
+    ]:
+        resample = seconds(partial(robfda.bootstrap_band, x, estimator)) / 1000
+        row(
+            f"A resample, n = 500, {name}",
+            f"{1000 * resample:.2f} ms",
+            f"{resample / fit:.2f} fits",
+        )
+
+
+def visits(n):
+    rng = np.random.default_rng(0)
+    subjects = np.repeat(np.arange(n), 6)
+    t = rng.random(6 * n)
+    scores = rng.standard_normal((n, 2))[subjects]
+    values = 2 * t + (scores * np.sin(np.pi * np.outer(t, [1, 2]))).sum(axis=1)
+    table = {"id": subjects, "t": t, "x": values + rng.normal(0, 0.25, 6 * n)}
+    return partial(robfda.irregular_pca, table, id="id", at="t", value="x")
+
+
+def noisy_peaks(n):
+    rng = np.random.default_rng(0)
+    peaks = np.exp(-(((GRID - rng.normal(0.5, 0.05, (n, 1))) / 0.1) ** 2))
+    return peaks + rng.normal(0, 0.05, peaks.shape)
+
+
+def surfaces(n):
+    grid = np.arange(250, 650, 2), np.arange(240, 440, 5)
+    return robfda.as_sample(np.random.default_rng(0).random((n, 200, 40)), grid)
+
+
+def on_awkward(function, kind):
+    return lambda n: partial(function, awkward_data(n)[kind])
+
+
+def with_response(function, response):
+    return lambda n: partial(function, curves(n), response(curves(n)))
+
+
+# For each piece of work: its usual size, and how to make the call for a size.
+WORK = {
+    **{
+        f"{function.__name__}, {kind}": (4000, on_awkward(function, kind))
+        for function in (robfda.alpha_radii, robfda.hdepth)
+        for kind in awkward_data(1)
+    },
+    'metric="l1"': (4000, lambda n: partial(robfda.alpha_radii, curves(n), metric="l1")),
+    'metric="sup"': (4000, lambda n: partial(robfda.alpha_radii, curves(n), metric="sup")),
+    'metric="dtw"': (100, lambda n: partial(robfda.alpha_radii, curves(n), metric="dtw")),
+    "band_depth, J=3": (100, lambda n: partial(robfda.band_depth, curves(n))),
+    "bootstrap_band": (500, lambda n: partial(robfda.bootstrap_band, curves(n), workers=1)),
+    "detect_outliers": (4000, lambda n: partial(robfda.detect_outliers, curves(n))),
+    "conformal_outliers": (
+        1000,
+        lambda n: partial(robfda.conformal_outliers, curves(n, 1), curves(n)),
+    ),
+    "prediction_band": (1000, lambda n: partial(robfda.prediction_band, curves(n))),
+    "muod": (1000, lambda n: partial(robfda.muod, curves(n))),
+    "tvdmss": (1000, lambda n: partial(robfda.tvdmss, curves(n))),
+    "smooth": (10_000, lambda n: partial(robfda.smooth, noisy_peaks(n))),
+    "register": (1000, lambda n: partial(robfda.register, noisy_peaks(n))),
+    "remove_scatter, 200 x 40": (
+        100,
+        lambda n: partial(robfda.remove_scatter, surfaces(n), interpolate=True),
+    ),
+    "compare_groups": (200, with_response(robfda.compare_groups, lambda x: np.arange(len(x)) % 2)),
+    "trimmed_regression": (200, with_response(robfda.trimmed_regression, lambda x: x[:, 30])),
+    "trimmed_classifier": (1000, with_response(robfda.trimmed_classifier, lambda x: x[:, 30] > 0)),
+    "irregular_pca, 6 visits": (10_000, visits),
+}
+
+
+def tenfold():
+    row("Work", "n", "Seconds", "Peak (MB)", "Seconds at 10 n", "Peak at 10 n (MB)")
+    for name, (n, make_call) in WORK.items():
+        usual = make_call(n)
+        peak = traced(usual)[1]
+        spent = min(timeit.repeat(usual, number=1, repeat=2))
+        larger_spent, larger_peak = traced(make_call(10 * n))
+        row(
+            name,
+            f"{n:,}",
+            f"{spent:.2f}",
+            f"{peak:.0f}",
+            f"{larger_spent:.1f}",
+            f"{larger_peak:.0f}",
+        )
+
+
 def scale():
     import matplotlib
 
@@ -137,8 +263,7 @@ def scale():
         lambda: robfda.trimmed_pca(images, grid=(None, None)),
     )
     x = curves(100_000)
-    for function in (robfda.alpha_radii, robfda.trimmed_pca, robfda.hdepth, robfda.detect_outliers):
-        show(f"{function.__name__}, n = 40,000", partial(function, x[:40_000]))
+    show("trimmed_pca, n = 40,000", partial(robfda.trimmed_pca, x[:40_000]))
     show("alpha_radii, n = 100,000", lambda: robfda.alpha_radii(x))
     found = robfda.detect_outliers(x, subsample=2000)
     drawn = timeit.timeit(lambda: found.plot().figure.draw_without_rendering(), number=1)
@@ -163,7 +288,7 @@ def interrupt():
     calls = {
         "alpha_radii": lambda: robfda.alpha_radii(x),
         "hdepth": lambda: robfda.hdepth(x),
-        "band_depth": lambda: robfda.band_depth(x[:600]),
+        "band_depth": lambda: robfda.band_depth(x[:1200]),
         "detect_outliers": lambda: robfda.detect_outliers(x),
         "bootstrap_band": lambda: robfda.bootstrap_band(x[:5000]),
         "run_study": robfda.simulate.run_study,
@@ -179,13 +304,17 @@ def interrupt():
 
 
 def study():
-    spent = timeit.timeit(partial(robfda.simulate.run_study, rng=2012), number=1)
+    spent = timeit.timeit(
+        partial(robfda.simulate.run_study, published_ties=True, rng=2012), number=1
+    )
     row("The paper's full study", f"{spent / 60:.1f} minutes")
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (peers, reading, scale, interrupt, study)}
+    parts = {
+        part.__name__: part for part in (peers, reading, awkward, tenfold, scale, interrupt, study)
+    }
     print(f"{platform.machine()}, {os.cpu_count()} cores, NumPy {np.__version__}")
-    for name in sys.argv[1:] or list(parts)[:-1]:
+    for name in sys.argv[1:] or parts:
         print()
         parts[name]()

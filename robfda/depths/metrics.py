@@ -8,10 +8,13 @@ import numpy as np
 
 from robfda.arguments import check_choice
 from robfda.numerics.arrays import BLOCK_CELLS, Floats, Ints, read_only, row_blocks
+from robfda.numerics.cell_neighbours import kth_cell_distances
 from robfda.numerics.distances import DistancesTo
 from robfda.numerics.memory import require_floats
-from robfda.numerics.neighbours import FASTER_WAY, kth_distances, select_columns
+from robfda.numerics.neighbours import FASTER_WAY, kth_distances
+from robfda.numerics.selection import select_columns
 from robfda.numerics.warping import CELLS_PER_TASK, warping_distances, warping_matrix
+from robfda.numerics.whole_numbers import Norm, exact_distances
 from robfda.parallel.runner import Parallel
 from robfda.samples.sample import Sample
 from robfda.samples.values import finite_matrix
@@ -84,15 +87,15 @@ def _by_callable(metric: Callable[[Floats, Floats], float], reference: Sample) -
     return distances
 
 
-def _by_cells(metric: str, reference: Sample) -> DistanceBlock:
-    from scipy.spatial.distance import cdist
-
+def _cell_weights(metric: str, reference: Sample) -> Floats:
     domain = reference.require_grid(f"metric={metric!r}")
+    return domain.weights[domain.mask]
+
+
+def _by_cells(metric: Norm, reference: Sample) -> DistanceBlock:
+    weights = _cell_weights(metric, reference)
     others = reference.points.values()
-    if metric == "sup":
-        return lambda block: cdist(block.points.values(), others, "chebyshev")
-    weights = domain.weights[domain.mask]
-    return lambda block: cdist(block.points.values(), others, "cityblock", w=weights)
+    return lambda block: exact_distances(block.points.values(), others, weights, metric)
 
 
 def _as_sequences(sample: Sample) -> Floats:
@@ -141,7 +144,7 @@ def map_distances(
     elif metric == "l2":
         distances = _euclidean(reference)
     else:
-        distances = _by_cells(metric, reference)
+        distances = _by_cells("l1" if metric == "l1" else "sup", reference)
 
     def job(block: Sample) -> Floats:
         return reduce(distances(block))
@@ -157,6 +160,9 @@ def kth_neighbour(
     """Return each observation's distance to its k-th neighbour in `reference`, a column per k."""
     if metric == "l2":
         return kth_distances(sample.points, reference.points, ks, parallel)
+    if metric == "l1" or metric == "sup":
+        weights = _cell_weights(metric, reference)
+        return kth_cell_distances(sample.points, reference.points, ks, metric, weights, parallel)
     if metric == "dtw" and sample is reference:
         return kth_precomputed(warping_matrix(_as_sequences(sample), parallel), None, ks)
     select = partial(select_columns, ks=ks)

@@ -10,6 +10,7 @@ import numpy as np
 from robfda.arguments import check_choice, check_count, check_share
 from robfda.depths.ball import ball_around
 from robfda.depths.comparison import compare
+from robfda.depths.known_radii import known_radii
 from robfda.depths.metrics import (
     Metric,
     MetricName,
@@ -212,7 +213,10 @@ def measure_radii(
         rows = subsample_rows(len(comparison.reference), subsample, rng)
         neighbours = comparison.reference if rows is None else comparison.reference[rows]
         ks = [ceil_share(alpha, len(neighbours)) for alpha in alphas]
-        columns = kth_neighbour(sample, neighbours, metric, ks, parallel)
+        known = known_radii(sample, neighbours, alphas) if metric == "l2" else None
+        columns = (
+            kth_neighbour(sample, neighbours, metric, ks, parallel) if known is None else known
+        )
 
     return [
         AlphaRadii(

@@ -12,7 +12,7 @@ from robfda.depths.ranking import Ranked, ranking_of
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Bools, Floats, largest
-from robfda.numerics.gamma_fit import GammaFit, fit_gamma_mixture, gamma_log_density
+from robfda.numerics.gamma_fit import GammaFit, fit_gamma_mixtures, gamma_log_density
 from robfda.numerics.ranks import merge_ties
 from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.distributions import plot_gamma_mixture
@@ -135,6 +135,11 @@ class GammaMixture(PerObservation):
         return plot_against_position(self.radii, "radius", marks, canvas)
 
 
+def share_of_smaller_group(posterior: Floats) -> float:
+    """Return the share of the observations that more probably belong to the smaller group."""
+    return float(_in_smaller_group(posterior).mean())
+
+
 def _in_smaller_group(posterior: Floats) -> Bools:
     has_large_radius = posterior[:, 1] > 0.5
     return has_large_radius if has_large_radius.mean() <= 0.5 else ~has_large_radius
@@ -192,7 +197,7 @@ def fit_mixture(radii: Floats, labels: Labels) -> GammaMixture:
         fit = _fit_of_equal_radii(fitted[0], n)
         notes.append("All radii are equal, so there is one group and beta is 0.")
     else:
-        fit = fit_gamma_mixture(fitted)
+        (fit,) = fit_gamma_mixtures(fitted[None])
         if len(positive) < n:
             notes.append(
                 f"A Gamma law cannot give 0, so {plural(n - len(positive), 'zero')} were fitted "
@@ -201,7 +206,7 @@ def fit_mixture(radii: Floats, labels: Labels) -> GammaMixture:
     bic_one = 2 * math.log(n) - 2 * fit.single_log_likelihood
     bic_two = 5 * math.log(n) - 2 * fit.log_likelihood
     return GammaMixture(
-        beta=float(_in_smaller_group(fit.posterior).mean()),
+        beta=share_of_smaller_group(fit.posterior),
         weights=fit.weights,
         shapes=fit.shapes,
         scales=fit.means / fit.shapes,

@@ -15,10 +15,11 @@ from robfda.estimators.covariance import TrimmedCov
 from robfda.estimators.estimate import Estimator, estimate_of
 from robfda.estimators.mean import TrimmedMean, trimmed_mean
 from robfda.inference.band_widths import band_widths
+from robfda.inference.resampling import Resampling, plan_resampling
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.notes import warn_user
-from robfda.numerics.arrays import Bools, Floats, Seed, row_norms, spans
+from robfda.numerics.arrays import Bools, Floats, Seed, row_norms
 from robfda.numerics.memory import require_floats
 from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.bands import plot_band, plot_standard_error
@@ -138,24 +139,6 @@ class BootstrapBand(Result):
         )
 
 
-@dataclass(frozen=True, eq=False)
-class _Resampling:
-    """The job: the estimates of some resamples, as measured values in rows."""
-
-    sample: Sample
-    estimator: Estimator
-    seed: int
-
-    def resample(self, number: int) -> Sample:
-        """Draw a resample from its own seed, so that it does not depend on who draws it."""
-        n = len(self.sample)
-        return self.sample[np.random.default_rng([self.seed, number]).integers(n, size=n)]
-
-    def __call__(self, numbers: slice) -> Floats:
-        results = (self.estimator(self.resample(k)) for k in range(numbers.start, numbers.stop))
-        return np.array([estimate_of(result, self.sample)[self.sample.mask] for result in results])
-
-
 def _breakdown_notes(broke_down: Bools, domain: GridDomain) -> list[str]:
     if not broke_down.any():
         return []
@@ -168,7 +151,7 @@ def _breakdown_notes(broke_down: Bools, domain: GridDomain) -> list[str]:
     ]
 
 
-def _check_follows_rows(job: _Resampling, result: object, estimate: Floats) -> list[str]:
+def _check_follows_rows(job: Resampling, result: object, estimate: Floats) -> list[str]:
     """Refuse, or warn of, an estimator that ties something to positions in the original sample."""
     sample = job.sample
     reversed_result = job.estimator(sample[::-1])
@@ -228,7 +211,9 @@ def bootstrap_band(
     %(x_on_grid)s
     estimator : callable
         Takes a `Sample` and returns a mean or median result, or an array in the shape of one
-        observation: ``lambda s: robfda.trimmed_mean(s, reweight=True)``.
+        observation: ``lambda s: robfda.trimmed_mean(s, reweight=True)``. The distances behind
+        radii are measured only once. Fastest is `trimmed_mean` itself, or a ``functools.partial``
+        of it with other shares.
     level : float
         The simultaneous coverage.
     n_resamples : int
@@ -267,10 +252,11 @@ def bootstrap_band(
     result = estimator(sample)
     estimate = domain.flatten(estimate_of(result, sample)).copy()
     method, notes = _name_and_notes(estimator, result)
-    job = _Resampling(sample, estimator, seed=int(np.random.default_rng(rng).integers(2**63)))
+    job = plan_resampling(
+        sample, estimator, result, seed=int(np.random.default_rng(rng).integers(2**63))
+    )
     notes += _check_follows_rows(job, result, estimate)
-    resamples_per_task = min(20, 10**5 // n**2 + 1)
-    tasks = spans(count, resamples_per_task)
+    tasks = job.tasks(count)
     errors = np.concatenate(parallel.processes(job, tasks, "Bootstrap")) - estimate
     widths = band_widths(errors, level, n)
     notes += _breakdown_notes(widths.broke_down, domain)

@@ -7,6 +7,7 @@ import numpy as np
 from robfda.numerics.arrays import Floats, Ints, row_blocks, spans
 from robfda.numerics.band_bits import QUERIES_PER_WORD, bits_per_cell, count_containing_bands
 from robfda.numerics.band_pairs import count_enclosing_pairs
+from robfda.numerics.band_triples import count_pairs_and_triples
 from robfda.numerics.memory import require_floats
 from robfda.numerics.pointwise import cell_blocks, counts_around
 from robfda.parallel.runner import Parallel
@@ -16,6 +17,12 @@ _WORDS_PER_TASK = 1 << 28
 _WORDS_PER_SECOND = 2e9
 # From this many curves on, sorting counts pairs faster than bit operations do.
 _SORT_FROM_CURVES = 400
+_TABLES_UP_TO_CURVES = 2000
+# Curves that seldom cross gain least from the tables, and take this share of the time.
+_SHARE_OF_TIME_BY_TABLES = 0.25
+_TABLES_UP_TO_VALUES = 1 << 23
+_TABLE_WORDS_PER_TASK = 1 << 19
+_PAIRS_PER_TASK = 1 << 21
 # On fewer values than this, threads would only queue for the interpreter.
 _THREADS_FROM_VALUES = 1 << 19
 
@@ -68,6 +75,17 @@ def _count_by_bits(queries: Ints, reference: Ints, size: int, parallel: Parallel
     return counts
 
 
+def _count_by_tables(queries: Ints, reference: Ints, parallel: Parallel) -> Ints:
+    """Count the bands of two and of three curves, a column each, that contain each query."""
+    n, p = reference.shape
+    table_words = 64 * p * math.ceil(n / 64)
+    tasks = spans(len(queries), min(_TABLE_WORDS_PER_TASK // table_words, _PAIRS_PER_TASK // n**2))
+    parts = parallel.threads(
+        lambda rows: count_pairs_and_triples(queries[rows], reference), tasks, "Band depth"
+    )
+    return np.concatenate(parts)
+
+
 def _count_pairs(queries: Ints, reference: Ints, parallel: Parallel) -> Ints:
     """Count the bands of two curves that contain each query."""
     if not _sorting_pays(queries, reference):
@@ -94,6 +112,11 @@ class BandCount:
         self.queries, self.reference = _as_ranks(queries, reference)
         self.largest_size = largest_size
 
+    def _has_tables(self) -> bool:
+        """Tell whether triples are counted by tables, which take memory for all pairs of curves."""
+        n, p = self.reference.shape
+        return self.largest_size > 2 and n <= _TABLES_UP_TO_CURVES and n * p <= _TABLES_UP_TO_VALUES
+
     def seconds(self) -> float:
         """Estimate how long `shares` takes. The added terms are measured overheads, in words."""
         n_queries = len(self.queries)
@@ -101,6 +124,8 @@ class BandCount:
         if self.largest_size == 2 and _sorting_pays(self.queries, self.reference):
             return n_queries * n * (p + 250) / _WORDS_PER_SECOND
         n_bands = sum(math.comb(n, size) for size in range(2, self.largest_size + 1))
+        if self._has_tables():
+            n_bands -= int(math.comb(n, 3) * (1 - _SHARE_OF_TIME_BY_TABLES))
         n_bands = min(n_bands, 10**200)  # A float must be able to hold it.
         n_blocks = math.ceil(n_queries / QUERIES_PER_WORD)
         words_per_band = 2 * p * bits_per_cell(n_queries) / 64 + 40
@@ -109,10 +134,15 @@ class BandCount:
     def shares(self, parallel: Parallel) -> Floats:
         """Return the sum over the sizes of the share of bands that contain each query."""
         n = len(self.reference)
-        shares = _count_pairs(self.queries, self.reference, parallel) / math.comb(n, 2)
-        for size in range(3, self.largest_size + 1):
-            counts = _count_by_bits(self.queries, self.reference, size, parallel)
-            shares += counts / math.comb(n, size)
+        if self._has_tables():
+            counts = list(_count_by_tables(self.queries, self.reference, parallel).T)
+        else:
+            counts = [_count_pairs(self.queries, self.reference, parallel)]
+        for size in range(len(counts) + 2, self.largest_size + 1):
+            counts.append(_count_by_bits(self.queries, self.reference, size, parallel))
+        shares = np.zeros(len(self.queries))
+        for size, count in enumerate(counts, start=2):
+            shares += count / math.comb(n, size)
         return shares
 
 

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from robfda.numerics.arrays import Floats, Ints
+from robfda.numerics.crowding import Distinct, PairBlock, distinct, pair_blocks
 from robfda.numerics.distances import DistancesTo, paired_distances
 from robfda.numerics.points import Points
-from robfda.numerics.tiles import Strip, triangle_strips
+from robfda.numerics.tiles import Strip
 from robfda.parallel.runner import Parallel
 
 _MOST_PAIRS_HELD = 2_000_000
@@ -60,25 +61,7 @@ def _likely_interval(
     )
 
 
-def _tally(points: Points, low: float, high: float, parallel: Parallel) -> _Tally:
-    distances = DistancesTo(points)
-
-    def job(strip: Strip) -> _Tally:
-        n_zero = 0
-        n_below = 0
-        inside = []
-        for columns in strip.tiles():
-            tile = distances(points[strip.rows], columns)
-            if columns == strip.rows:
-                tile = tile[~np.tri(len(tile), dtype=bool)]
-            is_below = tile <= low
-            n_zero += int(np.count_nonzero(tile == 0))
-            n_below += int(np.count_nonzero(is_below))
-            inside.append(tile[(tile <= high) & ~is_below])
-        return _Tally(n_zero, n_below, *np.unique(np.concatenate(inside), return_counts=True))
-
-    faster_way = "Pass h=, or a random part of the sample as reference=."
-    parts = parallel.threads(job, triangle_strips(len(points)), "Bandwidth", faster_way=faster_way)
+def _joined(parts: list[_Tally]) -> _Tally:
     return _Tally(
         n_zero=sum(part.n_zero for part in parts),
         n_below=sum(part.n_below for part in parts),
@@ -87,11 +70,60 @@ def _tally(points: Points, low: float, high: float, parallel: Parallel) -> _Tall
     )
 
 
+def _tally_of(distances: Floats, repeats: Floats | None, low: float, high: float) -> _Tally:
+    """Tally some distances, each of which stands for one pair or for so many `repeats`."""
+    is_below = distances <= low
+    is_inside = (distances <= high) & ~is_below
+    if repeats is None:
+        n_zero = int(np.count_nonzero(distances == 0))
+        inside, counts = np.unique(distances[is_inside], return_counts=True)
+        return _Tally(n_zero, int(np.count_nonzero(is_below)), inside, counts)
+    inside, places = np.unique(distances[is_inside], return_inverse=True)
+    counts = np.bincount(places, repeats[is_inside]).astype(np.intp)
+    return _Tally(
+        int(repeats[distances == 0].sum()), int(np.vdot(repeats, is_below)), inside, counts
+    )
+
+
+def _tally_block(
+    merged: Distinct, block: PairBlock, low: float, high: float, parallel: Parallel
+) -> _Tally:
+    first, second = block.points(merged.points)
+    distances = DistancesTo(second, first.centre)
+    first_counts = merged.multiplicities[block.rows]
+    second_counts = merged.multiplicities[block.others]
+
+    def job(strip: Strip) -> _Tally:
+        parts = []
+        for columns in strip.tiles():
+            tile = distances(first[strip.rows], columns)
+            repeats = None
+            if merged.counts is not None:
+                repeats = np.outer(first_counts[strip.rows], second_counts[columns])
+            if first is second and columns == strip.rows:
+                is_pair = ~np.tri(len(tile), dtype=bool)
+                tile, repeats = tile[is_pair], None if repeats is None else repeats[is_pair]
+            parts.append(_tally_of(tile, repeats, low, high))
+        return _joined(parts)
+
+    faster_way = "Pass h=, or a random part of the sample as reference=."
+    return _joined(
+        parallel.threads(job, block.strips(first, second), "Bandwidth", faster_way=faster_way)
+    )
+
+
 def distance_quantile(points: Points, share: float, parallel: Parallel, *, positive: bool) -> float:
     """Return the quantile of all pairwise distances, or of the `positive` ones; 0 if none is."""
     n_pairs = len(points) * (len(points) - 1) // 2
+    merged = distinct(points)
+    n_copies = int(merged.multiplicities @ (merged.multiplicities - 1)) // 2
+    if not positive and share * (n_pairs - 1) <= n_copies - 1:
+        return 0.0
+    copies = _Tally(n_copies, n_copies, np.empty(0), np.empty(0, dtype=np.intp))
+    blocks = pair_blocks(merged.points)
     for half_width in _HALF_WIDTHS:
-        tally = _tally(points, *_likely_interval(points, share, positive, half_width), parallel)
+        low, high = _likely_interval(points, share, positive, half_width)
+        tally = _joined([copies, *(_tally_block(merged, b, low, high, parallel) for b in blocks)])
         n_skipped = tally.n_zero if positive else 0
         if n_skipped == n_pairs:
             return 0.0

@@ -1,6 +1,7 @@
 """Maximum likelihood for one Gamma law and for a mixture of two.
 
-All starts advance together. A step is Newton's where that raises the likelihood, else EM's.
+All starts advance together, also those of several samples. A step is Newton's where that raises the
+likelihood, else EM's.
 Parameters are held as (kind, start, group); the kinds are log shape, log mean and log weight.
 Memberships, the posterior probabilities of the groups, are held as (start, group, observation).
 """
@@ -10,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import digamma, gammaln, zeta
 
-from robfda.numerics.arrays import Floats
+from robfda.numerics.arrays import Bools, Floats, Ints
 from robfda.numerics.memory import require_floats
 
 # Each start splits the values at one of these quantiles.
@@ -20,7 +21,7 @@ _EM_STEPS_BEFORE_NEWTON = 4
 _TOLERANCE = 1e-9
 _MOST_STEPS = 500
 # The memory that the derivatives of all starts take.
-_FLOATS_PER_VALUE = 200
+_FLOATS_PER_VALUE = 260
 # Newton's steps are limited in length, counted in standard errors.
 _FIRST_STEP_LIMIT = 2.0
 _LARGEST_STEP_LIMIT = 8.0
@@ -52,7 +53,7 @@ def gamma_log_density(logs: Floats, shapes: Floats, log_means: Floats) -> Floats
     return constant - shapes * (np.expm1(np.minimum(offsets, 200)) - offsets) - logs
 
 
-def _solve_shape(gaps: Floats, limit: float) -> Floats:
+def _solve_shape(gaps: Floats, limit: Floats) -> Floats:
     """Solve ``log(a) - digamma(a) = gap``, the likelihood equation of a shape.
 
     The start is a closed approximation, and Newton's method on 1 / a refines it.
@@ -78,13 +79,22 @@ def _shape_limit(logs: Floats) -> float:
     return float(least_variation**-2)
 
 
+@dataclass(frozen=True, eq=False)
 class _Likelihood:
-    """The likelihood of a mixture of two Gamma laws, given the logarithms of the data."""
+    """The likelihood of a mixture of two Gamma laws.
 
-    def __init__(self, logs: Floats) -> None:
-        self.logs = logs
-        self.sufficient_statistics = np.column_stack([np.ones(len(logs)), np.exp(logs), logs])
-        self.shape_limit = _shape_limit(logs)
+    Each start has its own data: their logarithms as (start, 1, observation), their sufficient
+    statistics as (start, observation, 3), and a column with the limit on its shapes.
+    """
+
+    logs: Floats
+    sufficient_statistics: Floats
+    shape_limit: Floats
+
+    def __getitem__(self, starts: Ints) -> "_Likelihood":
+        return _Likelihood(
+            self.logs[starts], self.sufficient_statistics[starts], self.shape_limit[starts]
+        )
 
     def e_step(self, parameters: Floats) -> tuple[Floats, Floats]:
         """Return the memberships and the log-likelihood of each start."""
@@ -99,12 +109,12 @@ class _Likelihood:
         sizes, sums, log_sums = np.moveaxis(totals, -1, 0)
         log_means = np.log(sums / sizes)
         shapes = _solve_shape(log_means - log_sums / sizes, self.shape_limit)
-        return np.array([np.log(shapes), log_means, np.log(sizes / len(self.logs))])
+        return np.array([np.log(shapes), log_means, np.log(sizes / self.logs.shape[-1])])
 
     def _derivatives(self, parameters: Floats, memberships: Floats) -> tuple[Floats, ...]:
         """Return the gradient, the observed information, and each parameter's rough precision."""
         log_shapes, log_means, log_weights = parameters
-        n = len(self.logs)
+        n = self.logs.shape[-1]
         shapes = np.exp(log_shapes)
         weight = np.exp(log_weights[:, 0])
         sizes = memberships.sum(axis=2)
@@ -163,10 +173,12 @@ class _Likelihood:
             ]
         )
 
-    def of_one_law(self) -> float:
+    def of_one_law(self) -> Floats:
         """Return the maximal log-likelihood of a single Gamma law."""
-        log_shape, log_mean, _ = self.m_step(np.ones((1, 1, len(self.logs))))[:, 0]
-        return float(gamma_log_density(self.logs, np.exp(log_shape), log_mean).sum())
+        log_shapes, log_means, _ = self.m_step(np.ones(self.logs.shape))[..., None]
+        return np.asarray(
+            gamma_log_density(self.logs, np.exp(log_shapes), log_means).sum(axis=(1, 2))
+        )
 
 
 def _starting_memberships(logs: Floats) -> Floats:
@@ -179,47 +191,89 @@ def _starting_memberships(logs: Floats) -> Floats:
     return np.stack([is_lower, ~is_lower], axis=1).astype(float)
 
 
-def fit_gamma_mixture(values: Floats) -> GammaFit:
-    """Fit positive values, not all equal, by a mixture of two Gamma laws."""
-    require_floats(_FLOATS_PER_VALUE * len(values), "The Gamma mixture", "Fit it to fewer radii.")
-    logs = np.log(values)
-    log_scale = (logs.min() + logs.max()) / 2
-    model = _Likelihood(logs - log_scale)
-    with np.errstate(all="ignore"):
-        memberships = _starting_memberships(model.logs)
-        for _ in range(_EM_STEPS_BEFORE_NEWTON):
-            parameters = model.m_step(memberships)
-            memberships, likelihoods = model.e_step(parameters)
+@dataclass(frozen=True, eq=False)
+class _Climb:
+    """Where each start has got to. The arrays change in place."""
 
-        limits = np.full(len(likelihoods), _FIRST_STEP_LIMIT)
-        is_rising = np.ones(len(likelihoods), dtype=bool)
-        n_iter = _EM_STEPS_BEFORE_NEWTON
-        while is_rising.any() and n_iter < _MOST_STEPS:
-            n_iter += 1
-            parameters = model.newton_step(parameters, memberships, limits)
-            new_memberships, new_likelihoods = model.e_step(parameters)
-            fell = ~(new_likelihoods > likelihoods - _TOLERANCE)
-            if fell.any():
-                parameters[:, fell] = model.m_step(memberships[fell])
-                new_memberships[fell], new_likelihoods[fell] = model.e_step(parameters[:, fell])
-            limits = np.where(fell, limits / 4, np.minimum(limits * 2, _LARGEST_STEP_LIMIT))
-            is_rising = new_likelihoods - likelihoods > _TOLERANCE * len(values)
-            memberships = new_memberships
-            likelihoods = new_likelihoods
-        single_likelihood = model.of_one_law()
+    parameters: Floats
+    memberships: Floats
+    likelihoods: Floats
+    limits: Floats
+    is_rising: Bools
 
-    best = int(np.nanargmax(likelihoods))
-    by_mean = np.argsort(parameters[1, best])
-    log_shapes, log_means, log_weights = parameters[:, best, by_mean]
-    log_jacobian = len(values) * log_scale
-    return GammaFit(
-        weights=np.exp(log_weights),
-        shapes=np.exp(log_shapes),
-        means=np.exp(log_means + log_scale),
-        posterior=memberships[best, by_mean].T,
-        log_likelihood=float(likelihoods[best] - log_jacobian),
-        single_log_likelihood=float(single_likelihood - log_jacobian),
-        converged=not is_rising[best],
-        n_iter=n_iter,
-        at_shape_limit=bool(np.exp(log_shapes.max()) >= model.shape_limit * (1 - 1e-6)),
+    def step(self, model: _Likelihood, starts: Ints) -> None:
+        """Take one step from some starts, whose likelihood is `model`."""
+        memberships, before, limits = (
+            self.memberships[starts],
+            self.likelihoods[starts],
+            self.limits[starts],
+        )
+        parameters = model.newton_step(self.parameters[:, starts], memberships, limits)
+        new_memberships, after = model.e_step(parameters)
+        is_lower = ~(after > before - _TOLERANCE)
+        if len(fell := np.flatnonzero(is_lower)):
+            fallen = model[fell]
+            parameters[:, fell] = fallen.m_step(memberships[fell])
+            new_memberships[fell], after[fell] = fallen.e_step(parameters[:, fell])
+        self.parameters[:, starts] = parameters
+        self.memberships[starts] = new_memberships
+        self.likelihoods[starts] = after
+        self.limits[starts] = np.where(
+            is_lower, limits / 4, np.minimum(limits * 2, _LARGEST_STEP_LIMIT)
+        )
+        self.is_rising[starts] = after - before > _TOLERANCE * memberships.shape[-1]
+
+
+def _climb(model: _Likelihood, memberships: Floats, owners: Ints) -> tuple[_Climb, Ints]:
+    """Advance a sample's starts until none rises. Return each sample's number of steps too."""
+    for _ in range(_EM_STEPS_BEFORE_NEWTON):
+        parameters = model.m_step(memberships)
+        memberships, likelihoods = model.e_step(parameters)
+    limits = np.full(len(owners), _FIRST_STEP_LIMIT)
+    climb = _Climb(parameters, memberships, likelihoods, limits, np.ones(len(owners), dtype=bool))
+    n_steps = np.full(owners[-1] + 1, _EM_STEPS_BEFORE_NEWTON)
+    while climb.is_rising.any() and n_steps.max() < _MOST_STEPS:
+        is_open = np.bincount(owners, climb.is_rising) > 0
+        n_steps += is_open
+        starts = np.flatnonzero(is_open[owners])
+        climb.step(model if is_open.all() else model[starts], starts)
+    return climb, n_steps
+
+
+def fit_gamma_mixtures(samples: Floats) -> list[GammaFit]:
+    """Fit each row of positive values, not all equal, by a mixture of two Gamma laws."""
+    require_floats(_FLOATS_PER_VALUE * samples.size, "The Gamma mixture", "Fit it to fewer radii.")
+    logs = np.log(samples)
+    log_scales = (logs.min(axis=1) + logs.max(axis=1)) / 2
+    logs -= log_scales[:, None]
+    statistics = np.stack([np.ones(logs.shape), np.exp(logs), logs], axis=-1)
+    by_sample = _Likelihood(
+        logs[:, None], statistics, np.array([[_shape_limit(row)] for row in logs])
     )
+    starts = [_starting_memberships(row) for row in logs]
+    owners = np.repeat(np.arange(len(logs)), list(map(len, starts)))
+    with np.errstate(all="ignore"):
+        climb, n_steps = _climb(by_sample[owners], np.concatenate(starts), owners)
+        single_likelihoods = by_sample.of_one_law()
+
+    fits = []
+    for k, log_scale in enumerate(log_scales):
+        best = int(np.nanargmax(np.where(owners == k, climb.likelihoods, np.nan)))
+        by_mean = np.argsort(climb.parameters[1, best])
+        log_shapes, log_means, log_weights = climb.parameters[:, best, by_mean]
+        log_jacobian = samples.shape[1] * log_scale
+        fit = GammaFit(
+            weights=np.exp(log_weights),
+            shapes=np.exp(log_shapes),
+            means=np.exp(log_means + log_scale),
+            posterior=climb.memberships[best, by_mean].T,
+            log_likelihood=float(climb.likelihoods[best] - log_jacobian),
+            single_log_likelihood=float(single_likelihoods[k] - log_jacobian),
+            converged=not climb.is_rising[best],
+            n_iter=int(n_steps[k]),
+            at_shape_limit=bool(
+                np.exp(log_shapes.max()) >= by_sample.shape_limit[k, 0] * (1 - 1e-6)
+            ),
+        )
+        fits.append(fit)
+    return fits

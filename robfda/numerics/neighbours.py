@@ -7,88 +7,128 @@ from typing import Any
 
 import numpy as np
 
-from robfda.numerics.arrays import BLOCK_CELLS, Floats, row_blocks, spans
+from robfda.numerics.arrays import BLOCK_CELLS, Floats, row_blocks, spans, spread_positions
+from robfda.numerics.crowding import distinct, tight_clusters
 from robfda.numerics.distances import DistancesTo
 from robfda.numerics.points import Points
+from robfda.numerics.selection import select_columns
 from robfda.numerics.single_precision import SinglePrecisionSearch
 from robfda.parallel.runner import Parallel
+from robfda.parallel.tasks import run_alone
 
-# The search in float32 pays for many points, and its error bound grows with the dimension.
-_FLOAT32_FROM_POINTS = 600
-_FLOAT32_UP_TO_DIMENSION = 500
+# A rough search pays for many points, and its error bound grows with the dimension.
+_ROUGH_FROM_POINTS = 600
+_ROUGH_UP_TO_DIMENSION = 500
+# It is tried on this many queries first, since it cannot choose among many tied neighbours.
+TRIAL_QUERIES = 48
+_MOST_UNDECIDED = 0.4
+# If more of them cancel in float64 too, each tight cluster gets an origin of its own.
+_MOST_CANCELLED = 0.03
 # A task is kept this small, so that it ends soon after Ctrl-C and its distances fit in memory.
 _MOST_OPERATIONS_PER_TASK = 4e9
-_MOST_DISTANCES_PER_TASK = 1 << 25
+_MOST_DISTANCES_PER_TASK = 1 << 23
 _MOST_VALUES_PER_TASK = 1 << 22
 FASTER_WAY = "For approximate radii in far less time, pass subsample=2000."
 
 
-def select_columns(distances: Floats, ks: Sequence[int]) -> Floats:
-    """Return the k-th smallest entry of each row for each k, reordering the rows in place."""
-    if len(ks) == 1:
-        distances.partition(ks[0] - 1, axis=1)
-    else:
-        distances.sort(axis=1)
-    return distances[:, np.subtract(ks, 1)]
+def suits_rough_search(reference: Points, ks: Sequence[int]) -> bool:
+    """Tell whether a search in low precision is worth its preparation."""
+    is_large = len(reference) >= _ROUGH_FROM_POINTS
+    return len(ks) == 1 and is_large and reference.dimension <= _ROUGH_UP_TO_DIMENSION
 
 
-def _rows_per_task(n: int, dimension: int, in_float32: bool) -> int:
+def _rows_per_task(n: int, dimension: int) -> int:
     """Return enough rows for an efficient matrix product, within the limits on a task."""
-    if in_float32:
-        efficient = min(max(4 * BLOCK_CELLS // n, 96), 1024)
-    else:
-        efficient = max(BLOCK_CELLS // n, 32)
+    efficient = min(max(2 * BLOCK_CELLS // n, 96), 600)
     by_time = int(_MOST_OPERATIONS_PER_TASK / (n * dimension))
     by_memory = min(_MOST_DISTANCES_PER_TASK // n, _MOST_VALUES_PER_TASK // dimension)
     return max(min(efficient, by_time, by_memory), 1)
 
 
 class _KthEuclidean:
-    """The job of `kth_distances`. It travels to a cluster as the reference alone."""
+    """The job of `kth_distances`. It travels to a cluster without what it has computed."""
 
-    def __init__(self, reference: Points, ks: Sequence[int]) -> None:
+    def __init__(
+        self, reference: Points, ks: Sequence[int], origin: Floats, in_float32: bool
+    ) -> None:
         self.reference = reference
         self.ks = ks
+        self.origin = origin
         self.this_thread = threading.local()
-        in_float32 = (
-            len(ks) == 1
-            and len(reference) >= _FLOAT32_FROM_POINTS
-            and reference.dimension <= _FLOAT32_UP_TO_DIMENSION
-        )
-        self.search = SinglePrecisionSearch(reference) if in_float32 else None
-        self.rows_per_task = _rows_per_task(len(reference), reference.dimension, in_float32)
+        self.search = SinglePrecisionSearch(reference, origin) if in_float32 else None
+        self.rows_per_task = _rows_per_task(len(reference), reference.dimension)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.reference, self.ks)
+        return type(self), (self.reference, self.ks, self.origin, self.search is not None)
 
     @cached_property
     def distances(self) -> DistancesTo:
-        return DistancesTo(self.reference)
+        return DistancesTo(self.reference, self.origin)
+
+    def _in_float32(self, search: SinglePrecisionSearch, queries: Points) -> Floats:
+        if not hasattr(self.this_thread, "work_space"):
+            shape = (max(self.rows_per_task, TRIAL_QUERIES), search.width)
+            self.this_thread.work_space = np.empty(shape, dtype=np.float32)
+        return search.kth_distances(queries, self.ks[0], self.this_thread.work_space)
+
+    def rehearse(self, queries: Points) -> float:
+        """Try some queries, and return the share of them that cancel even in float64.
+
+        The search in float32 is given up if it leaves many undecided.
+        """
+        trial = queries[spread_positions(len(queries), TRIAL_QUERIES)]
+        is_open = np.ones(len(trial), dtype=bool)
+        if self.search is not None:
+            is_open = np.isnan(self._in_float32(self.search, trial))
+            if is_open.mean() > _MOST_UNDECIDED:
+                self.search = None
+        if not is_open.any():
+            return 0.0
+        has_cancelled = np.isnan(self.distances.kth(trial[is_open], self.ks)).any(axis=1)
+        return np.count_nonzero(has_cancelled) / len(trial)
 
     def __call__(self, task: Points | slice) -> Floats:
         queries = self.reference[task] if isinstance(task, slice) else task
-        if self.search is None:
-            return select_columns(self.distances(queries), self.ks)
-
-        if not hasattr(self.this_thread, "work_space"):
-            shape = (self.rows_per_task, self.search.width)
-            self.this_thread.work_space = np.empty(shape, dtype=np.float32)
-        radii = self.search.kth_distances(queries, self.ks[0], self.this_thread.work_space)[:, None]
-        undecided = np.flatnonzero(np.isnan(radii))
-        for block in row_blocks(len(undecided), len(self.reference)):
-            rows = undecided[block]
+        radii = np.full((len(queries), len(self.ks)), np.nan)
+        if self.search is not None:
+            radii[:, 0] = self._in_float32(self.search, queries)
+        undecided = np.flatnonzero(np.isnan(radii[:, 0]))
+        if len(undecided):
+            radii[undecided] = self.distances.kth(queries[undecided], self.ks)
+        cancelled = np.flatnonzero(np.isnan(radii).any(axis=1))
+        for block in row_blocks(len(cancelled), len(self.reference)):
+            rows = cancelled[block]
             radii[rows] = select_columns(self.distances(queries[rows]), self.ks)
         return radii
+
+    def run(self, queries: Points, parallel: Parallel) -> Floats:
+        """Return the radii of all queries."""
+        blocks = spans(len(queries), self.rows_per_task)
+        # The job holds the reference, so a task need not carry it to a cluster again.
+        tasks = blocks if queries is self.reference else [queries[block] for block in blocks]
+        parts = parallel.threads(self, tasks, "Radii", portable=True, faster_way=FASTER_WAY)
+        return np.concatenate(parts)
 
 
 def kth_distances(
     queries: Points, reference: Points, ks: Sequence[int], parallel: Parallel
 ) -> Floats:
     """Return the Euclidean distance from each query to its k-th neighbour, one column per k."""
-    job = _KthEuclidean(reference, ks)
-    blocks = spans(len(queries), job.rows_per_task)
-    # The job holds the reference, so a task need not carry it to a cluster again.
-    tasks = blocks if queries is reference else [queries[block] for block in blocks]
-    return np.concatenate(
-        parallel.threads(job, tasks, "Radii", portable=True, faster_way=FASTER_WAY)
-    )
+    merged = distinct(queries)
+    points = merged.points
+    in_float32 = suits_rough_search(reference, ks)
+    job = _KthEuclidean(reference, ks, reference.centre, in_float32)
+    is_long = len(points) > 4 * TRIAL_QUERIES and len(reference) >= _ROUGH_FROM_POINTS
+    # Idle BLAS threads would spin for a while, and slow down the tasks that follow.
+    cancels = is_long and run_alone(job.rehearse, points) > _MOST_CANCELLED
+    clusters = tight_clusters(points) if cancels else None
+    if clusters is None:
+        return job.run(points, parallel)[merged.places]
+    radii = np.empty((len(points), len(ks)))
+    for rows in clusters:
+        cluster = points[rows]
+        # The distances to another tight cluster are all alike in float32.
+        is_within = ks[0] < len(cluster) * len(reference) / len(queries)
+        job = _KthEuclidean(reference, ks, cluster.centre, in_float32 and is_within)
+        radii[rows] = job.run(cluster, parallel)
+    return radii[merged.places]

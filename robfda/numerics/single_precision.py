@@ -9,17 +9,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robfda.numerics.arrays import Bools, Floats, Ints, power_of_two, row_blocks, row_norms
+from robfda.numerics.arrays import Bools, Floats, Ints, power_of_two, row_norms
 from robfda.numerics.distances import paired_distances
 from robfda.numerics.memory import require_floats
 from robfda.numerics.points import Points
+from robfda.numerics.selection import kth_exactly
 
 # In median norms. The squares of larger ones would strain float32.
 _LARGEST_NORM = 1e12
-# A selection runs on this many distances at once, which fit in the cache.
-_SELECTION_CELLS = 1 << 18
 # Measuring candidates one by one pays only if they are fewer than one point in this many.
-_POINTS_PER_CANDIDATE = 64
+_POINTS_PER_CANDIDATE = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +33,14 @@ class _Scaled:
 class SinglePrecisionSearch:
     """The search for k-th neighbours among a fixed reference."""
 
-    def __init__(self, reference: Points) -> None:
+    def __init__(self, reference: Points, origin: Floats) -> None:
         self.reference = reference
-        self.origin = reference.centre
+        self.origin = origin
         self.unit = power_of_two(float(np.median(reference.distances_to(self.origin))))
         p = reference.dimension
         self.rounding = 1.1 * (p + 8) * 2.0**-24
-        # Padded with far points, so that a row of flags can be read as 64-bit words.
-        self.width = len(reference) + -len(reference) % 8
+        # Padded with far points, so that a row of flags packs into 64-bit words.
+        self.width = len(reference) + -len(reference) % 64
         # The row (-2 q, 1, |q|^2) times the column (r, |r|^2, 1) is the squared distance.
         require_floats((p + 2) * self.width / 2, "Exact radii", "Pass subsample=.")
         self.columns = np.zeros((p + 2, self.width), dtype=np.float32)
@@ -60,27 +59,6 @@ class SinglePrecisionSearch:
             coordinates[is_too_far] = 0
             return _Scaled((coordinates / self.unit).astype(np.float32), norms**2, is_too_far)
 
-    def _candidates(
-        self, rough: Floats, squares: Floats, is_too_far: Bools, k: int
-    ) -> tuple[Bools, Ints]:
-        """Mark who could be each row's k-th neighbour, and count those that are surely nearer."""
-        # As integers, non-negative floats keep their order and partition faster.
-        ordered = rough.view(np.int32).copy()
-        ordered.partition(k - 1, axis=1)
-        kth = np.maximum(ordered[:, k - 1].view(np.float32), 0).astype(float)
-        margin = 2 * self.rounding * (8 * squares + 2 * kth) + 1e-30
-        is_nearer = rough < (kth - margin).astype(np.float32)[:, None]
-        is_candidate = rough <= (kth + margin).astype(np.float32)[:, None]
-        is_candidate ^= is_nearer
-        n_nearer = np.bitwise_count(is_nearer.view(np.uint64)).sum(axis=1, dtype=np.uint32)
-
-        # A row left without candidates is measured in float64 by the caller.
-        is_candidate[is_too_far | (kth + squares > _LARGEST_NORM**2 / 100)] = False
-        if np.count_nonzero(is_candidate) > is_candidate.size // _POINTS_PER_CANDIDATE:
-            n_candidates = np.count_nonzero(is_candidate, axis=1)
-            is_candidate[n_candidates > self.width // _POINTS_PER_CANDIDATE] = False
-        return is_candidate, n_nearer
-
     def kth_distances(self, queries: Points, k: int, work_space: Floats) -> Floats:
         """Return each query's k-th distance, or NaN where float32 cannot narrow it down."""
         m = len(queries)
@@ -89,21 +67,12 @@ class SinglePrecisionSearch:
         with np.errstate(under="ignore"):
             rough = np.matmul(rows.astype(np.float32), self.columns, out=work_space[:m])
 
-        candidates = []
-        n_nearer = np.empty(m, dtype=np.intp)
-        for block in row_blocks(m, self.width, _SELECTION_CELLS):
-            is_candidate, n_nearer[block] = self._candidates(
-                rough[block], scaled.squares[block], scaled.is_too_far[block], k
-            )
-            candidates.append(np.flatnonzero(is_candidate) + block.start * self.width)
+        def margin_of(kth: Floats) -> Floats:
+            margin = 2 * self.rounding * (8 * scaled.squares + 2 * kth) + 1e-30
+            is_usable = ~scaled.is_too_far & (kth + scaled.squares < _LARGEST_NORM**2 / 100)
+            return np.where(is_usable & (kth >= 0), margin, 0)
 
-        i, j = np.divmod(np.concatenate(candidates), self.width)
-        exact = paired_distances(queries, i, self.reference, j)
-        exact = exact[np.lexsort((exact, i))]
-        n_candidates = np.bincount(i, minlength=m)
-        first_candidate = np.cumsum(n_candidates) - n_candidates
-        position = first_candidate + k - 1 - n_nearer
-        is_decided = n_candidates > 0
-        radii = np.full(m, np.nan)
-        radii[is_decided] = exact[position[is_decided]]
-        return radii
+        def exact(i: Ints, j: Ints) -> Floats:
+            return paired_distances(queries, i, self.reference, j)
+
+        return kth_exactly(rough, k, margin_of, exact, self.width // _POINTS_PER_CANDIDATE)

@@ -38,7 +38,7 @@ class _Rule:
 
 
 # In the order of the paper's tables. The spatial estimators do not trim.
-_RULES: dict[str, _Rule | None] = {
+RULES: dict[str, _Rule | None] = {
     "classical": _Rule(0),
     "spatial": None,
     "deviation20": _Rule(0.2, by="median"),
@@ -55,7 +55,7 @@ _RULES: dict[str, _Rule | None] = {
     "band20_published": _Rule(0.2, by="band_rank"),
     "band50_published": _Rule(0.5, by="band_rank"),
 }
-PAPER_ESTIMATORS = tuple(_RULES)[:12]
+PAPER_ESTIMATORS = tuple(RULES)[:12]
 # The band-depth estimators under the convention for ties that gives the paper's rows.
 PUBLISHED_TIES = {"band20_published": "band20", "band50_published": "band50"}
 
@@ -95,7 +95,7 @@ class Trial:
 
     def fit(self, name: str, target: str) -> object:
         """Return the result of a named estimator."""
-        rule = _RULES[name]
+        rule = RULES[name]
         if rule is None:
             if target == "location":
                 return self.median
@@ -127,7 +127,7 @@ def _check_estimator(estimator: EstimatorLike) -> None:
     for target, part in by_target.items():
         check_choice("A key of an estimator's dict", target, TARGETS)
         if not callable(part):
-            check_choice("An estimator that is no function", part, _RULES)
+            check_choice("An estimator that is no function", part, RULES)
 
 
 def name_estimators(estimators: EstimatorsLike) -> dict[str, EstimatorLike]:

@@ -16,6 +16,7 @@ from robfda.estimators.estimate import Estimator, Target
 from robfda.numerics.arrays import Floats, Seed, spans
 from robfda.numerics.memory import require_floats
 from robfda.parallel.runner import Parallel, Workers
+from robfda.simulate.batch import BATCHED_SIZES, Batch, can_batch
 from robfda.simulate.estimators import (
     PAPER_ESTIMATORS,
     PUBLISHED_TIES,
@@ -29,6 +30,7 @@ from robfda.simulate.models import SCENARIOS, TARGETS, Simulated, karhunen_loeve
 from robfda.simulate.study_result import Design, Study, tabulate
 
 _REPLICATIONS_PER_TASK = 10
+_BATCHED_REPLICATIONS_PER_TASK = 40
 
 
 class _Task(NamedTuple):
@@ -48,9 +50,31 @@ class _Replications:
     seed: int
     estimators: list[Mapping[str, str | Estimator]]
 
+    def is_batched(self, estimator: Mapping[str, str | Estimator]) -> bool:
+        """Tell whether an estimator runs on all of a task's samples at once."""
+        return self.n in BATCHED_SIZES and all(map(can_batch, estimator.values()))
+
     def __call__(self, task: _Task) -> Floats:
         numbers = range(task.replications.start, task.replications.stop)
-        return np.array([self._errors(self._draw(task, k), task.targets) for k in numbers])
+        drawn = [self._draw(task, k) for k in numbers]
+        assert drawn[0].mean is not None
+        assert drawn[0].components is not None
+        truths = {"location": drawn[0].mean, "pc1": drawn[0].components[0]}
+        batch = Batch([data.sample for data in drawn])
+        trials = [Trial(data.sample, task.targets) for data in drawn]
+        errors = np.full((len(drawn), len(task.targets), len(self.estimators)), np.nan)
+        for (j, target), (k, estimator) in itertools.product(
+            enumerate(task.targets), enumerate(self.estimators)
+        ):
+            if target not in estimator:
+                continue
+            if self.is_batched(estimator):
+                errors[:, j, k] = batch.errors(str(estimator[target]), target, truths[target])
+                continue
+            for i, trial in enumerate(trials):
+                estimate = trial.estimate(estimator, target)
+                errors[i, j, k] = estimation_error(trial.sample, estimate, truths[target], target)
+        return errors
 
     def _draw(self, task: _Task, replication: int) -> Simulated:
         # Keyed by what is simulated, so a cell does not depend on the rest of the study.
@@ -62,19 +86,6 @@ class _Replications:
             target=task.targets[0],
             rng=np.random.default_rng(key),
         )
-
-    def _errors(self, data: Simulated, targets: tuple[Target, ...]) -> Floats:
-        assert data.mean is not None
-        assert data.components is not None
-        truths = {"location": data.mean, "pc1": data.components[0]}
-        trial = Trial(data.sample, targets)
-        errors = np.full((len(targets), len(self.estimators)), np.nan)
-        for row, target in zip(errors, targets, strict=True):
-            for k, estimator in enumerate(self.estimators):
-                if target in estimator:
-                    estimate = trial.estimate(estimator, target)
-                    row[k] = estimation_error(data.sample, estimate, truths[target], target)
-        return errors
 
 
 def _by_target(estimator: EstimatorLike, design: Design) -> Mapping[str, str | Estimator]:
@@ -95,9 +106,12 @@ def _distinct(name: str, given: str | int | Iterable[Any]) -> tuple[Any, ...]:
     return items
 
 
-def _tasks(design: Design, n_replications: int) -> list[_Task]:
+def _tasks(design: Design, n_replications: int, job: _Replications) -> list[_Task]:
     tasks = []
-    blocks = spans(n_replications, _REPLICATIONS_PER_TASK)
+    is_quick = all(map(job.is_batched, job.estimators))
+    blocks = spans(
+        n_replications, _BATCHED_REPLICATIONS_PER_TASK if is_quick else _REPLICATIONS_PER_TASK
+    )
     for block, model, scenario in itertools.product(blocks, design.models, design.scenarios):
         if read_scenario(scenario).outlier_share == 0:
             tasks.append(_Task(model, scenario, design.targets, block))
@@ -187,7 +201,7 @@ def run_study(
         3 * n_replications * math.prod(design.shape), "The study", "Lower n_replications."
     )
     errors = np.empty((n_replications, *design.shape))
-    tasks = _tasks(design, n_replications)
+    tasks = _tasks(design, n_replications, job)
     for task, part in zip(tasks, parallel.processes(job, tasks, "Study"), strict=True):
         model = design.models.index(task.model)
         scenario = design.scenarios.index(task.scenario)

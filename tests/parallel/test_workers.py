@@ -113,7 +113,7 @@ def test_an_estimator_that_cannot_be_pickled_runs_serially():
             return robfda.trimmed_mean(sample)
 
     band = robfda.bootstrap_band(curves(), estimator, n_resamples=60, rng=1)
-    alone = robfda.bootstrap_band(curves(), n_resamples=60, rng=1, workers=1)
+    alone = robfda.bootstrap_band(curves(), estimator, n_resamples=60, rng=1, workers=1)
     np.testing.assert_array_equal(band.upper, alone.upper)
     with pytest.raises(TypeError, match="workers=1"):
         robfda.bootstrap_band(curves(), estimator, n_resamples=60, workers=2)
@@ -138,7 +138,7 @@ def test_a_platform_without_threads_or_processes_runs_serially(monkeypatch):
 def test_long_radii_say_how_long_and_name_the_subsample(monkeypatch):
     minutes = itertools.count()
     monkeypatch.setattr(progress, "time", SimpleNamespace(monotonic=lambda: 60 * next(minutes)))
-    with pytest.warns(UserWarning, match=r"about 9 minutes.*subsample=") as caught:
+    with pytest.warns(UserWarning, match=r"about 18 minutes.*subsample=") as caught:
         robfda.alpha_radii(curves(6000, 3))
     assert len(caught) == 1
 
