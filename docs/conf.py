@@ -1,11 +1,13 @@
 """Sphinx settings."""
 
 import sys
+import tomllib
 from pathlib import Path
 
 import robfda
 
-sys.path.insert(0, str(Path(__file__).parent))
+FOLDER = Path(__file__).parent
+sys.path.insert(0, str(FOLDER))
 
 NOT_RUN = """
 .. note::
@@ -25,12 +27,24 @@ def _has_fluorescence_files() -> bool:
     return True
 
 
+def _pictures() -> dict[str, str]:
+    """Return the code that draws the picture of each function, and of the result it returns."""
+    entries = tomllib.loads((FOLDER / "pictures.toml").read_text("utf-8"))
+    pictures = {}
+    for function, entry in entries.items():
+        if RUNS_EEM or "fetch_" not in entry["code"]:
+            code = f"import robfda\n\n{entry['code']}"
+            pictures |= dict.fromkeys([function, *entry.get("results", [])], code)
+    return pictures
+
+
 RUNS_EEM = _has_fluorescence_files()
 
 project = "robfda"
 copyright = "the robfda developers"
 release = robfda.__version__
 extensions = [
+    "matplotlib.sphinxext.plot_directive",
     "myst_parser",
     "numpydoc",
     "sphinx.ext.autodoc",
@@ -46,11 +60,20 @@ myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 2
 autodoc_typehints = "none"
 numpydoc_show_class_members = False
+numpydoc_class_members_toctree = False
+autosummary_context = {"pictures": _pictures()}
+plot_formats = [("png", 90)]
+plot_html_show_formats = False
+plot_html_show_source_link = False
+plot_include_source = True
 sphinx_gallery_conf = {
     "examples_dirs": "../vignettes",
     "gallery_dirs": "vignettes",
     "filename_pattern": r"\.py$" if RUNS_EEM else r"(?<!eem)\.py$",
     "within_subsection_order": "gallery_order.vignette_order",
+    "backreferences_dir": "api/used_in",
+    "doc_module": ("robfda",),
+    "remove_config_comments": True,
     "download_all_examples": False,
     "write_computation_times": False,
 }

@@ -5,11 +5,15 @@ from pathlib import Path
 VIGNETTES = [
     "getting_started.py",
     "digits.py",
+    "outlier_displays.py",
+    "own_data.py",
+    "groups_and_regression.py",
+    "monitoring.py",
+    "irregular_curves.py",
     "eem.py",
     "eem_triangular.py",
-    "simulation.py",
     "teaching_robustness.py",
-    "own_data.py",
+    "simulation.py",
 ]
 
 

@@ -46,7 +46,7 @@ from robfda.prepare.smoothing import Smoothed, smooth
 from robfda.report.summary import Summary
 from robfda.samples.sample import Sample
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "MUOD",

@@ -152,6 +152,11 @@ _PARAMETERS = {
             draws the shares of variance, "scores" the observations' scores, and "outlier_map"
             their orthogonal against their score distances.
         """,
+    "mean_kinds_text": """
+        "mean" sets the estimate beside the classical mean and the mean of the trimmed
+        observations; "panels" gives each its own panel. "trimmed" marks the trimmed
+        observations in the sample, and "weights" draws each weight against its position.
+        """,
     "cache": """
         cache : str or Path, optional
             Where downloads are kept; by default the user's cache folder.

@@ -54,6 +54,14 @@ def sample_of(kind, n=30, labels=None):
     return robfda.as_sample(x.reshape(n, *shape), grid, labels=labels)
 
 
+def fetched(fetch, **options):
+    """Return a data set that was downloaded before. The tests themselves download nothing."""
+    try:
+        return fetch(download=False, **options)
+    except FileNotFoundError:
+        pytest.skip(f"call robfda.datasets.{fetch.__name__}() once to download its file")
+
+
 def data_file(name):
     path = Path(os.environ.get("ROBFDA_DATA", ""), name)
     if not path.is_file():

@@ -9,6 +9,7 @@ import re
 from pathlib import Path
 
 import matplotlib.pyplot as plt
+import numpy as np
 
 import robfda
 from robfda import simulate
@@ -19,12 +20,33 @@ FOLDER = Path(__file__).parent / "stored"
 MODULES = {module.__name__: module for module in (robfda, robfda.simulate, robfda.datasets)}
 
 
+def results_of_other_functions():
+    """The results that need more than a sample of surfaces."""
+    x = sample_of("curves", 40)
+    groups = np.arange(40) % 2
+    classifier = robfda.trimmed_classifier(x, groups)
+    is_seen = np.random.default_rng(0).random(x.shape) < 0.3
+    return [
+        robfda.smooth(x),
+        robfda.register(x),
+        robfda.tvdmss(x),
+        robfda.conformal_outliers(x[:5], x[5:]),
+        robfda.prediction_band(x, 0.8),
+        robfda.compare_groups(x, groups, n_permutations=99),
+        robfda.trimmed_regression(x, x.values[:, 3], max_components=3),
+        classifier,
+        classifier.classify(x[:5]),
+        robfda.irregular_pca(np.where(is_seen, x.values, np.nan), n_components=1, n_knots=1),
+    ]
+
+
 def results():
     """One or more of every public class."""
     x = sample_of("surfaces", 12)
     return [
         *(sample_of(kind, 5) for kind in KINDS),
         *(function(x) for function in PLOTS),
+        *results_of_other_functions(),
         robfda.trimmed_mean(x, "auto").summary(),
         robfda.bootstrap_band(x, n_resamples=20, rng=0),
         simulate.make_eem(3, n_outliers=1, rng=0),

@@ -8,7 +8,7 @@ import pytest
 
 import robfda
 from robfda.datasets import download
-from tests.examples import data_file
+from tests.examples import fetched
 
 
 def test_the_digits_figures():
@@ -36,7 +36,7 @@ def test_bundled_data():
     [(0, 268, [0.8394, 0.0819], 0.453), (0.05, 254, [0.7721, 0.1174], 0.531)],
 )
 def test_the_sugar_figures(beta, kept, shares, correlation):
-    data_file("nway/sugar.mat")
+    fetched(robfda.datasets.fetch_sugar)
     sugar = robfda.datasets.fetch_sugar(download=False)
     logs = sugar.sample.map(np.log)
     fit = robfda.trimmed_pca(logs, beta)
@@ -48,9 +48,17 @@ def test_the_sugar_figures(beta, kept, shares, correlation):
 
 
 def test_the_dorrit_figures():
-    data_file("nway/dorrit.mat")
-    radii = robfda.alpha_radii(robfda.datasets.fetch_dorrit(download=False))
+    radii = robfda.alpha_radii(fetched(robfda.datasets.fetch_dorrit))
     assert radii.labels[np.argsort(-radii.radii)[:4]].tolist() == [5, 2, 3, 10]
+
+
+def test_dorrit_can_keep_its_peak():
+    kept = fetched(robfda.datasets.fetch_dorrit, missing="keep")
+    assert kept.mask.all()
+    assert kept.labels[np.isnan(kept.values).any(axis=(1, 2))].tolist() == [2, 3, 5]
+    assert np.isfinite(fetched(robfda.datasets.fetch_dorrit, missing="interpolate").values).all()
+    with pytest.raises(ValueError, match="missing must be"):
+        robfda.datasets.fetch_dorrit(missing="drop_observations")
 
 
 class QuietHandler(http.server.SimpleHTTPRequestHandler):

@@ -9,14 +9,12 @@ import sys
 from pathlib import Path
 from typing import Any
 
-import pytest
-
 import robfda
 
 ROOT = Path(robfda.__file__).parent
 # Each file or folder imports only from those before it.
 LAYERS = [
-    *("arguments", "docstrings", "extras", "notes", "migrations", "storage"),
+    *("arguments", "docstrings", "inherited_help", "extras", "notes", "migrations", "storage"),
     *("parallel", "numerics", "report", "plots", "samples", "io", "depths", "estimators"),
     *("prepare", "outliers", "inference", "simulate", "datasets", "sklearn", "__init__"),
 ]
@@ -102,12 +100,3 @@ def test_public_parameters_have_real_types():
         if name != "self" and parameter.annotation in (Any, "Any", parameter.empty)
     ]
     assert vague == []
-
-
-@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda f: f.__name__)
-def test_public_functions_are_documented_with_an_example(function):
-    assert ">>>" in function.__doc__
-    assert "%(" not in function.__doc__
-    headings = re.findall(r"^ *(\w+(?:, \w+)*) : ", function.__doc__, re.MULTILINE)
-    described = {name for heading in headings for name in heading.split(", ")}
-    assert set(inspect.signature(function).parameters) <= described

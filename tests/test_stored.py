@@ -75,9 +75,11 @@ def test_stored_results_open_before_robfda_is_imported(path):
 
 
 def words(summary):
-    """Return the words of a summary, less the two statements that are not those of 0.1.0."""
+    """Return the words of a summary, less the wordings that are not those of 0.1.0."""
     summary = re.sub(r"Variance kept .*|[=-]{20,}", "", summary)
     summary = " ".join(summary.split())
+    summary = summary.replace("Gamma laws weight", "Components weight")
+    summary = re.sub(r"of (\d+) channels", r"of \1 components", summary)
     return summary.replace("estimates them consistently", "shrinks them less").split()
 
 

@@ -2,14 +2,16 @@
 Bringing your own data
 ======================
 
-Files, gaps, long tables, other distances, inner products and large samples. The rule throughout:
-robfda reads what is unambiguous, refuses what is not, and says what it did.
+Real data come in files, with gaps, noise and uneven timing. This vignette takes them to a sample
+that is ready for analysis. One rule holds throughout: robfda reads what is unambiguous, refuses
+what is not, and records what it did.
 """
 
 # %%
 # Files
 # -----
-# This file has a title, semicolons, decimal commas, units in its header and a gap.
+# We write a small file as a spreadsheet in much of Europe would save it. It has a title,
+# semicolons, decimal commas, units in its header, and a missing value (NA).
 import tempfile
 from pathlib import Path
 
@@ -34,64 +36,111 @@ except ValueError as error:
     print(error)
 
 # %%
-# Gaps
-# ----
-# The layout needs no options, but what to do about the gap is your decision. Every summary made
-# from the sample will repeat it.
+# The layout needs no options, but what to do about the gap is your decision. Once you have made it,
+# every summary that comes from the sample repeats it in a note.
 spectra = robfda.read_sample(path, missing="interpolate")
 print(spectra.summary())
 
 # %%
 # Long tables
 # -----------
-# Tidy data have a row per measurement, often at different times for each subject. Dense curves are
-# interpolated to a common grid. Sparse ones are refused, since their distances cannot be known.
+# A long table has one row for each measurement. Here 30 plants are measured on the first and the
+# last day, and at 58 times of their own in between. The last plant grows about 25 days later than
+# the others. `~robfda.from_long` interpolates such dense curves onto a common grid. For a few
+# measurements of each subject, see :doc:`irregular_curves`.
 rng = np.random.default_rng(1)
-long = pd.DataFrame({"plant": np.repeat(np.arange(30), 60), "day": rng.uniform(0, 100, 1800)})
+days = rng.uniform(0, 100, size=(30, 60))
+days[:, :2] = [0, 100]
+long = pd.DataFrame({"plant": np.repeat(np.arange(30), 60), "day": days.ravel()})
 midpoint = np.append(rng.normal(45, 3, 29), 70)[long["plant"]]
 long["height"] = 80 / (1 + np.exp((midpoint - long["day"]) / 8)) + rng.normal(0, 1, 1800)
+
 plants = robfda.from_long(long, id="plant", at="day", value="height")
-print(*plants.notes)
-found = robfda.detect_outliers(plants)
-assert 29 in found.outliers
-ax = found.plot()
+late = robfda.detect_outliers(plants)
+ax = late.plot()
 
 # %%
-# The late plant is flagged. New observations can be screened against the regular ones:
-print(found.predict([found.mean, found.mean + 20]).to_frame())
+# The flagged plants are drawn in colour over the grey regular ones, whose mean is the solid line.
+# Plant 29 is the late one. Any other is a false alarm, as about one plant in a hundred will be.
+#
+# Noise and timing
+# ----------------
+# These 40 curves each have one peak, but not at the same time. They are noisy, and the first three
+# have a spike. `~robfda.smooth` fits a smooth curve that ignores spikes. In each panel the dots are
+# the measurements, the line is the fit, and a cross marks a value that was ignored.
+time = np.linspace(0, 10, 101)
+peak_times = rng.normal(5, 0.7, size=(40, 1))
+noisy = np.exp(-((time - peak_times) ** 2)) + rng.normal(0, 0.03, size=(40, 101))
+noisy[[0, 1, 2], [15, 50, 80]] += 0.8
+
+smoothed = robfda.smooth(robfda.as_sample(noisy, time, axis_names="time (s)"))
+axes = smoothed.plot()
+
+# %%
+# The mean of peaks at different times is lower and wider than any of them. `~robfda.register`
+# shifts each curve in time to match the others. The panels show the curves before and after.
+registered = robfda.register(smoothed)
+axes = registered.plot()
 
 # %%
 # Other distances
 # ---------------
-# Radii need only distances. The supremum metric sees a narrow spike that the default, the L2 norm,
-# averages away. Any radii can then drive the trimming, through ``by=``.
+# Radii need nothing but distances. The default distance, called L2, integrates the squared
+# difference of two curves, so a narrow spike counts for little. The supremum distance (``"sup"``)
+# is their largest difference at any point. We add a spike to the first of 60 curves, and ask what
+# share of the radii are no larger than its own.
 values = np.array(robfda.simulate.karhunen_loeve(60, model=2, rng=1).sample)
 values[0, 50] += 6
+by_l2 = robfda.alpha_radii(values)
 by_sup = robfda.alpha_radii(values, metric="sup")
-assert by_sup.ranks[0] == 1 > robfda.alpha_radii(values).ranks[0]
+print(f"L2: {by_l2.ranks[0]:.0%}. Supremum: {by_sup.ranks[0]:.0%}.")
+
+# %%
+# Any radii can decide the trimming, through ``by=``. The trimmed curves are drawn in colour, and
+# the legend has their labels. Curve 0, with the spike, is one of them.
 ax = robfda.trimmed_mean(values, 0.05, by=by_sup).plot("trimmed")
 
 # %%
-# Inner products alone
-# --------------------
-# The method works in any space with an inner product. A Gram matrix, from a kernel for instance,
-# gives the same weights and eigenvalues as the data behind it.
-direct = robfda.trimmed_pca(robfda.as_sample(values, quadrature="unit"), n_components=3)
-from_products = robfda.trimmed_pca(robfda.from_gram(values @ values.T), n_components=3)
-assert np.allclose(direct.eigenvalues, from_products.eigenvalues)
-print(from_products)
+# Curves without a grid
+# ---------------------
+# The method needs only inner products. `~robfda.from_gram` takes the matrix of all inner products,
+# called the Gram matrix, and gives the same eigenvalues as the curves behind it.
+direct = robfda.trimmed_pca(values, n_components=3)
+gram = robfda.as_sample(values).inner()
+from_products = robfda.trimmed_pca(robfda.from_gram(gram), n_components=3)
+print(direct.eigenvalues.round(4), from_products.eigenvalues.round(4))
+
+# %%
+# `~robfda.from_basis` takes curves by their coefficients in a basis, with the inner products of the
+# basis functions. Here the curves are lines :math:`a + bt` on [0, 1], and the last is an outlier.
+coefficients = [[0.0, 1.0], [0.1, 0.9], [0.2, 1.2], [-0.1, 1.1], [0.0, 0.8], [5.0, -3.0]]
+straight_lines = robfda.from_basis(coefficients, [[1, 1 / 2], [1 / 2, 1 / 3]])
+print("a and b of the trimmed mean:", robfda.trimmed_mean(straight_lines, 0.2).mean.round(2))
 
 # %%
 # Large samples
 # -------------
-# Exact radii take time in proportion to n squared. ``subsample=`` measures them against a random
-# part of the sample, and states what that costs in accuracy. A memory-mapped file stays on disk.
+# Exact radii compare every pair of curves, so twice the curves take four times as long.
+# ``subsample=`` compares each curve with a random part of the sample, and a note says what that
+# costs in accuracy. With ``mmap=True`` the file stays on disk. The lines in the plot are the first
+# three principal components of 200,000 random walks.
 np.save(Path(folder.name, "many.npy"), rng.standard_normal((200_000, 50)).cumsum(axis=1))
 many = robfda.read_sample(Path(folder.name, "many.npy"), mmap=True)
 pca = robfda.trimmed_pca(many, subsample=1000, n_components=3, rng=1)
-print(*pca.notes)
+print(pca)
 ax = pca.plot()
 
 del many, pca
 folder.cleanup()
+
+# %%
+# Exercise
+# --------
+# How much height does the mean peak lose if the curves are not registered?
+#
+# **Solution.** Every true peak has height 1. Only the mean of the registered curves keeps it.
+height_before = robfda.trimmed_mean(smoothed, 0).mean.max()
+height_after = robfda.trimmed_mean(registered, 0).mean.max()
+print(f"Before: {height_before:.2f}. After: {height_after:.2f}.")
+
 robfda.show_figures("own_data")

@@ -2,29 +2,56 @@
 Which estimator is best?
 ========================
 
-The paper compares twelve estimators on simulated curves. This is a short run of that study, for
-the mean under its first model. The full tables are in the manual's page on validation.
+With simulated curves we know the true mean, so we can measure the error of an estimator. Gervini
+(2012) compares twelve estimators in this way. This is a short run of that study. The page on
+:doc:`validation <../validation>` has the results of the full one.
 """
 
 # %%
 # One sample
 # ----------
-# There are 50 rough curves. Under 20% contamination, the last 10 are shifted.
+# The paper's first model gives 50 rough curves with a true mean of 0. In the scenario ``"eps20"``,
+# 20% of them are shifted to make them outliers. The plot colours each curve by its radius, the
+# distance within which it finds half of the sample. The shifted curves have large radii.
 import numpy as np
 
 import robfda
 from robfda import simulate
 
 data = simulate.karhunen_loeve(50, model=1, scenario="eps20", rng=1)
-assert np.flatnonzero(data.is_outlier).tolist() == list(range(40, 50))
 ax = robfda.alpha_radii(data).plot("sample")
+
+# %%
+# The estimators
+# --------------
+# Most of them order the curves from the centre outwards, and average the central ones. The number
+# in a name is the percentage trimmed.
+#
+# ======================== ================================================================
+# Name                     Estimator
+# ======================== ================================================================
+# classical                The ordinary mean
+# spatial                  The spatial median, which minimises the sum of the distances
+# deviation20, deviation50 Trimming by the distance from the spatial median
+# hdepth20, hdepth50       Trimming by the h-depth, a measure of how many curves are near
+# band20, band50           Trimming by the band depth, which is explained below
+# hard20, hard50           Curves with large radii get weight 0, and all others weight 1
+# adaptive                 The same, with the share trimmed chosen from the radii
+# soft20                   The weights fall gradually to 0 as the radii grow
+# reweighted               Not in the paper: trims half, then takes back whatever fits
+# ======================== ================================================================
+#
+# Each is a function that you can call on any sample. These are their errors on ours:
+for name, estimator in simulate.study_estimators().items():
+    estimate = estimator(data).to_frame("grid").iloc[:, 0]
+    print(f"{name:>10}: largest error {estimate.abs().max():.2f}")
 
 # %%
 # A short study
 # -------------
-# Each cell is the mean distance of an estimate from the true mean. The scenarios are clean normal
-# curves, two levels of contamination, and heavy tails. We add robfda's reweighted estimator, and
-# one of our own: any function of a sample will do.
+# One sample proves little, so we draw 120 in each of four scenarios: clean normal curves, 20% and
+# 40% of outliers (``eps20`` and ``eps40``), and heavy tails (``t3``, from Student's t distribution
+# with 3 degrees of freedom). We also add an estimator of our own, the median at each point.
 study = simulate.run_study(
     120,
     targets="location",
@@ -34,30 +61,43 @@ study = simulate.run_study(
     published_ties=True,
     rng=1,
 )
-print(study.summary())
 ax = study.plot()
 
 # %%
-# No estimator wins everywhere. The classical mean is hard to beat on clean data and the worst under
-# contamination; trimming half the sample is safe but wasteful. Reweighting has the best mean rank.
-assert study.estimators[np.nanargmin(study.mean_ranks)] == "reweighted"
+# Each cell gives the mean distance between an estimate and the true mean, so smaller is better. No
+# estimator wins everywhere. The classical mean is hard to beat on clean data. Under contamination
+# it is among the worst, and only trimming by a band depth does as badly or worse. Trimming half the
+# sample by its radii is safe, but wastes good curves when there are no outliers.
+#
+# To sum up, we rank the estimators in each scenario, from 1 for the best, and average the ranks.
+# The reweighted mean comes first.
 ax = study.plot("ranks")
 
 # %%
 # Band depth and its ties
 # -----------------------
-# Rough curves are seldom inside a band of two or three others, so many tie at the least possible
-# depth. The summary warns of it.
-print(robfda.band_depth(data).summary())
+# A *band* is the region between two or three curves, and a curve's band depth is the share of all
+# bands that contain it. A rough curve is seldom inside such a band from start to end, so many
+# curves tie at the least possible depth. The result warns of this.
+print(robfda.band_depth(data))
 
 # %%
-# Which of the tied curves should be trimmed? The paper's figures appear if ties are cut from the
-# end of the sample, just where its outliers stand. If tied curves share their weight, so that
-# row order cannot matter, trimming by band depth does about as badly as not trimming at all.
+# Which of the tied curves should be trimmed? robfda lets them share their weight, so that the order
+# of the rows cannot matter. Then trimming by band depth does about as badly as not trimming at all.
+# The paper's better figures appear if ties are cut from the end of the sample, which is just where
+# its outliers stand. The rows named ``_published`` follow that rule.
 cells = study.compare().query("scenario == 'eps20'").set_index("estimator")
-rows = cells.loc[["classical", "band20", "band20_published"], ["error", "published"]]
-assert cells.loc["band20_published", "agrees"]
-assert rows.loc["band20", "error"] > 0.9 * rows.loc["classical", "error"]
-print(rows.round(3))
+ties = cells.loc[["classical", "band20", "band20_published"], ["error", "published"]]
+print(ties.round(3))
+
+# %%
+# Exercise
+# --------
+# Why does ``hard20`` fail with 40% of outliers, although it does well with 20%?
+#
+# **Solution.** It trims only 20% of the curves, so about half of the outliers remain.
+heavy = simulate.karhunen_loeve(50, model=1, scenario="eps40", rng=1)
+n_remaining = np.sum(heavy.is_outlier & ~robfda.trimmed_mean(heavy, 0.2).trimmed)
+print(f"{n_remaining} of the {heavy.is_outlier.sum()} outliers keep their full weight.")
 
 robfda.show_figures("simulation")

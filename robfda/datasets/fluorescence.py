@@ -2,10 +2,12 @@
 
 import os
 
+from robfda.arguments import check_choice
 from robfda.datasets.download import locate
 from robfda.docstrings import with_shared_help
 from robfda.io.read import read_sample
 from robfda.samples.dataset import Dataset
+from robfda.samples.missing import MissingPolicy
 
 _AXIS_NAMES = ("emission (nm)", "excitation (nm)")
 _TOOLBOX = (
@@ -52,15 +54,23 @@ def fetch_sugar(*, cache: str | os.PathLike[str] | None = None, download: bool =
 
 
 @with_shared_help
-def fetch_dorrit(*, cache: str | os.PathLike[str] | None = None, download: bool = True) -> Dataset:
-    """Load 27 fluorescence surfaces of four-component mixtures, downloading them (2.9 MB) once.
+def fetch_dorrit(
+    *,
+    missing: MissingPolicy = "drop_points",
+    cache: str | os.PathLike[str] | None = None,
+    download: bool = True,
+) -> Dataset:
+    """Load 27 fluorescence surfaces of chemical mixtures, downloading them (2.9 MB) once.
 
-    They are cut to the data's own window, emission 250-681 nm and excitation 230-315 nm, and
-    cells missing in any sample are dropped. Samples are numbered from 1, as in the literature;
-    the data's authors leave out 2, 3, 5 and 10.
+    They are cut to the data's own window, emission 250-681 nm and excitation 230-315 nm. Samples
+    are numbered from 1, as in the literature; the data's authors leave out 2, 3, 5 and 10.
 
     Parameters
     ----------
+    missing : {"drop_points", "interpolate", "keep"}
+        Samples 2, 3 and 5 lack the top of their peak, where the intensity passes 1000. By default
+        those cells are dropped from all samples. "interpolate" bridges the three gaps instead,
+        and "keep" leaves them.
     %(cache)s
 
     Returns
@@ -78,6 +88,7 @@ def fetch_dorrit(*, cache: str | os.PathLike[str] | None = None, download: bool 
     """
     from scipy.io import loadmat
 
+    check_choice("missing", missing, ("drop_points", "interpolate", "keep"))
     path = locate("dorrit.mat", cache, download)
     target = loadmat(path, variable_names=["Y"])["Y"][0, 0]["data"].astype(float)
     labels = range(1, len(target) + 1)
@@ -87,7 +98,7 @@ def fetch_dorrit(*, cache: str | os.PathLike[str] | None = None, download: bool 
             variable="EEM",
             include="grid",
             labels=labels,
-            missing="drop_points",
+            missing=missing,
             axis_names=_AXIS_NAMES,
             value_name="intensity",
         ),

@@ -122,6 +122,7 @@ def band_depth(
     Returns
     -------
     BandDepth
+        The ``depth`` of each observation, from 0 to 1.
 
     Examples
     --------
@@ -201,6 +202,7 @@ def modified_band_depth(
     Returns
     -------
     BandDepth
+        The ``depth`` of each observation, from 0 to 1.
 
     Examples
     --------

@@ -87,6 +87,7 @@ class Depth(SampleResult):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         canvas = canvas_for(self.labels, ax, color, label, groups)
         return self._ranking().plot(kind, canvas)

@@ -31,6 +31,7 @@ def extremal_depth(
     Returns
     -------
     Depth
+        The ``depth`` of each observation: large at the centre, and small for outliers.
 
     Examples
     --------

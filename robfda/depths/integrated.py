@@ -50,6 +50,7 @@ def integrated_depth(
     Returns
     -------
     Depth
+        The ``depth`` of each observation: large at the centre, and small for outliers.
 
     Examples
     --------

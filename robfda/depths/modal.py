@@ -84,6 +84,7 @@ def hdepth(
     Returns
     -------
     HDepth
+        The ``depth`` of each observation: large at the centre, and small for outliers.
 
     Examples
     --------

@@ -93,6 +93,7 @@ class RadiiProfile(PerObservation):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(ProfilePlot)) == "boxplot":
@@ -137,6 +138,7 @@ def radii_profile(
     Returns
     -------
     RadiiProfile
+        The ``radii``, with a column for each alpha.
 
     Examples
     --------

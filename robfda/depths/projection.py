@@ -134,6 +134,7 @@ def projection_depth(
     Returns
     -------
     ProjectionDepth
+        The ``depth`` of each observation: large at the centre, and small for outliers.
 
     Examples
     --------

@@ -124,6 +124,7 @@ class AlphaRadii(PerObservation):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         if check_choice("kind", kind, get_args(RadiiPlot)) != "ball":
             if position is not None:
@@ -269,6 +270,7 @@ def alpha_radii(
     Returns
     -------
     AlphaRadii
+        The ``radii`` and their ``ranks``.
 
     Examples
     --------

@@ -38,6 +38,7 @@ def spatial_depth(
     Returns
     -------
     Depth
+        The ``depth`` of each observation: large at the centre, and small for outliers.
 
     Examples
     --------

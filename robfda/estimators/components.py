@@ -126,6 +126,7 @@ class PrincipalComponents(SampleResult):
         Returns
         -------
         ndarray of shape (m, k)
+            A row of scores for each observation.
         """
         domain = self.sample.domain
         points = as_new_observations(new, self.sample).points
@@ -183,6 +184,7 @@ class PrincipalComponents(SampleResult):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         check_choice("kind", kind, get_args(ComponentPlot))
         options = ComponentOptions(n_components, components, multiple, response)

@@ -139,6 +139,7 @@ class TrimmedCov(TrimmedMean):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         canvas = canvas_for(self.labels, ax, color, label, groups)
         sample = self.sample
@@ -206,6 +207,7 @@ def trimmed_cov(
     Returns
     -------
     TrimmedCov
+        The covariance as ``cov``, its diagonal as ``variance``, the ``mean`` and the ``weights``.
 
     Examples
     --------

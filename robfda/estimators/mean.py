@@ -27,30 +27,6 @@ class TrimmedMean(SampleResult, Trimming, metaclass=ABCMeta):
     ----------
     mean : ndarray
         The estimate, in the shape of one observation.
-    weights : ndarray of shape (n,)
-        The weight of each observation, from 0 to 1.
-    trimmed : ndarray of bool
-        True where the weight is 0.
-    method : str
-        The kind of trimming.
-    reweighted : bool
-        Whether the trimming was followed by reweighting.
-    beta, beta1, alpha : float or None
-        The tuning; None where it does not apply. With ``reweight=True``, that of the start.
-    alpha_error : float
-        The bound on the error in alpha due to ``subsample=``; see `AlphaRadii`.
-    breakdown_point : float or None
-        The least share of outliers that can carry the estimate arbitrarily far. None where the
-        paper's formula does not apply: alpha above 0.5, balls of under 3, ``subsample=``, or a
-        score other than the sample's own radii.
-    outlyingness : ndarray of shape (n,) or None
-        The radii, or what ``by=`` gave (a depth with its sign changed). None without trimming.
-    by : str or None
-        The name of that score.
-    mixture : GammaMixture or None
-        The fit behind ``beta="auto"``.
-    notes : tuple of str
-        Caveats, as in the summary.
     sample : Sample
         The data.
     """
@@ -85,15 +61,14 @@ class TrimmedMean(SampleResult, Trimming, metaclass=ABCMeta):
         Parameters
         ----------
         kind : {"mean", "panels", "trimmed", "weights"}
-            "mean" sets the estimate beside the classical mean and the mean of the trimmed
-            observations; "panels" gives each its own panel. "trimmed" marks the trimmed
-            observations in the sample, and "weights" draws each weight against its position.
+            %(mean_kinds_text)s
         %(plot)s
         %(groups)s
 
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         canvas = canvas_for(self.labels, ax, color, label, groups)
         return self._report().plot(kind, canvas)
@@ -138,6 +113,7 @@ def trimmed_mean(
     Returns
     -------
     TrimmedMean
+        The ``mean``, the ``weights``, and the observations that were ``kept``.
 
     References
     ----------

@@ -87,6 +87,7 @@ class SpatialMedian(SampleResult):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(MedianPlot)) != "median":
@@ -117,6 +118,7 @@ def spatial_median(
     Returns
     -------
     SpatialMedian
+        The ``median``, and each observation's distance from it.
 
     Examples
     --------

@@ -94,7 +94,7 @@ class GammaMixture(PerObservation):
         means = self.shapes * self.scales
         laws = list(zip(names, self.weights, self.shapes, self.scales, means, strict=True))
         tables = [
-            Table("Components", ["", "weight", "shape", "scale", "mean"], laws),
+            Table("Gamma laws", ["", "weight", "shape", "scale", "mean"], laws),
             most_outlying_table(self.labels, self._columns(), largest(self.radii, N_SHOWN)),
         ]
         return Summary("Gamma mixture of the radii", facts, tables, self.notes)
@@ -121,6 +121,7 @@ class GammaMixture(PerObservation):
         Returns
         -------
         Axes
+            What was drawn on.
         """
         canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(MixturePlot)) == "density":
@@ -159,7 +160,7 @@ def _caveats(fit: GammaFit, radii: Floats, one_law_suffices: bool) -> list[str]:
             "Look at the histogram before trimming by this beta."
         )
     if fit.at_shape_limit:
-        notes.append("A component sits on tied or lone radii; its shape is held at a bound.")
+        notes.append("One law sits on tied or lone radii; its shape is held at a bound.")
     if not fit.converged:
         notes.append(f"The fit did not converge in {fit.n_iter} steps.")
     return notes
@@ -256,6 +257,7 @@ def gamma_mixture_beta(radii: Ranked | SampleLike, *, grid: GridLike | None = No
     Returns
     -------
     GammaMixture
+        The share to trim as ``beta``, and the two fitted laws.
 
     Examples
     --------

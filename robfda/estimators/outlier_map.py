@@ -12,6 +12,7 @@ _SCORE_ROOT = 2
 _ORTHOGONAL_ROOT = 12
 _FITTED_QUANTILES = (0.3, 0.75)
 _GROSS_OUTLIER_SDS = 5
+_LEAST_START = 12
 
 
 def score_distances(scores: Floats, standard_deviations: Floats) -> Floats:
@@ -24,22 +25,32 @@ def score_distances(scores: Floats, standard_deviations: Floats) -> Floats:
     return np.where(np.isnan(distances), np.inf, distances)
 
 
+def _normal_fit(values: Floats) -> tuple[float, float]:
+    """Return the mean and standard deviation of the normal law through two of their quantiles."""
+    low, high = np.quantile(values, _FITTED_QUANTILES)
+    low_z, high_z = ndtri(_FITTED_QUANTILES)
+    sd = (high - low) / (high_z - low_z)
+    return high - sd * high_z, sd
+
+
 def _cutoff(distances: Floats, root: int) -> float:
     """Estimate the 97.5% point of the regular observations' distances.
 
     Chi-square quantiles would be too low: trimming shrinks the eigenvalues unevenly, and the
     orthogonal distance has no such law. Roots of both distances are nearly normal, though. So a
-    normal law is fitted to two quantiles of the roots, once gross outliers are set aside.
+    normal law is fitted to the roots. The fit starts from their smaller half and admits all but
+    gross outliers, so that these may be nearly half of the sample.
     """
-    roots = np.minimum(distances, np.finfo(float).max) ** (1 / root)
-    lower_quartile, median = np.quantile(roots, [0.25, 0.5])
-    rough_sd = (median - lower_quartile) / ndtri(0.75)
-    regular = roots[roots <= median + _GROSS_OUTLIER_SDS * rough_sd]
-    low, high = np.quantile(regular, _FITTED_QUANTILES)
-    low_z, high_z = ndtri(_FITTED_QUANTILES)
-    sd = (high - low) / (high_z - low_z)
+    roots = np.sort(np.minimum(distances, np.finfo(float).max) ** (1 / root))
+    # Half of a small sample is too few to fit, so up to three quarters are taken.
+    n_admitted = max(len(roots) // 2, min(3 * len(roots) // 4, _LEAST_START)) + 1
+    n_fitted = 0
+    while n_admitted > n_fitted:
+        n_fitted = n_admitted
+        mean, sd = _normal_fit(roots[:n_fitted])
+        n_admitted = int(np.searchsorted(roots, mean + _GROSS_OUTLIER_SDS * sd, side="right"))
     with np.errstate(over="ignore"):
-        return float((high + sd * (ndtri(_COVERAGE) - high_z)) ** root)
+        return float((mean + sd * ndtri(_COVERAGE)) ** root)
 
 
 def outlier_map(

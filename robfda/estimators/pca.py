@@ -37,7 +37,7 @@ TrimmedPCAPlot: TypeAlias = Literal[ComponentPlot, MeanPlot]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class TrimmedPCA(PrincipalComponents, Trimming):
-    """The result of `trimmed_pca`, with the fields of `PrincipalComponents` and `TrimmedMean`."""
+    """The result of `trimmed_pca`. It is also a `TrimmedMean`."""
 
     _adjective: ClassVar[str] = "trimmed"
 
@@ -79,7 +79,7 @@ class TrimmedPCA(PrincipalComponents, Trimming):
         Parameters
         ----------
         %(component_kinds)s
-            There are also the plots of `TrimmedMean`: "mean", "panels", "trimmed" and "weights".
+            %(mean_kinds_text)s
         %(plot)s
         %(groups)s
         %(component_plot)s
@@ -87,6 +87,7 @@ class TrimmedPCA(PrincipalComponents, Trimming):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         check_choice("kind", kind, get_args(TrimmedPCAPlot))
         if kind in get_args(MeanPlot):
@@ -153,6 +154,7 @@ def trimmed_pca(
     Returns
     -------
     TrimmedPCA
+        The ``mean``, ``components``, ``eigenvalues``, ``explained_ratio`` and ``scores``.
 
     Examples
     --------

@@ -89,6 +89,7 @@ def spherical_pca(
     Returns
     -------
     SphericalPCA
+        The ``mean``, ``components``, ``eigenvalues``, ``explained_ratio`` and ``scores``.
 
     Examples
     --------

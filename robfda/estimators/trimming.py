@@ -35,7 +35,33 @@ _USUAL_REWEIGHTED_SHARE = 0.75
 class Trimming:
     """The weights and how they came about: the fields that all trimmed results share.
 
-    `TrimmedMean` documents them.
+    Attributes
+    ----------
+    weights : ndarray of shape (n,)
+        The weight of each observation, from 0 to 1.
+    trimmed : ndarray of bool
+        True where the weight is 0.
+    method : str
+        The kind of trimming.
+    reweighted : bool
+        Whether the trimming was followed by reweighting.
+    beta, beta1, alpha : float or None
+        The share trimmed, the share with a weight below 1, and the share inside each ball. None
+        where one does not apply. With ``reweight=True``, those of the start.
+    alpha_error : float
+        The bound on the error in alpha due to ``subsample=``; see `AlphaRadii`.
+    breakdown_point : float or None
+        The least share of outliers that can carry the estimate arbitrarily far. None where the
+        paper's formula does not apply: alpha above 0.5, balls of under 3, ``subsample=``, or a
+        score other than the sample's own radii.
+    outlyingness : ndarray of shape (n,) or None
+        The radii, or what ``by=`` gave (a depth with its sign changed). None without trimming.
+    by : str or None
+        The name of that score.
+    mixture : GammaMixture or None
+        The fit behind ``beta="auto"``.
+    notes : tuple of str
+        Caveats, as in the summary.
     """
 
     weights: Floats

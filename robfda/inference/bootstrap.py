@@ -86,6 +86,7 @@ class BootstrapBand(Result):
         Returns
         -------
         DataFrame
+            A table that is the caller's to change.
         """
         check_choice("per", per, ["grid"])
         names = ("estimate", "lower", "upper", "standard_error")
@@ -123,6 +124,7 @@ class BootstrapBand(Result):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         canvas = plain_canvas(ax, color, label)
         if check_choice("kind", kind, get_args(BandPlot)) == "standard_error":
@@ -226,6 +228,7 @@ def bootstrap_band(
     Returns
     -------
     BootstrapBand
+        The ``estimate``, and the ``lower`` and ``upper`` edges of its band.
 
     Examples
     --------

@@ -110,6 +110,7 @@ class Classification(Flags):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         check_choice("kind", kind, get_args(ClassificationPlot))
         canvas = canvas_for(self.labels, ax, color, label, groups)
@@ -179,6 +180,7 @@ class TrimmedClassifier(SampleResult):
         Returns
         -------
         Classification
+            The class of each observation, and its p-value in every class.
         """
         level = check_level(level)
         sample = as_new_observations(new, self.sample)
@@ -208,6 +210,7 @@ class TrimmedClassifier(SampleResult):
         Returns
         -------
         ndarray of shape (m,)
+            The class of each observation.
         """
         return self.classify(new).predicted
 
@@ -224,6 +227,7 @@ class TrimmedClassifier(SampleResult):
         Returns
         -------
         ndarray of bool
+            True for each observation that every class rejects.
         """
         return self.classify(new, level).is_outlier
 
@@ -285,6 +289,7 @@ class TrimmedClassifier(SampleResult):
         Returns
         -------
         Axes
+            What was drawn on.
         """
         factor = Factor(self.classes, self.membership)
         if check_choice("kind", kind, get_args(ClassifierPlot)) == "confusion":
@@ -340,6 +345,7 @@ def trimmed_classifier(
     Returns
     -------
     TrimmedClassifier
+        The fitted rule. Its methods ``predict`` and ``classify`` take new observations.
 
     Examples
     --------

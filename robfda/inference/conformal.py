@@ -109,6 +109,7 @@ class ConformalOutliers(Flags):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(ConformalPlot)) == "scores":
@@ -242,6 +243,7 @@ def conformal_outliers(
     Returns
     -------
     ConformalOutliers
+        The ``pvalues`` of the new observations, and the labels of the ``outliers``.
 
     Examples
     --------

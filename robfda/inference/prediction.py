@@ -71,6 +71,7 @@ class PredictionBand(SampleResult):
         Returns
         -------
         ndarray of bool
+            True for each observation that lies inside the band everywhere.
         """
         values = _pointwise_values(as_new_observations(new, self.sample))
         # Cells outside the domain are NaN, and so are never outside the band.
@@ -120,6 +121,7 @@ class PredictionBand(SampleResult):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         canvas = plain_canvas(ax, color, label)
         check_choice("kind", kind, get_args(PredictionPlot))
@@ -194,6 +196,7 @@ def prediction_band(
     Returns
     -------
     PredictionBand
+        The ``lower`` and ``upper`` edges. Its method ``contains`` tests new observations.
 
     See Also
     --------

@@ -121,6 +121,7 @@ class TrimmedRegression(Flags):
         Returns
         -------
         ndarray of shape (m,)
+            The predicted response of each observation.
         """
         return self._at_mean + self.pca.transform(new) @ self._slopes
 
@@ -192,6 +193,7 @@ class TrimmedRegression(Flags):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         check_choice("kind", kind, get_args(RegressionPlot))
         canvas = canvas_for(self.labels, ax, color, label, groups)
@@ -314,6 +316,7 @@ def trimmed_regression(
     Returns
     -------
     TrimmedRegression
+        The ``coefficient`` function and the ``outliers``. Its ``predict`` takes new functions.
 
     Examples
     --------

@@ -32,6 +32,7 @@ def as_sample(
     missing: MissingPolicy = "raise",
     axis_names: str | Sequence[str | None] | None = None,
     value_name: str | None = None,
+    channel_names: Sequence[str] | None = None,
     component_names: Sequence[str] | None = None,
 ) -> Sample:
     r"""Turn curves, trajectories, surfaces or volumes into a `Sample`.
@@ -58,12 +59,15 @@ def as_sample(
         rule, but a `Sample` keeps its own.
     %(missing)s
     %(names)s
+    channel_names : sequence of str, optional
+        The names of the channels of vector-valued data, such as the x and y of a path.
     component_names : sequence of str, optional
-        The names of the channels of vector-valued data.
+        Another name for `channel_names`. It has nothing to do with principal components.
 
     Returns
     -------
     Sample
+        The observations with their grid, labels and inner product.
 
     Examples
     --------
@@ -74,6 +78,10 @@ def as_sample(
     >>> robfda.as_sample(np.zeros((5, 20, 2)), grid=(t, [0, 1])).summary().facts[0]
     ('Sample', '5 surfaces on 20 x 2 points')
     """
+    if channel_names is None:
+        channel_names = component_names
+    elif component_names is not None:
+        raise TypeError("component_names is another name for channel_names. Pass only one.")
     source = unwrap(data)
     if isinstance(source, Sample):
         if not len(source):
@@ -82,7 +90,7 @@ def as_sample(
             source = replace(source, labels=_new_labels(labels, source.labels, len(source)))
         # The trapezoid rule means nothing off a grid, so naming it there changes nothing.
         is_moot = source.grid is None and isinstance(quadrature, str) and quadrature == "trapezoid"
-        options = (grid, None if is_moot else quadrature, axis_names, value_name, component_names)
+        options = (grid, None if is_moot else quadrature, axis_names, value_name, channel_names)
         gaps_may_stay = check_policy(missing) == "keep" or not source.has_gaps
         if gaps_may_stay and all(option is None for option in options):
             return source
@@ -96,8 +104,8 @@ def as_sample(
         if labels is not None:
             raw = with_labels(raw, labels)
     raw = with_options(raw, grid, axis_names, value_name)
-    if component_names is not None:
-        raw = replace(raw, channels=component_names)
+    if channel_names is not None:
+        raw = replace(raw, channels=channel_names)
     return build_sample(raw, "trapezoid" if quadrature is None else quadrature, missing)
 
 

@@ -77,6 +77,7 @@ def from_basis(
     Returns
     -------
     Sample
+        The coefficients, with the inner product of their basis.
 
     Examples
     --------
@@ -131,6 +132,7 @@ def from_gram(gram: ArrayLike, *, labels: LabelsLike | None = None) -> Sample:
     Returns
     -------
     Sample
+        Coordinates whose inner products are the given ones.
 
     Examples
     --------

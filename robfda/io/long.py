@@ -203,6 +203,7 @@ def from_long(
     Returns
     -------
     Sample
+        The curves on a common grid, labelled by subject.
 
     Examples
     --------

@@ -101,6 +101,7 @@ def read_sample(
     Returns
     -------
     Sample
+        The observations. Its summary says how the file was understood.
 
     Examples
     --------

@@ -144,6 +144,7 @@ class FunctionalBoxplot(Flags):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(BoxplotPlot)) == "sample":
@@ -239,6 +240,7 @@ def functional_boxplot(
     Returns
     -------
     FunctionalBoxplot
+        The ``median``, the ``central_region``, the ``fences`` and the ``outliers``.
 
     Examples
     --------

@@ -112,6 +112,7 @@ class MagnitudeShape(Flags):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(MagnitudeShapePlot)) == "sample":
@@ -211,6 +212,7 @@ def magnitude_shape(
     Returns
     -------
     MagnitudeShape
+        The ``magnitude`` and ``shape`` of each observation, and the ``outliers``.
 
     Examples
     --------
@@ -232,7 +234,7 @@ def magnitude_shape(
     notes = []
     if parts.n_left_out:
         left_out = plural(parts.n_left_out, "grid point")
-        notes.append(f"{left_out} with a MAD of 0 or a missing component left out.")
+        notes.append(f"{left_out} with a MAD of 0 or a missing channel left out.")
     return MagnitudeShape(
         sample=sample,
         is_outlier=distances > cutoff,

@@ -102,6 +102,7 @@ class MUOD(Flags):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(MUODPlot)) == "sample":
@@ -161,6 +162,7 @@ def muod(x: SampleLike, *, factor: float = 1.5, grid: GridLike | None = None) ->
     Returns
     -------
     MUOD
+        The three indices, the ``outliers`` and their ``kind``.
 
     Examples
     --------

@@ -102,6 +102,7 @@ class Outliergram(Flags):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(OutliergramPlot)) == "sample":
@@ -192,6 +193,7 @@ def outliergram(
     Returns
     -------
     Outliergram
+        The two coordinates of each curve, and the ``outliers``.
 
     Examples
     --------

@@ -96,6 +96,7 @@ class TVDMSS(Flags):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         canvas = canvas_for(self.labels, ax, color, label, groups)
         if check_choice("kind", kind, get_args(TVDMSSPlot)) == "sample":
@@ -175,6 +176,7 @@ def tvdmss(
     Returns
     -------
     TVDMSS
+        The two depths, the ``outliers`` and their ``kind``.
 
     Examples
     --------

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from robfda.numerics.arrays import Bools, Floats
 from robfda.plots.canvas import Canvas
-from robfda.plots.figures import FAINT, RED, Drawn, ink, name_axes
+from robfda.plots.figures import FAINT, RED, Drawn, ink, name_axes, use_equal_scales
 from robfda.plots.legends import LegendEntry, key
 from robfda.report.text import label_text
 
@@ -66,7 +66,7 @@ def plot_ball(ball: Ball, labels: NDArray[Any], canvas: Canvas) -> Drawn:
         angle = np.arctan2(start[1], start[0])
         end = start + ball.radius * np.array([np.cos(angle), np.sin(angle)])
         ax.plot(*np.column_stack([start, end]), color=accent, linewidth=1.2)
-        ax.set_aspect("equal", adjustable="datalim")
+        use_equal_scales(ax)
     names = [f"PC{k} ({share:.1%})" for k, share in enumerate(ball.shares, start=1)]
     name_axes(ax, names[0], names[1], f"ball for alpha = {ball.alpha:g}")
     sheet.legend(entries, outside=True)

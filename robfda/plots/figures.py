@@ -132,6 +132,13 @@ def name_axes(ax: Axes, x: str | None = None, y: str | None = None, title: str =
         ax.set_title(title, parse_math=False, fontsize="medium")
 
 
+def use_equal_scales(ax: Axes) -> None:
+    """Give both axes one scale. Shared axes cannot change their limits for it, only their box."""
+    sharing = (ax.get_shared_x_axes(), ax.get_shared_y_axes())
+    is_shared = any(len(group.get_siblings(ax)) > 1 for group in sharing)
+    ax.set_aspect("equal", adjustable="box" if is_shared else "datalim")
+
+
 def name_ticks(axis: Any, places: Any, names: Sequence[str]) -> None:
     """Put names at some places of the x axis, slanted if they are too long to stand level."""
     room = axis.axes.bbox.width * 72 / axis.figure.dpi

@@ -10,7 +10,15 @@ import numpy as np
 from robfda.numerics.arrays import Floats
 from robfda.plots.canvas import Canvas, Sheet
 from robfda.plots.channels import channel_panels, has_panels, panels_in, size_for
-from robfda.plots.figures import FAINT, PLAIN, Size, add_footnote, name_axes, tick_grid_axis
+from robfda.plots.figures import (
+    FAINT,
+    PLAIN,
+    Size,
+    add_footnote,
+    name_axes,
+    tick_grid_axis,
+    use_equal_scales,
+)
 from robfda.plots.layout import Layout
 
 if TYPE_CHECKING:
@@ -98,9 +106,8 @@ class LinePlot:
         if layout.is_path:
             name_axes(ax, layout.channels[0], layout.channels[1], title)
             sides = np.abs(ax.dataLim.size)
-            is_shared = any(len(s.get_siblings(ax)) > 1 for s in _sharing(ax))
             if sides.max() < _LARGEST_ASPECT_RATIO * sides.min():
-                ax.set_aspect("equal", adjustable="box" if is_shared else "datalim")
+                use_equal_scales(ax)
             return ax
         t = layout.axes[0]
         name_axes(ax, layout.axis_names[0], layout.value_name, title)
@@ -109,10 +116,6 @@ class LinePlot:
         if t[0] > t[-1] and not first.xaxis_inverted():
             first.invert_xaxis()
         return ax
-
-
-def _sharing(ax: Axes) -> tuple[Any, Any]:
-    return ax.get_shared_x_axes(), ax.get_shared_y_axes()
 
 
 def line_plot(canvas: Canvas, layout: Layout, size: Size = PLAIN) -> LinePlot:

@@ -109,6 +109,7 @@ class Registered(StandsForSample):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         check_choice("kind", kind, get_args(RegistrationPlot))
         canvas = canvas_for(self.labels, ax, color, label, groups)
@@ -220,6 +221,7 @@ def register(
     Returns
     -------
     Registered
+        The aligned curves as ``sample``, and their ``shifts``.
 
     Examples
     --------

@@ -142,6 +142,7 @@ def remove_scatter(
     Returns
     -------
     Sample
+        The surfaces on the same grid. Its notes say how many cells were cut.
 
     Examples
     --------

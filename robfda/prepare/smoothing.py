@@ -143,6 +143,7 @@ class Smoothed(StandsForSample):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         check_choice("kind", kind, get_args(SmoothingPlot))
         canvas = canvas_for(self.labels, ax, color, label, groups)
@@ -273,6 +274,7 @@ def smooth(
     Returns
     -------
     Smoothed
+        The smooth curves as ``sample``. Its method ``derivative`` gives their derivatives.
 
     Examples
     --------

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from html import escape
 from typing import Self, TypeAlias
 
+from robfda.inherited_help import complete_class_help
 from robfda.notes import caveats
 from robfda.report.table import Table
 from robfda.report.text import cell_text, escape_latex, plural
@@ -86,6 +87,11 @@ class Summary(Stored):
 
 class Result(Stored):
     """Anything with a ``summary()``. It gets a short repr, in text and in HTML, and it pickles."""
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if cls.__module__.startswith("robfda."):
+            complete_class_help(cls)
 
     def summary(self) -> Summary:
         """Return the method, its tuning, the main figures and any caveats."""

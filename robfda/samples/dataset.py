@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from robfda.arguments import check_flag
 from robfda.docstrings import with_shared_help
+from robfda.inherited_help import with_parameters_of
 from robfda.notes import Remark
 from robfda.numerics.arrays import Bools, Floats
 from robfda.plots.canvas import ColourLike, GroupsLike
@@ -93,14 +94,17 @@ class Dataset(StandsForSample):
         """Return the dataset with other values for the same observations."""
         return replace(self._take(slice(None)), sample=sample)
 
+    @with_parameters_of(Sample.sel)
     def sel(self, labels: object) -> Self:
         """Select observations by label, as `Sample.sel` does."""
         return self._take(rows_by_label(labels, self.labels))
 
+    @with_parameters_of(Sample.drop)
     def drop(self, labels: object) -> Self:
         """Leave observations out by label, as `Sample.drop` does."""
         return self._take(rows_without(labels, self.labels))
 
+    @with_parameters_of(Sample.map)
     def map(
         self,
         function: Callable[[Floats], ArrayLike],
@@ -116,18 +120,22 @@ class Dataset(StandsForSample):
             return self._with_sample(mapped)
         return self._take(numbered.map(function, missing=missing).labels)._with_sample(mapped)
 
+    @with_parameters_of(Sample.derivative)
     def derivative(self, order: int = 1, *, axis: int | str = 0) -> Self:
         """Differentiate by finite differences, as `Sample.derivative` does."""
         return self._with_sample(self.sample.derivative(order, axis=axis))
 
+    @with_parameters_of(Sample.detrend)
     def detrend(self, window: int) -> Self:
         """Subtract a running median, as `Sample.detrend` does."""
         return self._with_sample(self.sample.detrend(window))
 
+    @with_parameters_of(Sample.crop)
     def crop(self, start: object = None, stop: object = None, axis: int | str = 0) -> Self:
         """Keep a part of the domain, as `Sample.crop` does."""
         return self._with_sample(self.sample.crop(start, stop, axis))
 
+    @with_parameters_of(Sample.resample)
     def resample(self, grid: NewGrid) -> Self:
         """Interpolate onto another grid, as `Sample.resample` does."""
         return self._with_sample(self.sample.resample(grid))
@@ -136,6 +144,7 @@ class Dataset(StandsForSample):
         """Return the norm of each observation, as `Sample.norms` does."""
         return self.sample.norms()
 
+    @with_parameters_of(Sample.inner)
     def inner(self, other: Sample | ArrayLike | None = None) -> Floats:
         """Return inner products, as `Sample.inner` does."""
         return self.sample.inner(other)
@@ -162,6 +171,7 @@ class Dataset(StandsForSample):
         Returns
         -------
         DataFrame
+            A table that is the caller's to change.
         """
         if check_flag("long", long):
             layout = self.sample.require_grid("A long table").layout
@@ -201,6 +211,7 @@ class Dataset(StandsForSample):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         return self.sample.plot(kind, ax=ax, color=color, label=label, groups=groups)
 

@@ -115,7 +115,7 @@ class GridDomain(Domain):
         else:
             text = {1: "curves", 2: "surfaces"}.get(len(self.axes), "volumes")
             if self.layout.n_channels > 1:
-                text += f" of {self.layout.n_channels} components"
+                text += f" of {self.layout.n_channels} channels"
         text += f" on {shape_text(map(len, self.axes))} points"
         if not self.mask.all():
             text += f" ({self.mask.sum()} measured)"

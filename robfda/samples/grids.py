@@ -84,7 +84,7 @@ def fit_axes(shape: tuple[int, ...], given: Sequence[Axis | None] | None) -> tup
     if given is None and len(shape) > 2:
         raise ValueError(
             f"An array of shape {shape} is ambiguous without a grid. For curves with "
-            f"{shape[-1]} components, such as trajectories, pass grid=t; for surfaces pass "
+            f"{shape[-1]} channels, such as trajectories, pass grid=t; for surfaces pass "
             "grid=(s, t), and for volumes grid=(s, t, u). None stands for an even axis on "
             "[0, 1], as in grid=(None,) or grid=(None, None)."
         )
@@ -92,7 +92,7 @@ def fit_axes(shape: tuple[int, ...], given: Sequence[Axis | None] | None) -> tup
     if len(shape) - 1 - len(given) not in (0, 1):
         raise ValueError(
             f"The grid has {len(given)} axes, which does not fit data of shape {shape}: after "
-            "the observations, data have one axis per grid axis and at most one for components."
+            "the observations, data have one axis per grid axis and at most one for channels."
         )
     axes = tuple(
         np.linspace(0, 1, size) if axis is None else axis

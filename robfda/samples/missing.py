@@ -54,7 +54,7 @@ def cell_name(layout: Layout, place: Sequence[Any] | Ints) -> str:
         for name, axis, k in zip(layout.axis_names, layout.axes, place, strict=False)
     ]
     if layout.channels:
-        parts.append(f"component {layout.channels[place[-1]]}")
+        parts.append(f"channel {layout.channels[place[-1]]}")
     return ", ".join(parts)
 
 

@@ -111,7 +111,7 @@ def build_sample(raw: RawSample, quadrature: Quadrature, missing: MissingPolicy)
         axes=axes,
         axis_names=_names("axis_names", raw.axis_names, axis_names),
         value_name=raw.value_name or "value",
-        channels=_names("component_names", raw.channels, channel_names),
+        channels=_names("channel_names", raw.channels, channel_names),
     )
     if raw.grid_from_names:  # The grid says all that these names do.
         raw = replace(raw, point_names=())

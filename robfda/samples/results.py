@@ -65,6 +65,7 @@ class PerObservation(Result):
         Returns
         -------
         DataFrame
+            A table that is the caller's to change.
         """
         import pandas as pd
 

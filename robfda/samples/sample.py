@@ -66,6 +66,10 @@ class Sample(Result):
         One label per observation; by default its position.
     notes : tuple of str
         What was done to the data. Every summary repeats them.
+    domain : object
+        The grid or the basis, with its inner product. Read it through `grid` and `mask`.
+    has_labels : bool
+        Whether the labels were given. If not, they are the positions.
     has_gaps : bool
         Whether some values inside the domain are NaN, as ``missing="keep"`` allows.
 
@@ -199,6 +203,7 @@ class Sample(Result):
         Returns
         -------
         Sample
+            The chosen observations.
 
         Examples
         --------
@@ -220,6 +225,7 @@ class Sample(Result):
         Returns
         -------
         Sample
+            The other observations, in their order.
 
         Examples
         --------
@@ -236,6 +242,7 @@ class Sample(Result):
         Returns
         -------
         ndarray of shape (n,)
+            The norm of each observation.
 
         Examples
         --------
@@ -398,6 +405,7 @@ class Sample(Result):
         Returns
         -------
         Sample
+            The same observations on the part that was kept.
 
         Examples
         --------
@@ -419,6 +427,7 @@ class Sample(Result):
         Returns
         -------
         Sample
+            The same observations on the new grid.
 
         Examples
         --------
@@ -547,6 +556,7 @@ class Sample(Result):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         check_choice("kind", kind, get_args(SamplePlot))
         if not len(self):

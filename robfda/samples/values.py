@@ -73,7 +73,7 @@ def real_array(data: object) -> NDArray[Any]:
     array = _as_array(data)
     if array.dtype.kind == "c":
         raise TypeError(
-            "The data are complex. Pass np.abs(x), x.real, or both parts as components: "
+            "The data are complex. Pass np.abs(x), x.real, or both parts as channels: "
             "np.stack([x.real, x.imag], axis=-1) with grid=t."
         )
     if array.dtype.kind in "US":

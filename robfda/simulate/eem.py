@@ -81,6 +81,7 @@ def make_eem(n: int = 338, *, n_outliers: int = 15, rng: Seed = None) -> Simulat
     Returns
     -------
     SimulatedEEM
+        The ``sample``, the activity as ``target``, and the mask ``is_outlier``.
 
     Examples
     --------

@@ -197,6 +197,7 @@ def karhunen_loeve(
     Returns
     -------
     Simulated
+        The ``sample``, with its true ``mean`` and ``components`` and the mask ``is_outlier``.
 
     Examples
     --------

@@ -104,6 +104,7 @@ def outlier_model(
     Returns
     -------
     Simulated
+        The ``sample``, and the mask ``is_outlier``.
 
     Examples
     --------

@@ -169,6 +169,7 @@ def run_study(
     Returns
     -------
     Study
+        The mean ``errors`` of the estimators, and their ``mean_ranks``.
 
     Examples
     --------

@@ -190,6 +190,7 @@ class Study(Result):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         canvas = plain_canvas(ax, color, label)
         if check_choice("kind", kind, get_args(StudyPlot)) == "ranks":

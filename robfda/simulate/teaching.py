@@ -102,6 +102,7 @@ class RobustnessCurve(Result):
         Returns
         -------
         Axes
+            What was drawn on.
         """
         canvas = plain_canvas(ax, color, label)
         subject = "estimate" if self.target == "location" else "first component"
@@ -189,6 +190,7 @@ def breakdown_curve(
     Returns
     -------
     RobustnessCurve
+        The ``errors`` of each estimator at each share of outliers.
 
     Examples
     --------
@@ -252,6 +254,7 @@ def sensitivity_curve(
     Returns
     -------
     RobustnessCurve
+        The ``errors`` of each estimator at each size of the outlier.
 
     Examples
     --------

@@ -135,7 +135,7 @@ def test_xarray_coordinates_and_units():
 
 
 def test_scikit_fda_containers():
-    skfda = pytest.importorskip("skfda", reason="scikit-fda is in the extra 'peers'")
+    skfda = pytest.importorskip("skfda")
     t = np.linspace(0, 1, 400)
     expansion = skfda.FDataBasis(skfda.representation.basis.MonomialBasis(n_basis=4), X)
     expected = robfda.alpha_radii(expansion(t)[..., 0]).radii

@@ -8,7 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.io import savemat
 
 import robfda
-from tests.examples import curves, data_file
+from robfda.datasets.download import locate
+from tests.examples import curves, fetched
 
 CLEAN = "id,400,410.5,420\ncafé,1.5,-2.25,3\nb,4,5e-3,6.125\nNA,7.5,8,0.5\n"
 VALUES = [[1.5, -2.25, 3], [4, 0.005, 6.125], [7.5, 8, 0.5]]
@@ -147,7 +148,6 @@ def test_a_large_table_is_read_like_a_small_one(tmp_path, style):
 
 
 def test_workbooks(tmp_path):
-    pytest.importorskip("openpyxl")
     frame, path = pd.DataFrame(VALUES, ["café", "b", "NA"], [400, 410.5, 420]), tmp_path / "x.xlsx"
     frame.to_excel(path, startrow=2, startcol=1)
     assert_clean(robfda.read_sample(path))
@@ -183,7 +183,8 @@ def test_named_arrays(tmp_path, suffix):
 
 
 def test_a_pls_toolbox_dataset():
-    path = data_file("nway/dorrit.mat")
+    fetched(robfda.datasets.fetch_dorrit)
+    path = locate("dorrit.mat", None, download=False)
     x = robfda.read_sample(path, variable="EEM", include="both", missing="drop_points")
     assert (x.shape, x.labels[0], x.grid[0][0], x.grid[1][-1]) == ((23, 432, 18), "PAM", 250, 315)
     with pytest.raises(ValueError, match="'EEM'"):

@@ -11,7 +11,7 @@ import robfda
 from robfda.outliers.detection.calibration import fit_law
 from robfda.outliers.detection.inliers import RESIDUAL_RIDGE, fit_inliers
 from robfda.simulate import karhunen_loeve, outlier_model
-from tests.examples import KINDS, curves, data_file, levels, sample_of
+from tests.examples import KINDS, curves, data_file, fetched, levels, sample_of
 
 MODELS = ("shift", "spike", "step", "reversed", "rough", "amplitude")
 
@@ -113,7 +113,7 @@ def test_real_curves(name, known, most):
 
 
 def test_dorrit():
-    data_file("nway/dorrit.mat")
+    fetched(robfda.datasets.fetch_dorrit)
     assert {2, 3, 5} <= set(robfda.detect_outliers(robfda.datasets.fetch_dorrit()).outliers)
 
 

@@ -200,6 +200,14 @@ def test_each_line_of_the_outlier_map_is_passed_by_a_fortieth(function, share_of
         assert 0.015 < np.mean(fit.score_distances > vertical.get_xdata()[0]) < 0.035
 
 
+def test_a_large_second_group_does_not_raise_the_line_of_the_outlier_map():
+    fit = robfda.trimmed_pca(robfda.datasets.load_digits(5), 0.41, n_components=2)
+    horizontal = fit.plot("outlier_map").lines[-1]
+    is_beyond = fit.orthogonal_distances > horizontal.get_ydata()[0]
+    assert is_beyond[fit.outlyingness > 60].all()
+    assert is_beyond[~fit.trimmed].mean() < 0.05
+
+
 def test_the_bootstrap_band():
     band = robfda.bootstrap_band(X, n_resamples=40, rng=0)
     ax = band.plot()

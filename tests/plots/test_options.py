@@ -243,6 +243,14 @@ def test_the_studys_panels_share_one_scale():
     assert axes[0].figure.axes[-1].get_ylabel() == "mean error"
 
 
+def test_balls_on_shared_axes():
+    figure, axes = plt.subplots(1, 2, sharex=True, sharey=True)
+    for ax, label in zip(axes, [103, 104], strict=True):
+        robfda.alpha_radii(X).plot("ball", label=label, ax=ax)
+    figure.draw_without_rendering()
+    assert [ax.get_aspect() for ax in axes] == [1, 1]
+
+
 @pytest.mark.parametrize("metric", ["l2", "sup"])
 def test_the_ball(metric):
     radii = robfda.alpha_radii(X, 0.3, metric=metric)

@@ -101,7 +101,7 @@ def test_the_inner_product_is_the_trapezoid_rule():
 
 def test_inner_products_match_channels_and_refuse_other_grids():
     values = sample_of("paths").values
-    x = robfda.as_sample(values, (None,), component_names=["a", "b"])
+    x = robfda.as_sample(values, (None,), channel_names=["a", "b"])
     swapped = robfda.as_sample(values[..., ::-1], (None,), component_names=["b", "a"])
     assert_allclose(x.inner(swapped), x.inner(x))
     with pytest.raises(ValueError, match="other holds"):
@@ -254,3 +254,8 @@ def test_components_for_a_share_of_the_variance(function):
     assert fit.explained_ratio[:-1].sum() < 0.95 <= fit.explained_ratio.sum()
     by_count = function(VALUES, n_components=len(fit.components))
     assert_allclose(fit.orthogonal_distances, by_count.orthogonal_distances)
+
+
+def test_channels_are_named_once():
+    with pytest.raises(TypeError, match="Pass only one"):
+        robfda.as_sample(np.ones((3, 4, 2)), (None,), channel_names="ab", component_names="ab")

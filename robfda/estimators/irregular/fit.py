@@ -160,6 +160,7 @@ def irregular_pca(
     Returns
     -------
     IrregularPCA
+        The ``mean``, ``components`` and ``outliers``, and the fitted curves as ``sample``.
 
     References
     ----------

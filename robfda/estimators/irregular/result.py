@@ -122,7 +122,7 @@ class IrregularPCA(Flags):
         columns = self._long_columns
         return super()._to_state() | {
             "_model": self._model.to_state(),
-            "_visits": vars(self._visits) | {"notes": ()},
+            "_visits": vars(self._visits) | {"notes": tuple(map(str, self._visits.notes))},
             "_long_columns": None if columns is None else vars(columns),
         }
 
@@ -199,6 +199,7 @@ class IrregularPCA(Flags):
         Returns
         -------
         ndarray of shape (m, k)
+            For the new subjects, under the fitted model.
         """
         return self.predict(new, grid=grid).scores
 
@@ -272,6 +273,7 @@ class IrregularPCA(Flags):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         check_choice("kind", kind, get_args(IrregularPlot))
         if subjects is not None and kind != "subjects":

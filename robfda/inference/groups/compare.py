@@ -188,6 +188,7 @@ def compare_groups(
     Returns
     -------
     GroupComparison
+        The global ``pvalue``, the ``pointwise_pvalues`` and the groups' ``means``.
 
     Examples
     --------

@@ -172,6 +172,7 @@ class GroupComparison(SampleResult):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         check_choice("kind", kind, get_args(ComparisonPlot))
         layout = self.sample.layout

@@ -141,6 +141,7 @@ class Detection(Flags):
         Returns
         -------
         Detection
+            The verdicts on the new observations.
         """
         sample = as_new_observations(new, self.sample)
         verdicts = _verdicts(self._model, sample, np.full(len(sample), -1), Parallel(None, None))
@@ -214,6 +215,7 @@ class Detection(Flags):
         Returns
         -------
         Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
         """
         if check_choice("kind", kind, get_args(DetectionPlot)) == "departure":
             row = one_row(self.labels, label, position, self._worst_first()[0])
@@ -325,15 +327,16 @@ def detect_outliers(
         A method of ``statsmodels.stats.multitest.multipletests``, such as "holm" or "fdr_bh".
     subsample : int, optional
         Fit on this many random observations, and judge all by that fit.
+    %(grid)s
     rng : int or Generator
         The seed of the subsample.
-    %(grid)s
     %(threads_or_cluster)s
     %(progress)s
 
     Returns
     -------
     Detection
+        The labels of the ``outliers``, all ``pvalues``, and the cleaned sample as ``regular``.
 
     Examples
     --------
