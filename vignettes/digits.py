@@ -70,9 +70,9 @@ axes = majority.plot("panels")
 axes = majority.plot("effects")
 
 # %%
-# ``majority.kept`` is the sample of the two-stroke fives, so dropping its labels leaves the
-# one-stroke fives. They are a group of their own and need no trimming. Their components change how
-# round the S is, and how wide.
+# ``majority.kept`` is the sample of the two-stroke fives, so dropping its labels leaves the 428
+# one-stroke fives, and five others that the 41% also cut. They are a group of their own and need no
+# trimming. Their components change how round the S is, and how wide.
 one_stroke = fives.drop(majority.kept.labels)
 minority = robfda.trimmed_pca(one_stroke, 0, n_components=2)
 axes = minority.plot("effects")

@@ -48,8 +48,9 @@ axes = trimmed.plot("comparison", n_components=2)
 # %%
 # The patterns hardly change, but their shares of the variance do: the outlying samples had lent the
 # first component extra variance. ``explained_ratio`` is a share of the total variance. The paper
-# reports shares "among the 20 leading components", which divides each eigenvalue by the sum of the
-# first 20. For its enzyme data, trimming moved these from 88% and 5% to 59% and 20%.
+# reports shares "among the 20 leading components", which divides the variance along a component,
+# its *eigenvalue*, by the sum of the first 20. For its enzyme data, trimming moved these from 88%
+# and 5% to 59% and 20%.
 shares = pd.DataFrame(index=["PC1", "PC2"])
 for name, fit in [("classical", classical), ("trimmed", trimmed)]:
     shares[f"{name}, of the total"] = fit.explained_ratio[:2]
@@ -92,10 +93,12 @@ without_scatter = robfda.remove_scatter(dorrit, width=(10, 0, 10, 0), interpolat
 axes = without_scatter.sel([1, 5]).plot()
 
 # %%
-# The four widths, in nm, are for Rayleigh and Raman scatter and their second orders. Raman scatter
-# is too faint to matter here, so we leave it alone. Now we look for outliers. The first panel is
-# the mean of the regular samples. Each flagged sample is drawn as its difference from that mean:
-# red is brighter, and blue is darker.
+# The two ridges are called Rayleigh scatter, of first and second order. The solvent adds a fainter
+# ridge beside each, called Raman scatter. The four widths, in nm, are for Rayleigh, Raman,
+# second-order Rayleigh and second-order Raman scatter. Raman scatter is too faint to matter here,
+# so its widths are 0. Now we look for outliers. The first panel is the mean of the regular samples.
+# Each flagged sample is drawn as its difference from that mean: red is brighter, and blue is
+# darker.
 found = robfda.detect_outliers(without_scatter)
 print("Flagged:", found.outliers)
 axes = found.plot()

@@ -52,10 +52,10 @@ print(f"{trimmed.trimmed.sum()} samples were trimmed, among them {n_caught} of t
 axes = trimmed.plot("comparison", n_components=3)
 
 # %%
-# The paper gives each component's share of the variance "among the 20 leading components": its
-# eigenvalue, divided by the sum of the first 20. In its real data, a few outliers inflate the share
-# of the first classical component. In ours, the two first components have similar shares, although
-# they describe different things.
+# The paper gives each component's share of the variance "among the 20 leading components": the
+# variance along it, called its *eigenvalue*, divided by the sum of the first 20. In its real data,
+# a few outliers inflate the share of the first classical component. In ours, the classical and the
+# trimmed PC1 have similar shares, although they describe different things.
 classical = robfda.trimmed_pca(surfaces, 0, n_components=20)
 shares = pd.DataFrame(
     {

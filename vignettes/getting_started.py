@@ -107,7 +107,8 @@ print(f"The classical mean is {difference.min():.2f} to {difference.max():.2f} Â
 # %%
 # How precise is the trimmed mean? The *bootstrap* draws many samples from the years, with
 # replacement, and estimates the mean from each. The shaded band below is wide enough to cover the
-# true curve in all twelve months at once, with 95% confidence. ``rng`` is the random seed.
+# long-run trimmed mean in all twelve months at once, with 95% confidence. ``rng`` is the random
+# seed.
 ax = robfda.bootstrap_band(years, rng=1).plot()
 
 # %%

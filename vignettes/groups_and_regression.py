@@ -30,8 +30,9 @@ ax = curves.plot(groups=group)
 # %%
 # Each line is a curve, in the colour of its group. A *permutation test* shuffles the group names
 # many times. Its p-value is the share of shuffles in which the groups differ as much as they do in
-# the data. `~robfda.compare_groups` measures that difference between trimmed means, and a share of
-# 0 trimmed gives the classical test.
+# the data. `~robfda.compare_groups` measures that difference between trimmed means, in which the
+# curves that stand out from their group lose their weight. A third argument of 0 trims nothing, and
+# gives the classical test.
 robust_test = robfda.compare_groups(curves, group)
 classical_test = robfda.compare_groups(curves, group, 0)
 print(f"Trimmed: p = {robust_test.pvalue:.3f}. Classical: p = {classical_test.pvalue:.3f}.")
@@ -52,9 +53,9 @@ treated.plot(ax=ax, label="treated")
 limits = ax.set_ylim(-3, 3)
 
 # %%
-# *Spherical* principal components go with the median. They are computed from the curves' directions
-# alone, so a far curve counts no more than a near one. The lines are the first two components (PC1
-# and PC2), with their shares of the variance.
+# *Spherical* principal components go with the median. Each curve's difference from the median is
+# first scaled to length 1, so a far curve counts no more than a near one. The lines are the first
+# two components (PC1 and PC2), with their shares of the variance.
 ax = robfda.spherical_pca(curves, n_components=2).plot()
 
 # %%
@@ -95,8 +96,9 @@ ax = regression.plot("outlier_map")
 #
 # Predicting a class
 # ------------------
-# `~robfda.trimmed_classifier` gives a new observation the class in which it has the smallest
-# radius. We train it on 1500 handwritten digits, after giving 15% of them a random label.
+# `~robfda.trimmed_classifier` gives a new observation the class whose k nearest members are closest
+# on average, and chooses k by cross-validation. We train it on 1500 handwritten digits, after
+# giving 15% of them a random label.
 digits = robfda.datasets.load_digits(None)
 order = rng.permutation(len(digits))
 training, test = digits[order[:1500]], digits[order[1500:3000]]

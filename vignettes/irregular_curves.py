@@ -48,7 +48,8 @@ print(fit.summary())
 ax = fit.plot("trajectories")
 
 # %%
-# Each thin line joins the visits of one subject, and the flagged subjects are in colour. The two
+# Each thin line joins the visits of one subject, and the flagged subjects are in colour. A subject
+# is flagged if a regular one would lie as far from the model with a chance of at most 1%. The two
 # thick lines are the robust mean (solid) and the mean of the usual model (dashed), which assumes
 # normal distributions. The rising subjects pull the normal mean up in the later years.
 #
@@ -65,7 +66,7 @@ axes = fit.plot("effects")
 # The dots are a subject's visits, the solid line is its fitted curve, and the dotted line is the
 # mean. The shaded band is meant to hold the true curve at any one time with probability 95%. It
 # takes the fitted model as exact, so it is somewhat too narrow. It is tight near the visits and
-# wider far from them. There are three typical subjects, and the three most outlying ones.
+# wider far from them. The panels show three typical subjects, and the three most outlying ones.
 axes = fit.plot("subjects")
 
 # %%

@@ -36,7 +36,7 @@ ax = reference.plot()
 # A test for each new curve
 # -------------------------
 # Twenty new batches arrive. The last three are faulty: one stays warm, one hardly heats up, and one
-# is heated twice.
+# is heated twice. The *level* is the rate of false alarms that we accept.
 values = good_batches(20)
 values[17] += 12 * (hours > 7)
 values[18] = 20 + 0.3 * (values[18] - 20)
@@ -51,14 +51,14 @@ ax = alarms.plot()
 # The flagged batches are drawn in colour over the reference and the other new batches, and the
 # solid line is the mean of the reference. The test is called *conformal*, and its idea is simple.
 # We add the new curve to the reference, and give all 301 curves a radius: the distance within which
-# each finds a tenth of the others. If the new batch is a good one, its radius is as likely to have
-# any rank as any other. So the share of the radii that are at least as large is a valid p-value,
-# whatever the distribution of the curves.
+# each finds a tenth of the others. If the new batch is a good one, all 301 ranks are equally likely
+# for its radius. So the share of the radii that are at least as large is a valid p-value, whatever
+# the distribution of the curves.
 ax = alarms.plot("scores")
 
 # %%
-# Each point is one new batch. Its height is minus the logarithm of its p-value, so 2 stands for 1%,
-# and points on or above the dashed line raise an alarm. No p-value can be below 1/301, so a
+# Each point is one new batch. Its height is minus the base-10 logarithm of its p-value, so 2 stands
+# for 1%, and points on or above the dashed line raise an alarm. No p-value can be below 1/301, so a
 # stricter level needs a larger reference.
 #
 # Does the level hold?

@@ -33,7 +33,17 @@ for name in planted:
 # %%
 # Depths
 # ------
-# A *depth* measures how central a curve is, so outliers have a small one. The table gives the place
+# A *depth* measures how central a curve is, so outliers have a small one. There are seven:
+#
+# - The *band depth* counts the bands, the regions between a few other curves, that contain it.
+# - The *modified band depth* counts the time that it spends inside those bands.
+# - The *integrated depth* averages over time how near it is to the middle rank.
+# - The *extremal depth* goes by the stretch on which its rank is most extreme.
+# - The *h-depth* counts the curves that are near it.
+# - The *spatial depth* asks whether the other curves lie evenly around it.
+# - The *projection depth* goes by the direction in which it lies furthest out.
+#
+# The table gives the place
 # of each planted curve among the 80, where 1 is the least deep. Every depth notices the shifted
 # curve. Those that average a rank over time, the integrated and the modified band depth, overlook
 # the other two. The h-depth and the projection depth do best here.
@@ -84,9 +94,10 @@ ax = ms_plot.plot()
 # %%
 # MUOD
 # ----
-# Massive unsupervised outlier detection (MUOD) regresses each curve on every other. The mean
-# intercept gives an index of magnitude, the mean slope one of amplitude, and the mean correlation
-# one of shape. Each panel shows one index for all curves, with a boxplot's cutoff as a dashed line.
+# Massive unsupervised outlier detection (MUOD) regresses each curve on every other. Its indices say
+# how far the mean intercept is from 0 (magnitude), the mean slope from 1 (amplitude), and the mean
+# correlation from 1 (shape). Each panel shows one index for all curves, with a boxplot's cutoff as
+# a dashed line.
 muod = robfda.muod(curves)
 axes = muod.plot()
 
@@ -103,10 +114,10 @@ ax = tvdmss.plot()
 # %%
 # Detection by radii
 # ------------------
-# `~robfda.detect_outliers` measures each curve's distance to its neighbours in several ways, and
-# gives it one p-value. In its heat map each row is a curve, with the most outlying at the top and
-# the flagged above the dashed line. The colour is the departure from the mean, in standard
-# deviations: red above it, and blue below.
+# `~robfda.detect_outliers` gives each curve a *radius*, its typical distance to the nearest half of
+# the sample. It measures this in several ways, and combines them into one p-value. In its heat map
+# each row is a curve, with the most outlying at the top and the flagged above the dashed line. The
+# colour is the departure from the mean, in standard deviations: red above it, and blue below.
 found = robfda.detect_outliers(curves)
 ax = found.plot("heatmap")
 

@@ -61,7 +61,8 @@ ax = late.plot()
 
 # %%
 # The flagged plants are drawn in colour over the grey regular ones, whose mean is the solid line.
-# Plant 29 is the late one. Any other is a false alarm, as about one plant in a hundred will be.
+# Plant 29 is the late one. Any other is a false alarm. The test aims at 1% of these, but in so
+# small a sample they can be a few per cent.
 #
 # Noise and timing
 # ----------------
@@ -85,10 +86,11 @@ axes = registered.plot()
 # %%
 # Other distances
 # ---------------
-# Radii need nothing but distances. The default distance, called L2, integrates the squared
-# difference of two curves, so a narrow spike counts for little. The supremum distance (``"sup"``)
-# is their largest difference at any point. We add a spike to the first of 60 curves, and ask what
-# share of the radii are no larger than its own.
+# A curve's radius is that of the smallest ball around it that holds a share alpha of the sample, by
+# default half. So radii need nothing but distances. The default distance, called L2, is the square
+# root of the integral of the squared difference of two curves, so a narrow spike counts for little.
+# The supremum distance (``"sup"``) is their largest difference at any point. We add a spike to the
+# first of 60 curves, and ask what share of the radii are no larger than its own.
 values = np.array(robfda.simulate.karhunen_loeve(60, model=2, rng=1).sample)
 values[0, 50] += 6
 by_l2 = robfda.alpha_radii(values)
@@ -103,8 +105,10 @@ ax = robfda.trimmed_mean(values, 0.05, by=by_sup).plot("trimmed")
 # %%
 # Curves without a grid
 # ---------------------
-# The method needs only inner products. `~robfda.from_gram` takes the matrix of all inner products,
-# called the Gram matrix, and gives the same eigenvalues as the curves behind it.
+# The method needs only the *inner product* of each pair of curves, which is the integral of their
+# product. `~robfda.from_gram` takes the matrix of all inner products, called the Gram matrix, and
+# gives the same results as the curves behind it. Here are the *eigenvalues*, the variances along
+# the principal components, computed both ways.
 direct = robfda.trimmed_pca(values, n_components=3)
 gram = robfda.as_sample(values).inner()
 from_products = robfda.trimmed_pca(robfda.from_gram(gram), n_components=3)

@@ -76,9 +76,9 @@ ax = study.plot("ranks")
 # %%
 # Band depth and its ties
 # -----------------------
-# A *band* is the region between two or three curves, and a curve's band depth is the share of all
-# bands that contain it. A rough curve is seldom inside such a band from start to end, so many
-# curves tie at the least possible depth. The result warns of this.
+# A *band* is the region between two or three curves. A curve's band depth is the share of two-curve
+# bands that contain it, plus the share of three-curve bands. A rough curve is seldom inside such a
+# band from start to end, so many curves tie at the least possible depth. The result warns of this.
 print(robfda.band_depth(data))
 
 # %%

@@ -6,6 +6,9 @@ Five short lessons, each with an exercise and its solution. They compare these e
 curve. ``classical`` is the ordinary mean. ``spatial`` is the spatial median, the curve with the
 least sum of distances to the sample. ``hard20`` and ``hard50`` average what remains when the 20% or
 50% of the curves with the largest radii are trimmed. ``reweighted`` is the subject of lesson 5.
+
+A curve's *radius* is that of the smallest ball around it that holds a share alpha of the sample, by
+default half. :doc:`getting_started` has a picture.
 """
 
 # %%

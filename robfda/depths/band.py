@@ -122,7 +122,7 @@ def band_depth(
     Returns
     -------
     BandDepth
-        The ``depth`` of each observation, from 0 to 1.
+        The ``depth`` of each observation: large at the centre, and small for outliers.
 
     Examples
     --------
@@ -202,7 +202,7 @@ def modified_band_depth(
     Returns
     -------
     BandDepth
-        The ``depth`` of each observation, from 0 to 1.
+        The ``depth`` of each observation: large at the centre, and small for outliers.
 
     Examples
     --------
