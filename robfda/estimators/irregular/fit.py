@@ -28,6 +28,7 @@ from robfda.numerics.arrays import Floats, ratio, squared
 from robfda.numerics.reduced_rank import fit_by_em, posterior
 from robfda.numerics.spline_basis import SplineBasis
 from robfda.parallel.progress import Progress
+from robfda.parallel.tasks import one_blas_thread
 from robfda.report.text import plural
 from robfda.samples.flags import check_level
 from robfda.samples.grids import Axis
@@ -193,7 +194,12 @@ def irregular_pca(
     units = units_of(visits)
     points = _output_grid(visits, units, grid)
 
-    with np.errstate(under="ignore"), Progress(N_STAGES + 1, "Fitting", progress) as bar:
+    # The matrix products are long and thin. BLAS threads would mostly wait for each other.
+    with (
+        one_blas_thread,
+        np.errstate(under="ignore"),
+        Progress(N_STAGES + 1, "Fitting", progress) as bar,
+    ):
         times = units.times(visits.times, "data")
         search = Search(visits.subjects, times, units.values(visits), df)
         start = search.start(_bases(search, visits, n_knots, rank or 1), rank, bar.advance)
