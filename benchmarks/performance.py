@@ -1,6 +1,6 @@
 """Time robfda beside its peers, and at scale. Needs the extra "peers".
 
-python benchmarks/performance.py                # everything: about 15 minutes
+python benchmarks/performance.py                # everything: about 25 minutes
 python benchmarks/performance.py peers study    # chosen parts
 
 The parts are peers, reading, awkward, tenfold, scale, interrupt and study.
@@ -293,6 +293,8 @@ def interrupt():
         "bootstrap_band": lambda: robfda.bootstrap_band(x[:5000]),
         "run_study": robfda.simulate.run_study,
     }
+    # A shell makes its background jobs ignore Ctrl-C.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     row("Interrupted after 4 s", "Seconds to stop")
     for name, call in calls.items():
         threading.Timer(4, os.kill, (os.getpid(), signal.SIGINT)).start()
