@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from robfda.numerics.arrays import Ints
 from robfda.plots.figures import BLUE, FAINT, PALETTE, PANEL, PLAIN, AxesLike, Size, panel_axes
-from robfda.plots.legends import LegendEntry, add_legend
+from robfda.plots.legends import LegendEntry, add_legend, offer
 from robfda.report.text import label_text, listing
 
 if TYPE_CHECKING:
@@ -92,10 +92,11 @@ def group_colours(names: Sequence[str], given: ColourLike) -> list[Any]:
 
 @dataclass
 class _Record:
-    """How many results an Axes holds, and their legend entries."""
+    """How many results an Axes holds, their legend entries, and matplotlib's handles of those."""
 
     n_results: int = 0
     entries: list[LegendEntry] = field(default_factory=list)
+    handles: list[Any] = field(default_factory=list)
 
 
 def _record_of(ax: Axes) -> _Record:
@@ -186,7 +187,8 @@ class Sheet:
             )
             if not is_repeat:
                 known.append(entry)
-        ours = {id(entry.artist) for entry in known}
+                self._record.handles.append(offer(self.ax, entry))
+        ours = {id(handle) for handle in self._record.handles}
         pairs = zip(*self.ax.get_legend_handles_labels(), strict=True)
         users = [LegendEntry(artist, text) for artist, text in pairs if id(artist) not in ours]
         if show and known and (len(known) + len(users) > 1 or self.label is not None or always):

@@ -35,6 +35,16 @@ def key(text: str, **style: Any) -> LegendEntry:
     return LegendEntry(Line2D([], [], **style), text)
 
 
+def offer(ax: Axes, entry: LegendEntry) -> Any:
+    """Let the user's own call of ``ax.legend()`` find an entry, and return the handle it finds."""
+    from matplotlib.container import Container
+
+    if entry.artist in ax.get_legend_handles_labels()[0]:
+        return entry.artist
+    # A container is listed in legends but not drawn, so the lines of the Axes stay as they are.
+    return ax.add_container(Container([entry.artist], label=entry.text.replace("$", r"\$")))
+
+
 def _legend(ax: Axes, entries: Sequence[LegendEntry], width: int, **options: Any) -> Any:
     # Texts are set afterwards: matplotlib drops entries that start with an underscore.
     legend = ax.legend([entry.artist for entry in entries], ["x"] * len(entries), **options)

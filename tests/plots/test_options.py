@@ -98,6 +98,27 @@ def test_the_legend_keeps_the_users_own_lines():
     assert legend_texts(robfda.trimmed_mean(X).plot(ax=ax, label="fit")) == ["fit", "truth"]
 
 
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda: X.plot(label="from $1 to $2"),
+        lambda: X.plot(groups=GROUPS),
+        lambda: robfda.trimmed_mean(X).plot(),
+        lambda: robfda.functional_boxplot(X).plot(),
+        lambda: robfda.magnitude_shape(X).plot(),
+        lambda: robfda.alpha_radii(X).plot(label="radii"),
+        lambda: robfda.prediction_band(X, 0.8).plot(),
+    ],
+)
+def test_the_user_can_move_the_legend_and_add_to_it(draw):
+    ax = draw()
+    before = legend_texts(ax)
+    ax.axhline(0, label="zero")
+    ax.legend(loc="lower right")
+    ax.figure.draw_without_rendering()
+    assert {text.replace(r"\$", "$") for text in legend_texts(ax)} == {*before, "zero"}
+
+
 def test_two_histograms_share_their_bin_width():
     ax = robfda.alpha_radii(curves(50)).plot()
     robfda.alpha_radii(2 * curves(200)).plot(ax=ax)
