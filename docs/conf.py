@@ -73,6 +73,7 @@ sphinx_gallery_conf = {
     "within_subsection_order": "gallery_order.vignette_order",
     "backreferences_dir": "api/used_in",
     "doc_module": ("robfda",),
+    "reference_url": {"robfda": None},
     "remove_config_comments": True,
     "download_all_examples": False,
     "write_computation_times": False,

@@ -111,3 +111,9 @@ print(f"By default: {len(by_default.outliers)} flagged, {sum(by_default.group ==
 print(f"With alpha=0.1: {len(with_subgroups.outliers)} flagged.")
 
 robfda.show_figures("digits")
+
+# %%
+# Further reading
+# ---------------
+# :doc:`../methods` defines the weights and the automatic choice of the share to trim.
+# :doc:`../credits` gives the paper and the source of the digits.

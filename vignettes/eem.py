@@ -120,3 +120,9 @@ correlations = {
 print(pd.Series(correlations).round(2))
 
 robfda.show_figures("eem")
+
+# %%
+# Further reading
+# ---------------
+# :doc:`../preparation` explains how scatter is removed, and :doc:`../data` lists the instruments
+# whose files can be read. :doc:`../credits` gives the sources of the data.

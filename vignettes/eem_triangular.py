@@ -87,3 +87,9 @@ automatic = robfda.trimmed_pca(surfaces, "auto")
 print(f"The share trimmed is {automatic.beta:.1%}; the true share is {15 / 338:.1%}.")
 
 robfda.show_figures("eem_triangular")
+
+# %%
+# Further reading
+# ---------------
+# :doc:`../methods` defines the distance between surfaces, and :doc:`../data` shows how to describe
+# their domain. :doc:`eem` analyses real surfaces.

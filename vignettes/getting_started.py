@@ -145,3 +145,9 @@ print(f"It is {after_cleaning.mean():.2f} °C warmer on average; before, {differ
 # %%
 # In a script, the last line shows the figures, or saves them if there is no screen.
 robfda.show_figures("getting_started")
+
+# %%
+# Further reading
+# ---------------
+# :doc:`../methods` has the formulas for the radii, the weights and the estimates. To repeat this
+# analysis on your own curves, go on with :doc:`own_data`.

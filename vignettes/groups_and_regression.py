@@ -125,3 +125,9 @@ without_outliers = robfda.compare_groups(curves[is_working], group[is_working], 
 print(f"Classical, without the outliers: p = {without_outliers.pvalue:.3f}.")
 
 robfda.show_figures("groups_and_regression")
+
+# %%
+# Further reading
+# ---------------
+# :doc:`../groups` defines the three methods, and :doc:`../validation` gives their level, power and
+# errors over many samples.

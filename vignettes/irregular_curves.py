@@ -97,3 +97,9 @@ normal_error = np.abs(normal.mean - true_mean(normal.grid)).max()
 print(f"Robust: {robust_error:.1f}. Normal: {normal_error:.1f}.")
 
 robfda.show_figures("irregular_curves")
+
+# %%
+# Further reading
+# ---------------
+# The model is that of Gervini (2009), listed in :doc:`../credits`. :doc:`../irregular` gives its
+# formulas.

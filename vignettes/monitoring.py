@@ -108,3 +108,9 @@ except ValueError as error:
     print(error)
 
 robfda.show_figures("monitoring")
+
+# %%
+# Further reading
+# ---------------
+# The test is that of Bates and others (2023), and the band that of Diquigiovanni and others (2022);
+# :doc:`../credits` lists both papers. :doc:`../methods` shows why their levels hold.

@@ -12,6 +12,7 @@ than others. We plant three kinds in one sample, and see which method finds whic
 # The regular curves rise along a line, with random deviations. A *magnitude* outlier is
 # shifted as a whole. A *local* outlier has a brief spike. A *shape* outlier stays within the range
 # of the others, but oscillates.
+import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 
@@ -43,10 +44,9 @@ for name in planted:
 # - The *spatial depth* asks whether the other curves lie evenly around it.
 # - The *projection depth* goes by the direction in which it lies furthest out.
 #
-# The table gives the place
-# of each planted curve among the 80, where 1 is the least deep. Every depth notices the shifted
-# curve. Those that average a rank over time, the integrated and the modified band depth, overlook
-# the other two. The h-depth and the projection depth do best here.
+# The table gives the place of each planted curve among the 80, where 1 is the least deep. Every
+# depth notices the shifted curve. Those that average a rank over time, the integrated and the
+# modified band depth, overlook the other two. The h-depth and the projection depth do best here.
 depths = {
     "band": robfda.band_depth(curves),
     "modified band": robfda.modified_band_depth(curves),
@@ -139,6 +139,16 @@ verdicts["false alarms"] = [result.is_outlier[3:].sum() for result in results.va
 print(verdicts)
 
 # %%
+# Here are the same verdicts side by side. Each panel draws the curves that one method flagged in
+# red, over the others in grey.
+figure, axes = plt.subplots(2, 3, figsize=(11, 6), sharex=True, sharey=True, layout="constrained")
+for ax, (name, result) in zip(axes.flat, results.items(), strict=True):
+    result.regular.plot(ax=ax, color="darkgrey", label="regular")
+    result.flagged.plot(ax=ax, color="firebrick", label="flagged")
+    ax.legend(loc="lower right", ncols=2)
+    ax.set_title(name)
+
+# %%
 # Exercise
 # --------
 # The regular curves have a variance of 1 at all times. Estimate it with `~robfda.trimmed_cov`. Does
@@ -151,3 +161,9 @@ ax = robfda.trimmed_cov(curves, reweight=True).plot("variance")
 robfda.trimmed_cov(found.regular, 0).plot("variance", ax=ax, label="cleaned sample")
 
 robfda.show_figures("outlier_displays")
+
+# %%
+# Further reading
+# ---------------
+# :doc:`../credits` lists the paper behind each display, and :doc:`../choosing` advises which to use
+# when. :doc:`../extensions` defines `~robfda.detect_outliers`.

@@ -148,3 +148,9 @@ height_after = robfda.trimmed_mean(registered, 0).mean.max()
 print(f"Before: {height_before:.2f}. After: {height_after:.2f}.")
 
 robfda.show_figures("own_data")
+
+# %%
+# Further reading
+# ---------------
+# :doc:`../data` lists the tables and files that can be read. :doc:`../preparation` has the formulas
+# for smoothing and registration.

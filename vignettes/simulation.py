@@ -101,3 +101,8 @@ n_remaining = np.sum(heavy.is_outlier & ~robfda.trimmed_mean(heavy, 0.2).trimmed
 print(f"{n_remaining} of the {heavy.is_outlier.sum()} outliers keep their full weight.")
 
 robfda.show_figures("simulation")
+
+# %%
+# Further reading
+# ---------------
+# :doc:`../methods` describes the design of the study, and :doc:`../credits` gives the paper.

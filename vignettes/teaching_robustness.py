@@ -139,3 +139,9 @@ for height in [3, 2.5, 2, 1]:
     print(f"height {height:3}: weight {fit.weights[-15:].mean():.2f}, error {error:.2f}")
 
 robfda.show_figures("teaching_robustness")
+
+# %%
+# Further reading
+# ---------------
+# :doc:`../extensions` defines reweighting, and :doc:`../limits` says where it fails.
+# :doc:`simulation` compares estimators over many samples.
