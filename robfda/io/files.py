@@ -32,6 +32,11 @@ _REFUSED = {
 }
 
 
+def _suffix(path: Path) -> str:
+    # R saves its workspace as .RData, which pathlib takes for a name without a suffix.
+    return ".rdata" if path.name.lower() == ".rdata" else path.suffix.lower()
+
+
 @contextmanager
 def naming(path: Path) -> Iterator[None]:
     """Put the file's name before any complaint about its contents."""
@@ -44,22 +49,22 @@ def naming(path: Path) -> Iterator[None]:
 def text_format(path: Path, options: ReadOptions) -> TextFormat | None:
     """Return the layout of a text file that has one of its own."""
     other_suffixes = (*_ARRAY_READERS, *_R_FILES, *_WORKBOOKS, *chain(*_REFUSED))
-    return None if path.suffix.lower() in other_suffixes else find_format(path, options)
+    return None if _suffix(path) in other_suffixes else find_format(path, options)
 
 
 def read_table(path: Path, options: ReadOptions) -> FileTable:
     """Read a text file or a workbook."""
     for suffixes, way_out in _REFUSED.items():
-        if path.suffix.lower() in suffixes:
+        if _suffix(path) in suffixes:
             raise ValueError(f"read_sample takes no {path.suffix} files. {way_out}")
-    return _WORKBOOKS.get(path.suffix.lower(), read_delimited)(path, options)
+    return _WORKBOOKS.get(_suffix(path), read_delimited)(path, options)
 
 
 def read_file(path: Path, options: ReadOptions) -> RawSample:
     """Read one file that holds a whole sample."""
-    if reader := _ARRAY_READERS.get(path.suffix.lower()):
+    if reader := _ARRAY_READERS.get(_suffix(path)):
         return choose_values(reader(path, options), options)
-    if path.suffix.lower() in _R_FILES:
+    if _suffix(path) in _R_FILES:
         return read_r(path, options)
     if layout := text_format(path, options):
         return read_format(path, layout, options)
@@ -68,6 +73,6 @@ def read_file(path: Path, options: ReadOptions) -> RawSample:
 
 def grid_is_in_file(path: Path, options: ReadOptions) -> bool:
     """Tell whether ``grid=`` names a part of the file, rather than giving the points."""
-    if path.suffix.lower() in (*_ARRAY_READERS, *_R_FILES):
+    if _suffix(path) in (*_ARRAY_READERS, *_R_FILES):
         return names_variables(options.grid)
     return options.observations == "columns" and isinstance(options.grid, str | int)

@@ -112,7 +112,8 @@ def refuse_gaps(gaps: Bools, labels: NDArray[Any], layout: Layout) -> NoReturn:
     raise ValueError(
         f"The value of {first_cell(gaps, labels, layout).name} is missing (NaN); in all, "
         f"{plural(gaps.sum(), 'value')} in {plural(int(n_affected), 'observation')}. Say what to "
-        "do with as_sample(x, missing=...): 'interpolate', 'drop_points' or 'drop_observations'. "
+        "do with missing= in as_sample or read_sample: 'interpolate', 'drop_points' or "
+        "'drop_observations'. "
         "Gaps that you 'keep' suit only the pointwise depths, the functional boxplot and the "
         "outliergram. smooth(x) fills short gaps, and irregular_pca(x) long ones."
     )

@@ -34,6 +34,12 @@ DAYS = np.datetime64("2020-01-01") + np.arange(4)
         ("row_names_only.rds", {"observations": "columns"}, range(4)),
         ("workspace.RData", {}, [2, 5, 6, 9]),
         ("matrix_column.rda", {}, list("abcd")),
+        ("repeated_names.rds", {"observations": "columns"}, list("aabb")),
+        ("frame_row_names.rds", {}, [2, 5, 6, 9]),
+        ("table.rds", {}, list("abcd")),
+        ("odd_objects.RData", {}, list("abcd")),
+        ("zoo.rds", {}, range(4)),
+        ("counted.rda", {"grid": "points"}, range(4)),
     ],
 )
 def test_curves(name, options, labels):
@@ -50,6 +56,7 @@ def test_curves(name, options, labels):
         ("cube.rds", {}),
         ("gait.rds", {"observations": "columns"}),
         ("gait.rds", {"observations": "columns", "grid": POINTS}),
+        ("only_labels.rds", {"grid": POINTS}),
     ],
 )
 def test_channels(name, options):
@@ -62,6 +69,23 @@ def test_names_and_the_class_reach_the_sample():
     x = robfda.read_sample(FOLDER / "list.rda")
     assert (x.layout.axis_names, x.layout.value_name) == (("wavelength",), "absorbance")
     assert "class fdata" in str(x.summary())
+
+
+def test_the_default_workspace_has_a_suffix_and_no_name(tmp_path):
+    (tmp_path / ".RData").write_bytes((FOLDER / "workspace.RData").read_bytes())
+    assert_array_equal(robfda.read_sample(tmp_path / ".RData").values, VALUES)
+
+
+def test_times_keep_their_fractions_of_a_second():
+    x = robfda.read_sample(FOLDER / "quarter_seconds.rds", observations="columns")
+    assert_array_equal(np.diff(x.grid), np.timedelta64(250, "ms"))
+
+
+@pytest.mark.parametrize(
+    ("name", "note"), [("counted.rda", "pass grid='points'"), ("negative.rds", "are negative")]
+)
+def test_a_doubtful_grid_gets_a_note(name, note):
+    assert note in " ".join(robfda.read_sample(FOLDER / name, observations="rows").notes)
 
 
 def test_a_missing_integer_is_a_gap():
@@ -78,6 +102,11 @@ def test_a_missing_integer_is_a_gap():
         ("gait.rds", {}, "observations='columns'"),
         ("row_names_only.rds", {}, "observations='columns'"),
         ("transposed.rds", {}, "observations='columns'"),
+        ("labels_last.rds", {}, "observations='columns'"),
+        ("repeated_in_list.rds", {}, r"variable= among \['x.1', 'x.2'\]"),
+        ("odd_column.rds", {}, "column 'odd' that cannot be read"),
+        ("fd.rds", {}, "eval.fd"),
+        ("series.rds", {"observations": "rows"}, "leave out observations="),
     ],
 )
 def test_a_doubt_names_its_option(name, options, advice):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from robfda.io.axes import read_points
+from robfda.io.axes import read_grid, read_points
 from robfda.io.containers import from_xarray
 from robfda.io.options import ReadOptions
 from robfda.io.tables.cells import NumberStyle
@@ -26,10 +26,27 @@ from robfda.samples.values import real_array
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """A data frame. Unlike pandas' it may have a matrix as a column."""
+    """A data frame. Unlike pandas' it may have a matrix as a column.
 
-    columns: Mapping[str, Any]
+    The `names` may repeat, whereas the keys of the `columns` are made distinct.
+    """
+
+    names: list[str]
+    columns: Mapping[Any, Any]
     row_names: Labels | None
+
+    @property
+    def is_table(self) -> bool:
+        """Whether it has columns, and all of them are vectors."""
+        dimensions = {getattr(column, "ndim", None) for column in self.columns.values()}
+        return dimensions == {1}
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """An object that could be the sample, but cannot be read. The `problem` ends a sentence."""
+
+    problem: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +84,12 @@ def _title(value: Any) -> str | None:
 
 
 def _from_fdata(fields: Mapping[str, Any]) -> RawSample:
+    data = fields["data"]
+    if isinstance(data, Frame):
+        values = np.column_stack([plain(column) for column in data.columns.values()])
+        labels = data.row_names
+    else:
+        values, labels = plain(data), labels_along(data, 0)
     points = fields["argvals"]
     if isinstance(points, Mapping):
         points = list(points.values())
@@ -74,9 +97,9 @@ def _from_fdata(fields: Mapping[str, Any]) -> RawSample:
     titles = fields.get("names")
     titles = titles if isinstance(titles, Mapping) and len(axes) == 1 else {}
     return RawSample(
-        values=real_array(plain(fields["data"])),
+        values=real_array(values),
         grid=[read_points(plain(axis).ravel()) for axis in axes],
-        labels=labels_along(fields["data"], 0),
+        labels=labels,
         axis_names=[_title(titles.get("xlab"))] * len(axes),
         value_name=_title(titles.get("ylab")),
     )
@@ -119,16 +142,23 @@ FUNCTIONAL_CLASSES: dict[str, Callable[[Mapping[str, Any]], RawSample]] = {
     "fts": _from_fds,
     "sfts": _from_fds,
     "mts": _from_fds,
+    "zoo": _from_fds,
     "fData": _from_roahd,
     "mfData": _from_roahd_channels,
 }
 
 
-def from_functional(data: Functional) -> RawSample:
+def from_functional(data: Functional, options: ReadOptions) -> RawSample:
     """Unpack an object of fda.usc, rainbow or roahd, or several time series."""
+    unpack = FUNCTIONAL_CLASSES[data.r_class]
+    layout = "columns" if unpack is _from_fds else "rows"
+    if options.observations not in (None, layout):
+        raise ValueError(
+            f"The class {data.r_class} has its curves in {layout}, so leave out observations=."
+        )
     try:
-        raw = FUNCTIONAL_CLASSES[data.r_class](data.fields)
-    except (KeyError, AttributeError, IndexError) as cause:
+        raw = unpack(data.fields)
+    except (KeyError, AttributeError, IndexError, TypeError) as cause:
         raise ValueError(
             f"Its {data.r_class} object lacks a usual part ({cause}). Save its matrix of values."
         ) from cause
@@ -160,7 +190,7 @@ def _as_table(header: list[str], columns: list[NDArray[Any]], options: ReadOptio
 
 def from_frame(frame: Frame, options: ReadOptions) -> RawSample:
     """Read a data frame as a wide table. Its row names stand in an unnamed first column."""
-    named = [(str(name), plain(column)) for name, column in frame.columns.items()]
+    named = list(zip(frame.names, map(plain, frame.columns.values()), strict=True))
     has_label_column = options.observations != "columns" and isinstance(options.labels, str)
     if frame.row_names is not None and not has_label_column:
         named.insert(0, ("", frame.row_names))
@@ -202,20 +232,27 @@ def from_named_matrix(matrix: Any, options: ReadOptions) -> RawSample | None:
         is_known = is_transposed and points is not None
         return RawSample(real_array(plain(matrix).T), [points]) if is_known else None
     has_no_grid = is_transposed and (not dimnames(matrix, 0) or options.n_grid_points is not None)
-    if len(set(names)) < len(names) or has_no_grid:
+    if has_no_grid:
         return None
-    columns = dict(zip(names, plain(matrix).T, strict=True))
-    return from_frame(Frame(columns, labels_along(matrix, 0)), options)
+    columns = dict(enumerate(plain(matrix).T))
+    return from_frame(Frame(names, columns, labels_along(matrix, 0)), options)
+
+
+def _could_be_labels(array: Any, axis: int) -> bool:
+    return dimnames(array, axis) is not None and _grid_along(array, axis) is None
 
 
 def from_named_array(array: Any, options: ReadOptions) -> RawSample:
     """Read an array with dimnames. As columns, observations come last or before named channels."""
-    could_be_labels = dimnames(array, 1) is not None and _grid_along(array, 1) is None
-    if options.observations is None and could_be_labels:
+    could_be_labels = _could_be_labels(array, 1)
+    could_end_with_labels = _grid_along(array, 0) is not None and _could_be_labels(array, -1)
+    if options.observations is None and (could_be_labels or could_end_with_labels):
         raise _refuse_unsaid_layout()
     if options.observations == "columns":
         has_channels = array.ndim == 3 and could_be_labels and _grid_along(array, 2) is None
         array = array.transpose(array.dims[1 if has_channels else -1], ...)
+    if options.grid is None:
+        return from_xarray(array, None)
     if options.n_grid_points is not None:
         array = array.drop_vars(array.dims[1], errors="ignore")
-    return from_xarray(array, None)
+    return from_xarray(array, len(read_grid(options.grid) or [None]))

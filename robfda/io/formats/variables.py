@@ -70,7 +70,8 @@ def _choose_name(variables: Variables, wanted: str | None) -> str:
     raise ValueError(f"{problem}. Choose with variable= among {known}.")
 
 
-def _possible_axes(arrays: dict[str, Any], length: int) -> list[str]:
+def possible_axes(arrays: dict[str, Any], length: int) -> list[str]:
+    """Return the names of the vectors that could be a grid of some length."""
     names = _vectors(arrays, "iufM", length)
     return [
         name for name in names if is_monotone(arrays[name].ravel()) and not names_identifier(name)
@@ -81,7 +82,7 @@ def _axis_variables(
     arrays: dict[str, Any], shape: tuple[int, ...], options: ReadOptions
 ) -> list[str] | None:
     """Return the one vector that fits each grid axis, or None if an axis has none."""
-    fit_observations, *fit_axes = (_possible_axes(arrays, length) for length in shape)
+    fit_observations, *fit_axes = (possible_axes(arrays, length) for length in shape)
     could_be_transposed = fit_observations and (not all(fit_axes) or fit_observations in fit_axes)
     if options.observations is None and could_be_transposed:
         raise ValueError(

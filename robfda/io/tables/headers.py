@@ -22,6 +22,7 @@ _NUMBER = re.compile(
     r"[\s._]*(?P<unit>[^\d\s.,:/-]\D*\d?\W?|)"
 )
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
+_LOST_SIGN = "R writes the header -5 as X.5. If the grid points are negative, pass them as grid=."
 _DIGITS_AS_ZEROS = str.maketrans("123456789", "000000000")
 
 
@@ -153,7 +154,10 @@ def read_headers(
     matches = [match for match in map(_match_number, members) if match]
     prefix = matches[0]["prefix"].strip(" _.=:")
     unit = matches[0]["unit"].strip(" ()[]")
-    return Headers(_numbers(matches, decimal), strays, _axis_name(prefix, unit), prefix)
+    points = _numbers(matches, decimal)
+    could_be_negative = all(match["prefix"] == "X." for match in matches) and points[-1] < points[0]
+    notes = (_LOST_SIGN,) if could_be_negative else ()
+    return Headers(points, strays, _axis_name(prefix, unit), prefix, notes)
 
 
 def parse_points(items: Sequence[Any], what: str) -> Headers:

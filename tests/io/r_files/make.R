@@ -43,3 +43,28 @@ saveRDS(by_rows, "row_names_only.rds")
 double <- function(x) 2 * x
 numbered <- data.frame(named, row.names = c(2L, 5L, 6L, 9L))
 save(double, numbered, file = "workspace.RData")
+
+twice <- cbind(data.frame(wavelength = points), setNames(as.data.frame(t(values)), c("a", "a", "b", "b")))
+saveRDS(twice, "repeated_names.rds")
+saveRDS(list(x = values, x = -values), "repeated_in_list.rds")
+unnamed <- values
+colnames(unnamed) <- points
+saveRDS(data.frame(y = 1:4, NIR = I(unnamed), row.names = c(2L, 5L, 6L, 9L)), "frame_row_names.rds")
+crossed <- named
+names(dimnames(crossed)) <- c("", "")
+saveRDS(as.table(crossed), "table.rds")
+odd <- addNA(factor(c("a", NA)))
+never <- as.Date(Inf)
+save(named, odd, never, file = "odd_objects.RData")
+saveRDS(data.frame(named, odd = odd[c(1, 2, 1, 2)]), "odd_column.rds")
+saveRDS(structure(t(values), index = points, class = "zoo"), "zoo.rds")
+saveRDS(structure(list(coefs = t(values), basis = list(type = "bspline")), class = "fd"), "fd.rds")
+saveRDS(aperm(cube, c(2, 3, 1)), "labels_last.rds")
+saveRDS(array(cube, dim(cube), list(letters[1:4], NULL, NULL)), "only_labels.rds")
+moments <- as.POSIXct("2020-01-01", tz = "UTC") + 0.25 * 0:4
+saveRDS(data.frame(time = moments, t(named), row.names = NULL), "quarter_seconds.rds")
+counted <- as.data.frame(values)
+save(counted, points, file = "counted.rda")
+negative <- named
+colnames(negative) <- -(5:1)
+saveRDS(data.frame(negative), "negative.rds")
