@@ -47,11 +47,11 @@ def simulate(n, share, rng, law="normal"):
 
 
 def errors(case):
-    name, law, share = case
+    name, n, law, share = case
     rng = np.random.default_rng(2026)
     rows = []
     for _ in range(N_SAMPLES):
-        table, scores = simulate(N_SUBJECTS, share, rng, law)
+        table, scores = simulate(n, share, rng, law)
         fit = robfda.irregular_pca(table, **COLUMNS, **FITS[name])
         t = fit.grid
         first = fit.components[0] * np.sign(fit.components[0] @ wave(1, t))
@@ -89,7 +89,8 @@ def cd4():
 if __name__ == "__main__":
     cd4()
     cases = [
-        *itertools.product(FITS, ["normal"], [0, 0.1, 0.2]),
-        *itertools.product(["Cauchy, by BIC"], ["t5", "skewed"], [0, 0.2]),
+        *itertools.product(FITS, [N_SUBJECTS], ["normal"], [0, 0.1, 0.2]),
+        *itertools.product(["Cauchy, by BIC"], [N_SUBJECTS], ["t5", "skewed"], [0, 0.2]),
+        *itertools.product(["Cauchy, by BIC"], [15, 40], ["normal"], [0, 0.2]),
     ]
     print(pd.DataFrame(get_reusable_executor().map(errors, cases)).round(3).to_string())

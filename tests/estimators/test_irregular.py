@@ -327,3 +327,24 @@ def test_the_plots_draw_the_fit():
     assert_allclose(list(named_lines(FIT.plot("components")).values()), FIT.components)
     plus = FIT.plot("effects")[1].lines[2].get_ydata()
     assert_allclose(plus, FIT.mean + 2 * np.sqrt(FIT.eigenvalues[1]) * FIT.components[1])
+
+
+@pytest.mark.parametrize(("n", "visits"), [(15, (4, 4)), (25, (3, 3))])
+def test_small_clean_samples_get_few_flags(n, visits):
+    fits = [fit_of(simulate(n, seed=seed, visits=visits)) for seed in range(12)]
+    assert np.mean([fit.is_outlier.mean() for fit in fits]) < 0.08
+
+
+def test_a_model_too_large_for_its_data_gets_a_note():
+    table = simulate(25, visits=(3, 3))
+    assert "few for a robust model" in " ".join(fit_of(table, n_components=1, n_knots=8).notes)
+    assert "too few to try more knots" in " ".join(fit_of(simulate(15, visits=(4, 4))).notes)
+    assert not FIT.notes
+
+
+def test_the_pvalues_follow_the_f_law():
+    n_parameters = 7 * 3 - 1 + 1
+    squares = FIT.distances**2
+    unit = np.median(squares / stats.chi2.median(FIT.n_visits))
+    law = stats.f(FIT.n_visits, 2 * len(TABLE) / n_parameters)
+    assert_allclose(FIT.pvalues, law.sf(squares / unit / FIT.n_visits))

@@ -1,8 +1,10 @@
 """What a reader of a fit to irregular curves should know."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from robfda.estimators.irregular.choice import KNOT_COUNTS, MOST_COMPONENTS
+from robfda.estimators.irregular.choice import KNOT_COUNTS, MOST_COMPONENTS, is_ample
 from robfda.io.visits import Visits
 from robfda.numerics.arrays import Bools, Floats
 from robfda.numerics.reduced_rank import LEAST_VARIANCE, Fit
@@ -51,6 +53,12 @@ def fit_notes(fit: Fit, visits: Visits, n_components: int | None, n_knots: int |
             "The model fits many values exactly, so sigma is at its lower limit. The p-values "
             "and bands mean little, and the mean and components may follow those values alone."
         )
+    n_values = len(visits.values)
+    if np.isfinite(model.df) and not is_ample(n_values, model.basis, model.rank):
+        notes.append(
+            f"{n_values} values are few for a robust model of this size. It may follow some "
+            "subjects too closely, and flag others wrongly. Compare it with df=5 or df=np.inf."
+        )
     share, ends = widest_gap(visits.times)
     if share > max(_WIDE_GAP, 3 / len(np.unique(visits.times))):
         notes.append(
@@ -60,6 +68,9 @@ def fit_notes(fit: Fit, visits: Visits, n_components: int | None, n_knots: int |
         notes.append("BIC chose the most components tried. For more, pass n_components.")
     if n_knots is None and model.basis.n_knots == KNOT_COUNTS[-1]:
         notes.append("BIC chose the most knots tried. For more, pass n_knots.")
+    one_more = replace(model.basis, n_knots=model.basis.n_knots + 1)
+    if n_knots is None and not is_ample(n_values, one_more, max(model.rank, 2)):
+        notes.append("The values are too few to try more knots, so sharp features may be missed.")
     return notes
 
 

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy.special import chdtrc, chdtri
 
+from robfda.estimators.irregular.distance_law import distance_law
 from robfda.numerics.arrays import Bools, Floats, Ints
 from robfda.numerics.reduced_rank import (
     Fit,
@@ -26,8 +26,11 @@ from robfda.numerics.spline_basis import SplineBasis
 N_STAGES = 3
 MOST_COMPONENTS = 10
 KNOT_COUNTS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20)
-# The search begins with at most this many knots.
+# The search adds knots only while each spline coefficient has this many values.
+VALUES_PER_COEFFICIENT = 5
+# It begins with at most this many knots, and leaves room for this many components.
 _FIRST_KNOTS = 4
+_ROOM_FOR_COMPONENTS = 3
 # It stops after this many larger bases that are no better.
 _PATIENCE = 3
 # The search tries only bases whose every spline the times cover at least this well.
@@ -38,19 +41,9 @@ _SEARCH_TOLERANCE = 2e-5
 _SEARCH_ROUNDS = 150
 
 
-def distance_unit(squared_distances: Floats, counts: Ints) -> float:
-    """Return the factor that gives the squared distances the median of their chi-square laws.
-
-    The scatter of a t model is a multiple of the covariance of normal data, and this undoes it.
-    """
-    medians = chdtri(np.arange(1, counts.max() + 1), 0.5)[counts - 1]
-    return max(float(np.median(squared_distances / medians)), 1e-3)
-
-
-def distance_pvalues(squared_distances: Floats, counts: Ints, unit: float) -> Floats:
-    """Return the chance of as large a distance for a subject with normal values."""
-    pvalues: Floats = chdtrc(counts, squared_distances / unit)
-    return pvalues
+def is_ample(n_values: int, basis: SplineBasis, rank: int) -> bool:
+    """Tell whether there are enough values that a t model cannot gain by fitting some exactly."""
+    return n_values >= VALUES_PER_COEFFICIENT * (rank + 1) * basis.size
 
 
 def can_fit(counts: Ints, basis: SplineBasis, rank: int) -> bool:
@@ -92,8 +85,8 @@ class Search:
         if np.isinf(self.df):
             return np.ones(len(sums), dtype=bool)
         distances = posterior(model, sums).squared_distances
-        unit = distance_unit(distances, sums.counts)
-        return distance_pvalues(distances, sums.counts, unit) > _REGULAR_LEVEL
+        law = distance_law(model, distances, sums.counts)
+        return law.pvalues(distances, sums.counts) > _REGULAR_LEVEL
 
     def _grown(self, basis: SplineBasis, rank: int | None) -> Model:
         """Add components up to `rank` or, without one, for as long as BIC falls."""
@@ -125,16 +118,21 @@ class Search:
                 break
         return min(fits, key=lambda fit: fit.bic).model if fits else model
 
+    def _ample(self, bases: list[SplineBasis], rank: int) -> list[SplineBasis]:
+        return [basis for basis in bases if is_ample(len(self.x), basis, rank)] or bases[:1]
+
     def start(
         self, bases: list[SplineBasis], rank: int | None, after_stage: Callable[[], None]
     ) -> Model:
         """Return a model in one of some bases, from which EM on all subjects can begin."""
-        small = [basis for basis in bases if basis.n_knots <= _FIRST_KNOTS]
+        roomy = self._ample(bases, max(rank or 0, _ROOM_FOR_COMPONENTS))
+        small = [basis for basis in roomy if basis.n_knots <= _FIRST_KNOTS]
         first = small[-1] if small else bases[0]
         model = self._grown(first, rank)
         after_stage()
         if len(bases) > 1:
-            model = self._with_best_knots(model, bases)
+            # A second component may yet be found once the knots are right.
+            model = self._with_best_knots(model, self._ample(bases, rank or max(model.rank, 2)))
         after_stage()
         if rank is None and model.basis != first:
             model = self._grown(model.basis, None)

@@ -12,12 +12,8 @@ from robfda.estimators.irregular.caveats import (
     fit_notes,
     widest_gap,
 )
-from robfda.estimators.irregular.choice import (
-    N_STAGES,
-    Search,
-    can_fit,
-    distance_unit,
-)
+from robfda.estimators.irregular.choice import N_STAGES, Search, can_fit
+from robfda.estimators.irregular.distance_law import distance_law
 from robfda.estimators.irregular.result import IrregularPCA
 from robfda.estimators.irregular.scaled_model import ScaledModel, Units, units_of
 from robfda.estimators.irregular.subjects import judge_subjects
@@ -67,12 +63,14 @@ def _bases(search: Search, visits: Visits, n_knots: int | None, rank: int) -> li
             "basis functions. Lower it, or raise n_knots."
         )
     if not bases or not can_fit(counts, smallest, rank):
+        is_least = rank == 1 and smallest.n_knots == 0
+        way_out = "Add data." if is_least else "Lower n_components or n_knots, or add data."
         raise ValueError(
             f"There are too few data for {plural(rank, 'component')} and "
             f"{plural(smallest.n_knots, 'knot')}: {plural(len(counts), 'subject')}, of whom "
             f"{np.count_nonzero(counts > 1)} have several values, with {counts.sum()} values at "
             f"{n_times} times. That needs at least {2 * rank + 2} such subjects, and "
-            f"{2 * (rank + 1) * smallest.size} values. Lower n_components or n_knots, or add data."
+            f"{2 * (rank + 1) * smallest.size} values. {way_out}"
         )
     if smallest.coverage(search.t) < _LEAST_COVERAGE:
         way_out = (
@@ -206,8 +204,8 @@ def irregular_pca(
         sums = search.sums(start.basis)
         fit = fit_by_em(start, sums, tol, max_iter)
         bar.advance()
-        unit = distance_unit(posterior(fit.model, sums).squared_distances, sums.counts)
-        scaled = ScaledModel(fit.model, units, unit)
+        law = distance_law(fit.model, posterior(fit.model, sums).squared_distances, sums.counts)
+        scaled = ScaledModel(fit.model, units, law)
         is_taken_back = search.regular(fit.model) & ~search.regular(start)
         subjects = judge_subjects(scaled, visits, points, level)
 

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from robfda.estimators.irregular.distance_law import DistanceLaw
 from robfda.io.visits import Visits
 from robfda.numerics.arrays import Floats
 from robfda.numerics.moments import signs_of_peaks
@@ -80,11 +81,11 @@ def units_of(visits: Visits) -> Units:
 
 @dataclass(frozen=True, eq=False)
 class ScaledModel:
-    """A model for standardised data, their units, and the unit of its squared distances."""
+    """A model for standardised data, their units, and the law of its squared distances."""
 
     model: Model
     units: Units
-    distance_unit: float
+    distance_law: DistanceLaw
 
     @cached_property
     def _axes(self) -> tuple[Floats, Floats, Floats]:
@@ -128,10 +129,10 @@ class ScaledModel:
         """Return the model as plain data, for a pickle."""
         basis = self.model.basis
         model = vars(self.model) | {"basis": (basis.n_knots, basis.degree)}
-        return {"model": model, "units": vars(self.units), "distance_unit": self.distance_unit}
+        return {"model": model, "units": vars(self.units), "distance_law": vars(self.distance_law)}
 
 
 def scaled_model_from_state(state: State) -> ScaledModel:
     """Undo `ScaledModel.to_state`."""
     model = Model(**state["model"] | {"basis": SplineBasis(*state["model"]["basis"])})
-    return ScaledModel(model, Units(**state["units"]), state["distance_unit"])
+    return ScaledModel(model, Units(**state["units"]), DistanceLaw(**state["distance_law"]))

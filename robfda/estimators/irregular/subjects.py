@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from robfda.estimators.irregular.choice import distance_pvalues
 from robfda.estimators.irregular.scaled_model import ScaledModel
 from robfda.io.convert import as_sample
 from robfda.io.visits import Visits
@@ -49,7 +48,7 @@ def judge_subjects(scaled: ScaledModel, visits: Visits, grid: Axis, level: float
         f"{plural(scaled.model.rank, 'component')} only, and less than the true curves do."
     )
     notes = (*(note for note in visits.notes if note != GAPS_KEPT), fitted)
-    pvalues = distance_pvalues(known.squared_distances, sums.counts, scaled.distance_unit)
+    pvalues = scaled.distance_law.pvalues(known.squared_distances, sums.counts)
     return Subjects(
         sample=replace(curves, notes=notes),
         scores=scores,
