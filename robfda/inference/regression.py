@@ -40,6 +40,7 @@ RegressionPlot: TypeAlias = Literal["coefficient", "fitted", "outlier_map", "cro
 # A residual is outlying beyond this many standard deviations, as in Rousseeuw and van Zomeren.
 RESIDUAL_CUTOFF = 2.5
 _LEAST_N = 8
+_FEW = 20
 # Cross-validation tries one component for every so many observations that were kept.
 _OBSERVATIONS_PER_COMPONENT = 3
 _KINDS = ("regular", "good leverage", "vertical outlier", "bad leverage")
@@ -250,12 +251,17 @@ def _leverage(pca: TrimmedPCA) -> Floats:
     return np.maximum(within, ratio(found.orthogonal_distances, cutoff))
 
 
-def _notes(y: Floats, is_robust: bool, reached_most: bool) -> list[str]:
+def _notes(y: Floats, n_used: int, is_robust: bool, reached_most: bool) -> list[str]:
     notes = []
     if is_robust and 2 * np.count_nonzero(y == np.median(y)) > len(y):
         notes.append(
             "Over half the responses are equal, so a robust fit takes all others for outliers. "
             "For classes, use trimmed_classifier; for least squares, pass beta=0."
+        )
+    if is_robust and n_used < _FEW:
+        notes.append(
+            f"With only {n_used} observations in the fit, regular ones are often taken for "
+            "outliers. Compare it with least squares, beta=0."
         )
     if reached_most:
         notes.append("Cross-validation chose the most components tried. Raise max_components.")
@@ -285,7 +291,7 @@ def trimmed_regression(
 
     The :math:`\hat\phi_j` are the components of `trimmed_pca`. The observations that it kept give
     the :math:`b_j`, by an MM-regression of the response on their scores. That has a breakdown
-    point of 50%, and 95% of the efficiency of least squares for normal errors.
+    point near :math:`(n - k) / 2n`, and 95% of the efficiency of least squares for normal errors.
 
     Parameters
     ----------
@@ -386,7 +392,7 @@ def trimmed_regression(
         cv_errors=fit.cv_errors,
         pca=pca,
         response_name=str(getattr(y, "name", None) or "response"),
-        notes=tuple(_notes(response, is_robust, reached_most)),
+        notes=tuple(_notes(response, int(is_used.sum()), is_robust, reached_most)),
         _slopes=fit.slopes,
         _at_mean=fit.intercept,
     )

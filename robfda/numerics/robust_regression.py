@@ -68,8 +68,16 @@ def _best_start(
     return min((_concentrate(design, y, start, size) for start in starts), key=lambda pair: pair[0])
 
 
+def _best_breakdown(n: int, n_parameters: int) -> float:
+    """Return the S-estimator's tuning for (n - p) / 2n, to the step of statsmodels' table.
+
+    With 1/2, the parameters could fit half of a small sample exactly, and the scale would collapse.
+    """
+    return max(round(10 * (1 - n_parameters / n)), 2) / 20
+
+
 def mm_regression(design: Floats, y: Floats, starts: Sequence[Floats] = ()) -> LinearFit:
-    """Fit with a breakdown point of 50% and an efficiency of 95% at the normal law.
+    """Fit with a breakdown point of up to 50% and an efficiency of 95% at the normal law.
 
     The design has the intercept first, and then uncorrelated predictors centred at 0.
     """
@@ -85,7 +93,9 @@ def mm_regression(design: Floats, y: Floats, starts: Sequence[Floats] = ()) -> L
         warnings.simplefilter("ignore")
         if largest_error > _ROUNDING:
             # Its starts from robust covariances of all columns are slow, and fail for small n.
-            model = RLMDetS(y, design, col_indices=[1] if p > 1 else None)
+            model = RLMDetS(
+                y, design, breakdown_point=_best_breakdown(n, p), col_indices=[1] if p > 1 else None
+            )
             first = model.fit(
                 size - 1, maxiter=_MOST_STEPS, maxiter_step=2, start_params_extra=[start]
             )

@@ -71,6 +71,14 @@ def match_values(ours: NDArray[Any], theirs: NDArray[Any]) -> Ints | None:
     return None if order is None else firsts[order]
 
 
+def _lacking(ours: Labels, theirs: Labels | None) -> str:
+    """Return a sentence that names our labels which theirs lack, if they share any."""
+    if theirs is None or are_positions(ours) or are_positions(theirs):
+        return ""
+    is_absent = ~np.isin(_texts(ours), _texts(theirs))
+    return f" It lacks {listing(ours[is_absent], 3)}." if 0 < is_absent.sum() < len(ours) else ""
+
+
 def match_labels(option: str, ours: Labels, theirs: Labels | None) -> Ints:
     """Return the position in the argument `option` of each of our observations.
 
@@ -94,8 +102,8 @@ def match_labels(option: str, ours: Labels, theirs: Labels | None) -> Ints:
             return in_order
         raise ValueError(
             f"{option} is about other observations, or its labels repeat: it has "
-            f"{listing(theirs, 3)}, and x has {listing(ours, 3)}. Compute it from the same sample "
-            "or, to go by position, pass a plain array."
+            f"{listing(theirs, 3)}, and x has {listing(ours, 3)}.{_lacking(ours, theirs)} Compute "
+            "it from the same sample or, to go by position, pass a plain array."
         )
     if one_side_lacks_labels:
         raise ValueError(
@@ -121,6 +129,7 @@ def rows_for(option: str, labels: Labels, given: object, count: int) -> Ints:
     if count != len(labels):
         raise ValueError(
             f"{option} must hold one value for each of the {len(labels)} observations, not {count}."
+            f"{_lacking(labels, theirs)}"
         )
     return match_labels(option, labels, theirs)
 
@@ -142,6 +151,8 @@ def number_per_observation(option: str, given: object, labels: Labels) -> Floats
         values = np.asarray(real_array(given), dtype=float)
     except TypeError as cause:
         raise TypeError(f"{option} must hold a number for each observation. {cause}") from None
+    if hasattr(given, "columns") and values.shape[1:] == (1,):
+        values = values[:, 0]
     if values.ndim != 1:
         raise ValueError(
             f"{option} must hold one number for each of the {len(labels)} observations, but has "

@@ -149,3 +149,25 @@ def test_degenerate_data():
 def test_bad_arguments(y, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         robfda.trimmed_regression(curves(), y, **options)
+
+
+def test_small_clean_samples_are_not_fitted_by_halves():
+    rng = np.random.default_rng(0)
+    flagged = []
+    for seed in range(20):
+        x, y = draw(30, seed)
+        fit = robfda.trimmed_regression(x + rng.normal(0, 0.1, x.shape), y)
+        flagged.append(fit.is_outlier.mean())
+        assert fit.scale > 0.1
+    assert np.mean(flagged) < 0.04
+    assert "With only" in " ".join(robfda.trimmed_regression(X[:12], Y[:12]).notes)
+
+
+def test_a_response_in_a_table_is_matched_by_label():
+    x = pd.DataFrame(X, index=[f"s{k}" for k in range(100)])
+    y = pd.Series(Y, x.index)
+    fit = robfda.trimmed_regression(x, y[::-1].to_frame(), n_components=3)
+    assert_array_equal(fit.response, Y)
+    for wrong in y.drop("s7"), y.rename({"s7": "S7"}):
+        with pytest.raises(ValueError, match="It lacks s7."):
+            robfda.trimmed_regression(x, wrong)
