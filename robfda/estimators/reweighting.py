@@ -22,6 +22,7 @@ from robfda.numerics.points import Points
 from robfda.numerics.quadratic_forms import relative_quantiles, tail_probabilities
 from robfda.numerics.ranks import TIE_TOLERANCE
 
+LEAST_TO_REWEIGHT = 8
 # Weights in the core fall from 1 to 0 between these tail probabilities of the distance.
 _CORE_TAILS = np.array([0.1, 0.01])
 _MOST_CORE_STEPS = 30
@@ -120,7 +121,7 @@ def _chance_outside_cluster(
 
 def reweighted(points: Points, start: Floats) -> Floats:
     """Return weights that are 1 for whatever fits the observations weighted by `start`."""
-    check_sample_size(len(points), 8, "reweight=True")
+    check_sample_size(len(points), LEAST_TO_REWEIGHT, "reweight=True")
     with np.errstate(over="ignore", under="ignore"):
         weights = _core_weights(points, start)
         for n_rounds in range(1, _MOST_ROUNDS + 1):

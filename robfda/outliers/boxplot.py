@@ -10,6 +10,7 @@ from robfda.arguments import check_choice, check_positive, check_sample_size, ch
 from robfda.depths.band import modified_band_depth
 from robfda.depths.ranking import Ranked, outlyingness_for, ranking_of
 from robfda.docstrings import with_shared_help
+from robfda.estimators.reweighting import LEAST_TO_REWEIGHT
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample_with_gaps
 from robfda.numerics.arrays import Bools, Floats, Seed
@@ -195,6 +196,12 @@ def _simulated_factor(sample: Sample, depth: DepthLike, rng: Seed, progress: boo
         raise ValueError(
             "factor='auto' orders simulated samples too, so depth must be a function, such as "
             "robfda.hdepth, and not its result."
+        )
+    check_sample_size(len(sample), LEAST_TO_REWEIGHT, "factor='auto'")
+    if sample.has_gaps:
+        raise ValueError(
+            "factor='auto' simulates from the covariance of whole curves, but x has gaps. Pass a "
+            "number, such as factor=1.5, or fill the gaps with irregular_pca."
         )
     # One thread: the user's depth function may not allow more.
     return adjusted_factor(sample, depth, rng, Parallel(1, progress))

@@ -20,14 +20,15 @@ _COLOUR_LIMIT = 5
 _LABEL_HEIGHT = 9.5
 
 
-def _name_rows(ax: Any, names: list[str], colours: list[Any] | None) -> None:
-    """Name as many rows as there is room for."""
+def _name_rows(ax: Any, names: list[str], colours: list[Any] | None) -> bool:
+    """Name as many rows as there is room for, and tell whether that is all of them."""
     room = max(ax.bbox.height * 72 / ax.figure.dpi // _LABEL_HEIGHT, 1)
     named = np.arange(0, len(names), math.ceil(len(names) / room))
     ax.set_yticks(named, [names[row] for row in named], parse_math=False, size="x-small")
     if colours is not None:
         for tick, row in zip(ax.get_yticklabels(), named, strict=True):
             tick.set_color(colours[row])
+    return len(named) == len(names)
 
 
 def plot_departure_map(
@@ -72,7 +73,8 @@ def plot_departure_map(
         title += f"\nfrom the top: {listing(names, 3)}"
         name_axes(ax, x_name, "rank, from 0 for the most outlying", canvas.titled(title))
         return ax
-    name_axes(ax, x_name, "observation, from the most outlying down", canvas.titled(title))
     colours = None if groups is None else [groups.colours[code] for code in groups.codes[order]]
-    _name_rows(ax, names, colours)
+    if not _name_rows(ax, names, colours) and n_flagged:
+        title += f"\nfrom the top: {listing(names[:n_flagged], 4)}"
+    name_axes(ax, x_name, "observation, from the most outlying down", canvas.titled(title))
     return ax

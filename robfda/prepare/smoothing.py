@@ -317,6 +317,11 @@ def smooth(
     reached = float(smoother.degrees_of_freedom(np.array([penalty]))[0])
     n_filled = int(np.count_nonzero(np.isnan(original.values) & ~np.isnan(values)))
     notes = _notes(reached, asked, n_points, int(is_spike.sum()), n_filled)
+    if smoother.size < n_points / 2:
+        notes.append(
+            "The grid is so uneven that the splines cannot follow the curves where it is densest. "
+            "Smooth on a more even scale, such as grid=np.log(t)."
+        )
     if is_spike.sum() > _MANY_SPIKES * np.count_nonzero(~np.isnan(curves)):
         notes.append(
             "Over a tenth of the values were ignored as spikes. If they are real, as in sparse "

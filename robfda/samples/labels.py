@@ -70,7 +70,7 @@ def as_index(labels: Labels) -> pd.Index:
     """Return labels as an index that joins with the table they came from."""
     import pandas as pd
 
-    if labels.dtype == object and all(isinstance(label, tuple) for label in labels):
+    if labels.dtype == object and len(labels) and all(isinstance(one, tuple) for one in labels):
         level_names = dict(labels.dtype.metadata or {}).get("level_names")
         return pd.MultiIndex.from_tuples(labels.tolist(), names=level_names)
     return pd.Index(labels, name="label")

@@ -64,3 +64,12 @@ def test_several_central_regions():
 def test_bad_regions_are_refused(regions):
     with pytest.raises(ValueError, match="regions must"):
         robfda.functional_boxplot(curves(), regions=regions)
+
+
+def test_what_prevents_the_adjustment_is_blamed_on_the_factor():
+    with pytest.raises(ValueError, match="factor='auto' needs at least 8"):
+        robfda.functional_boxplot(curves(7), factor="auto")
+    values = curves()
+    values[0, 3] = np.nan
+    with pytest.raises(ValueError, match="factor='auto'.*gaps"):
+        robfda.functional_boxplot(robfda.as_sample(values, missing="keep"), factor="auto")

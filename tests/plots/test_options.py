@@ -286,3 +286,9 @@ def test_the_ball(metric):
         radii.plot("ball", label=4)
     with pytest.raises(ValueError, match="within one sample"):
         robfda.alpha_radii(X, reference=X[:9]).plot("ball")
+
+
+def test_a_heat_map_too_tall_to_name_every_row_names_the_flagged_in_its_title():
+    values = curves(100)
+    values[[3, 7]] += [[90], [60]]
+    assert "from the top: 3, 7" in robfda.detect_outliers(values).plot("heatmap").get_title()

@@ -165,3 +165,10 @@ def test_blocks_and_threads_do_not_change_the_result():
 def test_bad_arguments(x, options, message):
     with pytest.raises((TypeError, ValueError), match=message):
         robfda.smooth(x, **options)
+
+
+def test_a_grid_too_uneven_for_the_knots_gets_a_note():
+    values = np.tanh(np.linspace(-3, 3, 60)) + np.random.default_rng(0).normal(0, 0.02, (10, 60))
+    grid = np.geomspace(1, 1e6, 60)
+    assert "so uneven" in " ".join(robfda.smooth(values, grid=grid).sample.notes)
+    assert "so uneven" not in " ".join(robfda.smooth(values, grid=np.log(grid)).sample.notes)

@@ -259,3 +259,11 @@ def test_components_for_a_share_of_the_variance(function):
 def test_channels_are_named_once():
     with pytest.raises(TypeError, match="Pass only one"):
         robfda.as_sample(np.ones((3, 4, 2)), (None,), channel_names="ab", component_names="ab")
+
+
+def test_an_empty_selection_with_text_labels_can_be_exported():
+    table = pd.DataFrame(curves(20), index=[f"s{k}" for k in range(20)])
+    nobody = robfda.functional_boxplot(table, factor=100).flagged
+    assert nobody.to_frame().shape == (0, table.shape[1])
+    assert nobody.to_frame(long=True).empty
+    assert nobody.to_xarray().shape == (0, table.shape[1])

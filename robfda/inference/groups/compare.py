@@ -88,9 +88,9 @@ def _trimming_notes(factor: Factor, design: Design, trimming: GroupTrimming) -> 
     sizes = np.bincount(design.groups[design.is_used])
     is_small = trimming.alpha * sizes <= _LEAST_IN_BALL - 1
     if is_small.any():
-        notes.append(
-            f"Group {listing(factor.levels[is_small])} is too small to tell outliers from the rest."
-        )
+        names = listing(factor.levels[is_small])
+        subject = f"Group {names} is" if is_small.sum() == 1 else f"Groups {names} are"
+        notes.append(f"{subject} too small to tell outliers from the rest.")
     # A fixed beta trims all groups alike, so the adaptive rule counts the outliers for it too.
     members = (
         np.flatnonzero((design.groups == number) & design.is_used) for number in range(len(sizes))
