@@ -1,6 +1,6 @@
 """Time robfda beside its peers, and at scale. Needs the extra "peers".
 
-python benchmarks/performance.py                # everything: about 25 minutes
+python benchmarks/performance.py                # everything: about 40 minutes
 python benchmarks/performance.py peers study    # chosen parts
 
 The parts are peers, reading, awkward, tenfold, scale, interrupt and study.
@@ -36,13 +36,13 @@ def seconds(call):
     return min([first, *timeit.repeat(call, number=1, repeat=min(int(8 / first), 7))])
 
 
-def traced(call):
-    """Return the time of one run, and the most megabytes that it allocated."""
+def peak(call):
+    """Return the most megabytes that a run allocates. Tracing slows it, so it is not timed."""
     tracemalloc.start()
-    spent = timeit.timeit(call, number=1)
-    peak = tracemalloc.get_traced_memory()[1]
+    call()
+    most = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return spent, peak / 1e6
+    return most / 1e6
 
 
 def row(*cells):
@@ -51,7 +51,7 @@ def row(*cells):
 
 def race(work, ours, peer, theirs):
     mine, other = seconds(ours), theirs if isinstance(theirs, float) else seconds(theirs)
-    row(work, f"{mine:.3f}", peer, f"{other:.3f}", f"{other / mine:.2f}", f"{traced(ours)[1]:.0f}")
+    row(work, f"{mine:.3f}", peer, f"{other:.3f}", f"{other / mine:.2f}", f"{peak(ours):.0f}")
 
 
 def bare_product(x):
@@ -233,18 +233,10 @@ WORK = {
 def tenfold():
     row("Work", "n", "Seconds", "Peak (MB)", "Seconds at 10 n", "Peak at 10 n (MB)")
     for name, (n, make_call) in WORK.items():
-        usual = make_call(n)
-        peak = traced(usual)[1]
-        spent = min(timeit.repeat(usual, number=1, repeat=2))
-        larger_spent, larger_peak = traced(make_call(10 * n))
-        row(
-            name,
-            f"{n:,}",
-            f"{spent:.2f}",
-            f"{peak:.0f}",
-            f"{larger_spent:.1f}",
-            f"{larger_peak:.0f}",
-        )
+        cells = []
+        for call in make_call(n), make_call(10 * n):
+            cells += [f"{seconds(call):.2f}", f"{peak(call):.0f}"]
+        row(name, f"{n:,}", *cells)
 
 
 def scale():
@@ -253,8 +245,7 @@ def scale():
     matplotlib.use("Agg")
 
     def show(work, call):
-        spent, peak = traced(call)
-        row(work, f"{spent:.1f}", f"{peak:.0f}")
+        row(work, f"{seconds(call):.1f}", f"{peak(call):.0f}")
 
     row("Work", "Seconds", "Peak (MB)")
     images = np.random.default_rng(0).standard_normal((200, 256, 256))
