@@ -103,8 +103,6 @@ def _separator(text: str) -> str:
 def _read_with_pandas(path: Path, head: FileTable, separator: str, encoding: str) -> pd.DataFrame:
     """Return the body, with the columns that may be labels as text, and no empty rows."""
     text_places = [head.places[column] for column in head.texts]
-    # One place more covers the empty cell after a separator at the end of each line.
-    other_places = set(range(head.places[-1] + 2)) - set(text_places)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         frame = pd.read_csv(
@@ -112,14 +110,17 @@ def _read_with_pandas(path: Path, head: FileTable, separator: str, encoding: str
             sep=r"\s+" if separator == " " else separator,
             header=None,
             skiprows=head.first_line - 1,
-            converters=dict.fromkeys(text_places, str.strip),
+            # As bytes, a label such as "NA" is not taken for a missing value.
+            converters=dict.fromkeys(text_places, str.encode),
             decimal=head.style.decimal,
-            na_values=dict.fromkeys(other_places, frozenset([*MISSING, "nan"])),
+            na_values=[*MISSING, "nan"],
             keep_default_na=False,
             encoding=encoding,
             skipinitialspace=True,
             compression=None,
         )
+    for place in text_places:
+        frame[place] = pd.Series([cell.decode().strip() for cell in frame[place]], dtype=object)
     has_no_text = (frame[text_places] == "").all(axis=1)
     if not has_no_text.any():
         return frame
