@@ -284,6 +284,34 @@ def test_labels_that_look_missing_stay_in_a_large_table(path):
     assert robfda.read_sample(path).labels.tolist() == labels
 
 
+@pytest.mark.parametrize(
+    ("separator", "above"),
+    [
+        (",", '"sample\nname"'),
+        (",", '"A title\nof three\nlines"\n\nid'),
+        (",", 'From a 5" cell\n\n\nid'),
+        (";", '"A title\r\nof two lines"\r\nid'),
+        (" ", '"A title\nof two lines"\nid'),
+    ],
+)
+def test_line_breaks_above_a_large_table_cost_no_row(path, separator, above):
+    values = curves(3000, 8)
+    labels = [f"s{k}" for k in range(3000)]
+    table = pd.DataFrame(values, labels, GRID).to_csv(sep=separator, lineterminator="\n")
+    path.write_text(above + table, newline="")
+    x = robfda.read_sample(path)
+    assert x.labels.tolist() == labels
+    assert_allclose(x.values, values, atol=1e-12)
+
+
+@pytest.mark.parametrize("padding", range(0, 200, 50))
+def test_labels_with_line_breaks_in_a_large_table(path, padding):
+    labels = [f"s\nof\n{k}" for k in range(3000)]
+    frame = pd.DataFrame(curves(3000, 8), labels, GRID)
+    frame.to_csv(path, index_label="id" + "_" * padding, lineterminator="\n")
+    assert robfda.read_sample(path).labels.tolist() == labels
+
+
 def test_thousands_in_the_header_and_the_body(path):
     path.write_text("id;900;1 100,5\na;1.234,5;2,5\n")
     x = robfda.read_sample(path)

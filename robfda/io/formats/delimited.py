@@ -17,6 +17,7 @@ from robfda.io.tables.cells import MISSING, is_number
 from robfda.io.tables.rows import FileTable, Row
 from robfda.io.tables.table import find_table
 from robfda.notes import Remark
+from robfda.numerics.arrays import Floats
 
 # The layout of a large file is found from this many bytes at its start, and some lines more.
 _HEAD_BYTES = 1 << 16
@@ -100,7 +101,9 @@ def _separator(text: str) -> str:
     return max("\t;|, ", key=score)
 
 
-def _read_with_pandas(path: Path, head: FileTable, separator: str, encoding: str) -> pd.DataFrame:
+def _read_with_pandas(
+    path: Path, head: FileTable, n_rows_above: int, separator: str, encoding: str
+) -> pd.DataFrame:
     """Return the body, with the columns that may be labels as text, and no empty rows."""
     text_places = [head.places[column] for column in head.texts]
     with warnings.catch_warnings():
@@ -109,7 +112,7 @@ def _read_with_pandas(path: Path, head: FileTable, separator: str, encoding: str
             path,
             sep=r"\s+" if separator == " " else separator,
             header=None,
-            skiprows=head.first_line - 1,
+            skiprows=n_rows_above,
             # As bytes, a label such as "NA" is not taken for a missing value.
             converters=dict.fromkeys(text_places, str.encode),
             decimal=head.style.decimal,
@@ -140,10 +143,30 @@ def _is_plain(frame: pd.DataFrame, head: FileTable) -> bool:
     return all(dtype.kind in "if" for dtype in frame.dtypes[numeric])
 
 
-def _quick_body(path: Path, head: FileTable, separator: str, encoding: str) -> FileTable | None:
-    """Read a large body with pandas, or return None if it holds anything that needs a look."""
+def _starts_with(numbers: Floats, head: FileTable) -> bool:
+    """Tell whether pandas found the same first rows. A stray quote above them can mislead it."""
+    first = numbers[: len(head.numbers)]
+    if first.shape != head.numbers.shape:
+        return False
+    # pandas may round the last digits differently.
+    with np.errstate(all="ignore"):
+        return bool(np.allclose(first, head.numbers, rtol=1e-9, atol=1e-15, equal_nan=True))
+
+
+def _quick_body(
+    path: Path, rows: list[Row], separator: str, encoding: str, options: ReadOptions
+) -> FileTable | None:
+    """Read a large table, of which `rows` are the first, with pandas.
+
+    Return None if it holds anything that needs a look.
+    """
+    head = find_table(rows, separator, options)
+    if head.has_footer:
+        return None
+    # pandas skips rows, not lines, and a quoted cell may span several lines.
+    n_rows_above = sum(row.line < head.first_line for row in rows)
     try:
-        frame = _read_with_pandas(path, head, separator, encoding)
+        frame = _read_with_pandas(path, head, n_rows_above, separator, encoding)
     except pd.errors.ParserError:
         return None
     if not _is_plain(frame, head):
@@ -162,7 +185,7 @@ def _quick_body(path: Path, head: FileTable, separator: str, encoding: str) -> F
         if None in read and column not in head.first_text:
             return None
         numbers[:, column] = np.array(read, dtype=float)
-    return replace(head, numbers=numbers, texts=texts)
+    return replace(head, numbers=numbers, texts=texts) if _starts_with(numbers, head) else None
 
 
 def _read(path: Path, encoding: str, options: ReadOptions) -> FileTable:
@@ -182,8 +205,9 @@ def _read(path: Path, encoding: str, options: ReadOptions) -> FileTable:
             n_cells *= len(text.split()) / cells_in_head
         if not options.na_values and lines[-1].count(separator) < _MOST_COLUMNS_FOR_PANDAS:
             require_file_memory(_BYTES_PER_NUMBER * n_cells, path)
-            head = find_table(split_rows(text, separator), separator, options)
-            table = None if head.has_footer else _quick_body(path, head, separator, encoding)
+            # The last row may be cut short, at a line break inside quotes.
+            whole_rows = split_rows(text, separator)[:-1]
+            table = _quick_body(path, whole_rows, separator, encoding, options)
             if table is not None:
                 return table
         require_file_memory(_BYTES_PER_TEXT * n_cells, path)
