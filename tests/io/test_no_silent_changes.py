@@ -292,6 +292,7 @@ def test_labels_that_look_missing_stay_in_a_large_table(path):
         (",", 'From a 5" cell\n\n\nid'),
         (";", '"A title\r\nof two lines"\r\nid'),
         (" ", '"A title\nof two lines"\nid'),
+        (" ", '"An open quote\nid'),
     ],
 )
 def test_line_breaks_above_a_large_table_cost_no_row(path, separator, above):
@@ -310,6 +311,17 @@ def test_labels_with_line_breaks_in_a_large_table(path, padding):
     frame = pd.DataFrame(curves(3000, 8), labels, GRID)
     frame.to_csv(path, index_label="id" + "_" * padding, lineterminator="\n")
     assert robfda.read_sample(path).labels.tolist() == labels
+
+
+@pytest.mark.parametrize(("n", "line"), [(30, 5), (3000, 5), (3000, 2500)])
+def test_stray_quotes_do_not_swallow_rows(path, n, line):
+    labels = [f"s{k}" for k in range(n)]
+    lines = pd.DataFrame(curves(n, 8), labels, GRID).to_csv().splitlines()
+    lines[line - 1] = '"' + lines[line - 1]
+    lines[line + 5] = lines[line + 5].replace(",", '",', 1)
+    path.write_text("\n".join(lines))
+    with pytest.raises(ValueError, match=f"quote on line {line} is left open"):
+        robfda.read_sample(path)
 
 
 def test_thousands_in_the_header_and_the_body(path):

@@ -1,23 +1,16 @@
-"""Text files: their encoding and separator, and a fast way through large ones."""
+"""Text files: their encoding, and the choice between reading row by row and with pandas."""
 
 import codecs
-import csv
-import io
-import re
-import warnings
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
-
 from robfda.io.limits import require_file_memory
 from robfda.io.options import ReadOptions
-from robfda.io.tables.cells import MISSING, is_number
-from robfda.io.tables.rows import FileTable, Row
+from robfda.io.tables.large import read_large_table
+from robfda.io.tables.rows import FileTable
+from robfda.io.tables.splitting import find_separator, split_table
 from robfda.io.tables.table import find_table
 from robfda.notes import Remark
-from robfda.numerics.arrays import Floats
 
 # The layout of a large file is found from this many bytes at its start, and some lines more.
 _HEAD_BYTES = 1 << 16
@@ -54,151 +47,17 @@ def _encoding(start: bytes) -> str:
     return "utf-8"
 
 
-def _words(line: str) -> list[str]:
-    """Split a line at runs of spaces outside quotes."""
-    if line.count('"') < 2:
-        return line.split()
-    words = re.findall(r'"((?:\\"|""|[^"])*)"(?!\S)|(\S+)', line)
-    return [bare or re.sub(r'[\\"]"', '"', quoted) for quoted, bare in words]
-
-
-def split_rows(text: str, separator: str) -> list[Row]:
-    """Split a text into rows, at separators outside quotes."""
-    if separator == " ":
-        lines = io.StringIO(text, newline=None)
-        return [Row(number, _words(line)) for number, line in enumerate(lines, start=1)]
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    rows = []
-    line = 1
-    try:
-        for cells in reader:
-            rows.append(Row(line, list(map(str.strip, cells))))
-            line = reader.line_num + 1
-    except csv.Error as cause:
-        raise ValueError(f"Line {line} cannot be split ({cause}). Is a quote left open?") from cause
-    return rows
-
-
-def _separator(text: str) -> str:
-    """Choose the separator under which the largest share of the last lines' cells are numbers."""
-    if declared := re.match(r'"?sep=(.)"?[\r\n]', text):
-        return declared[1]
-    lines = [line for line in text.splitlines() if re.search(r"\d", line)]
-    tail = "\n".join(line[:2000] for line in lines[-10:])
-
-    def score(separator: str) -> float:
-        try:
-            rows = [row for row in split_rows(tail, separator) if len(row.cells) > 1]
-        except ValueError:
-            return 0.0
-        cells = [cell for row in rows for cell in row.cells[1:]]
-        usable = [cell for cell in cells if is_number(cell) or cell in MISSING]
-        # Commas and spaces also occur inside cells, so they are weaker evidence.
-        weight = 0.5 if separator in ", " else 1.0
-        # Where no cell is a number, as with 20%, splitting at all must decide.
-        return weight * len(rows) * (len(usable) / max(len(cells), 1) + 1e-3)
-
-    return max("\t;|, ", key=score)
-
-
-def _read_with_pandas(
-    path: Path, head: FileTable, n_rows_above: int, separator: str, encoding: str
-) -> pd.DataFrame:
-    """Return the body, with the columns that may be labels as text, and no empty rows."""
-    text_places = [head.places[column] for column in head.texts]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-        frame = pd.read_csv(
-            path,
-            sep=r"\s+" if separator == " " else separator,
-            header=None,
-            skiprows=n_rows_above,
-            # As bytes, a label such as "NA" is not taken for a missing value.
-            converters=dict.fromkeys(text_places, str.encode),
-            decimal=head.style.decimal,
-            na_values=[*MISSING, "nan"],
-            keep_default_na=False,
-            encoding=encoding,
-            skipinitialspace=True,
-            compression=None,
-        )
-    for place in text_places:
-        frame[place] = pd.Series([cell.decode().strip() for cell in frame[place]], dtype=object)
-    has_no_text = (frame[text_places] == "").all(axis=1)
-    if not has_no_text.any():
-        return frame
-    return frame[~(has_no_text & frame.drop(columns=text_places).isna().all(axis=1))]
-
-
-def _is_plain(frame: pd.DataFrame, head: FileTable) -> bool:
-    """Tell whether the body goes on as its head began, with numbers in the same columns."""
-    numeric = [place for column, place in enumerate(head.places) if column not in head.texts]
-    if not numeric or head.places[-1] >= frame.shape[1]:
-        return False
-    if frame[frame.columns.difference(head.places)].notna().any(axis=None):
-        return False
-    # pandas pads a short row, which shows as a gap in the last column.
-    if frame[numeric[-1]].isna().nunique() > 1:
-        return False
-    return all(dtype.kind in "if" for dtype in frame.dtypes[numeric])
-
-
-def _starts_with(numbers: Floats, head: FileTable) -> bool:
-    """Tell whether pandas found the same first rows. A stray quote above them can mislead it."""
-    first = numbers[: len(head.numbers)]
-    if first.shape != head.numbers.shape:
-        return False
-    # pandas may round the last digits differently.
-    with np.errstate(all="ignore"):
-        return bool(np.allclose(first, head.numbers, rtol=1e-9, atol=1e-15, equal_nan=True))
-
-
-def _quick_body(
-    path: Path, rows: list[Row], separator: str, encoding: str, options: ReadOptions
-) -> FileTable | None:
-    """Read a large table, of which `rows` are the first, with pandas.
-
-    Return None if it holds anything that needs a look.
-    """
-    head = find_table(rows, separator, options)
-    if head.has_footer:
-        return None
-    # pandas skips rows, not lines, and a quoted cell may span several lines.
-    n_rows_above = sum(row.line < head.first_line for row in rows)
-    try:
-        frame = _read_with_pandas(path, head, n_rows_above, separator, encoding)
-    except pd.errors.ParserError:
-        return None
-    if not _is_plain(frame, head):
-        return None
-    texts = {column: frame[head.places[column]].tolist() for column in head.texts}
-    repeats_header = head.header is not None and head.header[0] in texts[0]
-    if repeats_header:
-        return None
-
-    numbers = np.empty((len(frame), len(head.places)), order="F")
-    for column, place in enumerate(head.places):
-        if column not in texts:
-            numbers[:, column] = frame[place].to_numpy()
-            continue
-        read = [head.style.read(cell) for cell in texts[column]]
-        if None in read and column not in head.first_text:
-            return None
-        numbers[:, column] = np.array(read, dtype=float)
-    return replace(head, numbers=numbers, texts=texts) if _starts_with(numbers, head) else None
-
-
 def _read(path: Path, encoding: str, options: ReadOptions) -> FileTable:
     with path.open(encoding=encoding, newline="") as file:
         lines = file.readlines(_HEAD_BYTES)
         lines += [file.readline() for _ in range(_HEAD_LINES + options.skip)]
         text = "".join(lines).removeprefix("\ufeff")
-        separator = options.sep or _separator(text)
+        separator = options.sep or find_separator(text)
         cells_in_head = text.count(separator) + len(lines)
         require_file_memory(_BYTES_PER_TEXT * cells_in_head, path)
         is_whole_file = not lines[-1]
         if is_whole_file:
-            return find_table(split_rows(text, separator), separator, options)
+            return find_table(split_table(text, separator), separator, options)
 
         n_cells = cells_in_head * path.stat().st_size / len(text.encode(encoding))
         if separator == " ":
@@ -206,12 +65,12 @@ def _read(path: Path, encoding: str, options: ReadOptions) -> FileTable:
         if not options.na_values and lines[-1].count(separator) < _MOST_COLUMNS_FOR_PANDAS:
             require_file_memory(_BYTES_PER_NUMBER * n_cells, path)
             # The last row may be cut short, at a line break inside quotes.
-            whole_rows = split_rows(text, separator)[:-1]
-            table = _quick_body(path, whole_rows, separator, encoding, options)
+            whole_rows = split_table(text, separator)[:-1]
+            table = read_large_table(path, whole_rows, separator, encoding, options)
             if table is not None:
                 return table
         require_file_memory(_BYTES_PER_TEXT * n_cells, path)
-        return find_table(split_rows(text + file.read(), separator), separator, options)
+        return find_table(split_table(text + file.read(), separator), separator, options)
 
 
 def _refuse_mixed_encodings(path: Path) -> None:

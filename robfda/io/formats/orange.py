@@ -4,10 +4,10 @@ import re
 from dataclasses import replace
 from itertools import dropwhile
 
-from robfda.io.formats.delimited import split_rows
 from robfda.io.options import ReadOptions
 from robfda.io.tables.cells import is_number
 from robfda.io.tables.rows import Row
+from robfda.io.tables.splitting import split_rows
 from robfda.io.tables.table import find_table
 from robfda.io.tables.wide import wide_values
 from robfda.report.text import listing
