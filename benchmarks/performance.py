@@ -1,6 +1,6 @@
 """Time robfda beside its peers, and at scale. Needs the extra "peers".
 
-python benchmarks/performance.py                # everything: about 40 minutes
+python benchmarks/performance.py                # everything: about 25 minutes
 python benchmarks/performance.py peers study    # chosen parts
 
 The parts are peers, reading, awkward, tenfold, scale, interrupt and study.
