@@ -60,13 +60,13 @@ def read_table(path: Path, options: ReadOptions) -> FileTable:
     return _WORKBOOKS.get(_suffix(path), read_delimited)(path, options)
 
 
-def read_file(path: Path, options: ReadOptions) -> RawSample:
-    """Read one file that holds a whole sample."""
+def read_file(path: Path, layout: TextFormat | None, options: ReadOptions) -> RawSample:
+    """Read one file that holds a whole sample. `layout` is what `text_format` found."""
     if reader := _ARRAY_READERS.get(_suffix(path)):
         return choose_values(reader(path, options), options)
     if _suffix(path) in _R_FILES:
         return read_r(path, options)
-    if layout := text_format(path, options):
+    if layout:
         return read_format(path, layout, options)
     return wide_values(read_table(path, options), options)
 

@@ -140,7 +140,7 @@ def read_sample(
         layout = text_format(path, options) if path.is_file() else None
     if path.is_file() and not (layout and layout.is_one_observation):
         with naming(path):
-            raw = read_file(path, options)
+            raw = read_file(path, layout, options)
         if grid_is_in_file(path, options):
             grid = None
     else:

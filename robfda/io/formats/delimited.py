@@ -31,7 +31,9 @@ _BYTE_ORDER_MARKS = {
 }
 
 
-def _encoding(start: bytes) -> str:
+def _encoding(path: Path) -> str:
+    with path.open("rb") as file:
+        start = file.read(1024)
     for mark, name in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return name
@@ -97,8 +99,7 @@ def read_text(path: Path, options: ReadOptions, n_characters: int = -1) -> str:
     """Return the start of a text file or, by default, all of it."""
     bytes_per_byte = _BYTES_PER_NUMBER if n_characters < 0 else 1
     require_file_memory(bytes_per_byte * path.stat().st_size, path)
-    with path.open("rb") as file:
-        encoding = options.encoding or _encoding(file.read(1024))
+    encoding = options.encoding or _encoding(path)
     try:
         with path.open(encoding=encoding, newline="") as file:
             return file.read(n_characters).removeprefix("\ufeff")
@@ -113,8 +114,7 @@ def read_text(path: Path, options: ReadOptions, n_characters: int = -1) -> str:
 def read_delimited(path: Path, options: ReadOptions) -> FileTable:
     """Read a CSV, TSV or space-separated file."""
     require_file_memory(path.stat().st_size, path)
-    with path.open("rb") as file:
-        encoding = options.encoding or _encoding(file.read(1024))
+    encoding = options.encoding or _encoding(path)
     try:
         try:
             return _read(path, encoding, options)
