@@ -11,7 +11,7 @@ from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Seed
 from robfda.numerics.bands import BandCount, random_band_shares
-from robfda.numerics.pointwise import Counts, band_depths, integrate_counts
+from robfda.numerics.pointwise import Counts, band_depths, integrate_counts, one_sided_shares
 from robfda.numerics.ranks import merge_ties
 from robfda.parallel.runner import Parallel
 from robfda.report.summary import Fact
@@ -152,17 +152,6 @@ def band_depth(
     )
 
 
-def _one_sided_shares(n: int, J: int) -> Floats:
-    """Return, for m from 0 to n, the sum over k = 2, ..., J of ``comb(m, k) / comb(n, k)``."""
-    m = np.arange(n + 1)
-    share = m / n
-    total = np.zeros(n + 1)
-    for k in range(1, J):
-        share = share * np.maximum(m - k, 0) / (n - k)
-        total += share
-    return total
-
-
 @with_shared_help
 def modified_band_depth(
     x: SampleLike,
@@ -215,7 +204,7 @@ def modified_band_depth(
     values = comparison.grid_values("Modified band depth")
     n = len(values.reference)
     J = _check_band_size(J, n)
-    one_sided = _one_sided_shares(n, J)
+    one_sided = one_sided_shares(np.arange(n + 1), n, J)
 
     def pointwise_depth(counts: Counts) -> Floats:
         return (J - 1) - one_sided[counts.below] - one_sided[counts.above]

@@ -12,7 +12,7 @@ from robfda.depths.radii import AlphaRadii, alpha_radii, check_alpha, radii_cave
 from robfda.depths.ranking import Ranked, outlyingness_for, ranking_of
 from robfda.estimators.mixture import GammaMixture, check_radii, fit_mixture
 from robfda.estimators.reweighting import reweighted
-from robfda.estimators.weights import hard_weights, shared_weights, soft_weights
+from robfda.estimators.weights import radius_weights, shared_weights
 from robfda.numerics.arrays import Bools, Floats, Seed
 from robfda.numerics.ranks import ceil_share, floor_share, merge_ties
 from robfda.parallel.runner import Parallel
@@ -180,10 +180,8 @@ class TrimmingOptions:
         )
 
     def _weights(self, outlyingness: Floats, beta: float, beta1: float | None) -> Floats:
-        if beta1 is not None:
-            return soft_weights(outlyingness, beta, beta1)
-        if self.by is None and beta > 0:
-            return hard_weights(outlyingness, beta)
+        if self.by is None or beta1 is not None:
+            return radius_weights(outlyingness, beta, beta1)
         return shared_weights(outlyingness, beta)
 
     def _breakdown_point(

@@ -33,6 +33,13 @@ def soft_weights(outlyingness: Floats, beta: float, beta1: float) -> Floats:
     return _or_most_central(weights, outlyingness)
 
 
+def radius_weights(radii: Floats, beta: float, beta1: float | None) -> Floats:
+    """Trim softly if `beta1` is given, and else hard. Hard trimming with beta 0 keeps all."""
+    if beta1 is not None:
+        return soft_weights(radii, beta, beta1)
+    return hard_weights(radii, beta) if beta > 0 else np.ones(len(radii))
+
+
 def shared_weights(outlyingness: Floats, beta: float) -> Floats:
     """Drop the ``floor(beta n)`` most outlying; those tied at the cut share what is left."""
     n_kept = len(outlyingness) - floor_share(beta, len(outlyingness))

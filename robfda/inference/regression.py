@@ -32,7 +32,7 @@ from robfda.samples.dataset import SampleLike
 from robfda.samples.flags import Flags
 from robfda.samples.grouping import canvas_for
 from robfda.samples.matching import number_per_observation
-from robfda.samples.results import Columns, Functions, most_outlying_table, part
+from robfda.samples.results import N_SHOWN, Columns, Functions, most_outlying_table, part
 from robfda.samples.sample import Sample
 
 RegressionPlot: TypeAlias = Literal["coefficient", "fitted", "outlier_map", "cross_validation"]
@@ -166,7 +166,8 @@ class TrimmedRegression(Flags):
         facts.append(("Intercept", self.intercept))
         for kind in reversed(_KINDS[1:]):
             facts.append((kind.capitalize(), listing(self.labels[self.kind == kind]) or "none"))
-        table = most_outlying_table(self.labels, self._columns(), largest(self._outlyingness(), 5))
+        worst = largest(self._outlyingness(), N_SHOWN)
+        table = most_outlying_table(self.labels, self._columns(), worst)
         title = "Classical regression" if _is_classical(self.pca) else "Trimmed regression"
         return Summary(title, facts, [table], [*self.notes, *self.sample.notes])
 

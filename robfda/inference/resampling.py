@@ -9,7 +9,7 @@ import numpy as np
 from robfda.depths.known_radii import knowing_radii
 from robfda.estimators.estimate import Estimator, estimate_of
 from robfda.estimators.mean import TrimmedMean, trimmed_mean
-from robfda.estimators.weights import hard_weights, soft_weights
+from robfda.estimators.weights import radius_weights
 from robfda.numerics.arrays import BLOCK_CELLS, Floats, Ints, spans
 from robfda.numerics.ranks import ceil_share, merge_ties
 from robfda.numerics.resampled_radii import ResampledRadii
@@ -30,9 +30,7 @@ class _Shares:
     beta1: float | None
 
     def weights(self, radii: Floats) -> Floats:
-        if self.beta1 is None:
-            return hard_weights(radii, self.beta)
-        return soft_weights(radii, self.beta, self.beta1)
+        return radius_weights(radii, self.beta, self.beta1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -100,3 +100,18 @@ def ratio(numerator: ArrayLike, denominator: ArrayLike) -> Floats:
 def unit_rows(rows: Floats) -> Floats:
     """Scale each row to norm 1. A row of zeros stays as it is."""
     return ratio(rows, row_norms(rows)[:, None])
+
+
+def equal_rows(values: Floats) -> tuple[Ints, Ints, Ints]:
+    """Return the first of each set of equal rows, each row's set, and the sizes of the sets."""
+    rows = np.ascontiguousarray(values + 0.0)  # This makes -0.0 the same as 0.0.
+    as_bytes = rows.view(f"V{rows.itemsize * rows.shape[1]}").ravel()
+    _, firsts, places, counts = np.unique(
+        as_bytes, return_index=True, return_inverse=True, return_counts=True
+    )
+    return firsts, places, counts
+
+
+def true_runs(flags: Bools) -> Ints:
+    """Return a row for each run of True, with its first position and the one after its last."""
+    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robfda.numerics.arrays import Floats, Ints, ratio, row_norms, spread_positions
+from robfda.numerics.arrays import Floats, Ints, equal_rows, ratio, row_norms, spread_positions
 from robfda.numerics.distances import DistancesTo
 from robfda.numerics.memory import require_floats
 from robfda.numerics.points import Points
@@ -49,23 +49,13 @@ class Distinct:
         return np.ones(len(self.points)) if self.counts is None else self.counts
 
 
-def _equal_rows(values: Floats) -> tuple[Ints, Ints, Ints]:
-    """Return the first of each set of equal rows, each row's set, and the sizes of the sets."""
-    rows = np.ascontiguousarray(values + 0.0)  # This makes -0.0 the same as 0.0.
-    as_bytes = rows.view(f"V{rows.itemsize * rows.shape[1]}").ravel()
-    _, firsts, places, counts = np.unique(
-        as_bytes, return_index=True, return_inverse=True, return_counts=True
-    )
-    return firsts, places, counts
-
-
 def distinct(points: Points) -> Distinct:
     """Merge the copies among some points, if there are enough to matter."""
     if _is_worth_a_search(points):
         pilot = points.values(spread_positions(len(points), _PILOT_SIZE))
-        if len(_equal_rows(pilot)[0]) < len(pilot) - 1:
+        if len(equal_rows(pilot)[0]) < len(pilot) - 1:
             require_floats(4 * points.stored.size, "Finding the copies")
-            firsts, places, counts = _equal_rows(points.values())
+            firsts, places, counts = equal_rows(points.values())
             return Distinct(points[firsts], places, counts.astype(float))
     return Distinct(points, slice(None), None)
 

@@ -52,15 +52,19 @@ def counts_around(queries: Floats, reference: Floats, cells: slice = slice(None)
     return Counts(below, len(reference) - at_most)
 
 
+def one_sided_shares(m: Ints, n: int | Ints, J: int) -> Floats:
+    """Return the sum over k = 2, ..., J of ``comb(m, k) / comb(n, k)``."""
+    share = m / n
+    total = np.zeros(share.shape)
+    for k in range(1, J):
+        share = share * np.maximum(m - k, 0) / (n - k)
+        total += share
+    return total
+
+
 def band_depths(counts: Counts, n: int | Ints, J: int) -> Floats:
     """Return the share of the bands of k of n curves that hold each value, summed over k to `J`."""
-    depths = np.full(counts.below.shape, J - 1.0)
-    for on_one_side in counts:
-        share = on_one_side / n
-        for k in range(1, J):
-            share = share * np.maximum(on_one_side - k, 0) / (n - k)
-            depths -= share
-    return depths
+    return J - 1 - one_sided_shares(counts.below, n, J) - one_sided_shares(counts.above, n, J)
 
 
 def cell_blocks(queries: Floats, reference: Floats) -> list[slice]:

@@ -19,3 +19,13 @@ def median_and_mad(values: Floats) -> tuple[Floats, Floats]:
     rows = np.array(values.T, order="C")
     median = _sorted_median(rows)
     return median, _sorted_median(np.abs(rows - median[..., None]))
+
+
+def nan_medians(values: Floats) -> Floats:
+    """Return the median along the last axis of the values that are not NaN."""
+    ordered = np.sort(values, axis=-1)
+    counts = np.count_nonzero(~np.isnan(values), axis=-1, keepdims=True)
+    lower = np.take_along_axis(ordered, np.maximum(counts - 1, 0) // 2, axis=-1)
+    upper = np.take_along_axis(ordered, counts // 2, axis=-1)
+    medians: Floats = (lower + upper)[..., 0] / 2
+    return medians

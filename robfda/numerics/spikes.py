@@ -8,7 +8,7 @@ observations.
 import numpy as np
 
 from robfda.numerics.arrays import Floats, squared
-from robfda.numerics.scales import NORMAL_MAD
+from robfda.numerics.scales import NORMAL_MAD, nan_medians
 
 # Smaller residuals are rounding.
 ROUNDING = 1e-9
@@ -18,21 +18,11 @@ _BISQUARE = 4.685
 _LEAST_TO_SHARE = 5
 
 
-def _medians(values: Floats) -> Floats:
-    """Return the median along the last axis of the values that are not NaN."""
-    ordered = np.sort(values, axis=-1)
-    counts = np.count_nonzero(~np.isnan(values), axis=-1, keepdims=True)
-    lower = np.take_along_axis(ordered, np.maximum(counts - 1, 0) // 2, axis=-1)
-    upper = np.take_along_axis(ordered, counts // 2, axis=-1)
-    medians: Floats = (lower + upper)[..., 0] / 2
-    return medians
-
-
 def _running_median(curves: Floats, window: int) -> Floats:
     """Return the median of the values around each point. At the ends the window moves inwards."""
     length = curves.shape[-1]
     window = min(window, length)
-    medians = _medians(np.lib.stride_tricks.sliding_window_view(curves, window, axis=-1))
+    medians = nan_medians(np.lib.stride_tricks.sliding_window_view(curves, window, axis=-1))
     return medians[..., np.clip(np.arange(length) - window // 2, 0, length - window)]
 
 
@@ -55,7 +45,7 @@ def _scale(residuals: Floats, overall: Floats, local: Floats) -> Floats:
     """Return the larger of two scales, raised where most observations have large residuals."""
     scale: Floats = np.fmax(np.fmax(overall[..., None], local), ROUNDING)
     if len(residuals) >= _LEAST_TO_SHARE:
-        typical = NORMAL_MAD * _medians(np.moveaxis(np.abs(residuals) / scale, 0, -1))
+        typical = NORMAL_MAD * nan_medians(np.moveaxis(np.abs(residuals) / scale, 0, -1))
         scale *= np.fmax(typical, 1)
     return scale
 
@@ -64,7 +54,7 @@ def residual_scale(residuals: Floats, width: int) -> Floats:
     """Return each curve's MAD, or that of the residuals around a point where it is larger."""
     sizes = NORMAL_MAD * np.abs(residuals)
     # A spike and the neighbours that it disturbs stay a minority of this window.
-    return _scale(residuals, _medians(sizes), _running_median(sizes, 2 * width + 5))
+    return _scale(residuals, nan_medians(sizes), _running_median(sizes, 2 * width + 5))
 
 
 def bisquare_weights(residuals: Floats, scale: Floats) -> Floats:
@@ -79,7 +69,7 @@ def without_spikes(curves: Floats, width: int) -> Floats:
     """Return 0 for gaps and for points far from a running median, and 1 for the others."""
     medians = _median_curve(curves, width)
     residuals = curves - medians
-    noise = NORMAL_MAD * _medians(_steps(curves)) / np.sqrt(2)
+    noise = NORMAL_MAD * nan_medians(_steps(curves)) / np.sqrt(2)
     # On a slope, a running median is off by about one step.
     slope = _running_median(_steps(medians), 2 * width + 1)
     return (bisquare_weights(residuals, _scale(residuals, noise, slope)) > 0).astype(float)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from robfda.numerics.arrays import Bools, spread_positions
+from robfda.numerics.arrays import Bools, spread_positions, true_runs
 from robfda.numerics.distances import paired_distances
 from robfda.numerics.points import Points
 from robfda.report.text import label_text
@@ -17,8 +17,7 @@ _LEAST_FOR_DRIFT = 30
 
 def run_notes(is_outlier: Bools, labels: Labels) -> list[str]:
     """Return a note on the longest run of flags, if a random order would hardly give one."""
-    edges = np.flatnonzero(np.diff(is_outlier, prepend=False, append=False))
-    starts, stops = edges[::2], edges[1::2]
+    starts, stops = true_runs(is_outlier).T
     length = int(np.max(stops - starts, initial=0))
     if length < _SHORTEST_RUN or is_outlier.all():
         return []

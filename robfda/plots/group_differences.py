@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from robfda.numerics.arrays import Bools, Floats
+from robfda.numerics.arrays import Bools, Floats, true_runs
 from robfda.plots.canvas import Canvas
 from robfda.plots.figures import FAINT, WIDE, Drawn, as_drawn, cutoff_style, dashes
 from robfda.plots.functions import Trace, difference_image, image_of
@@ -29,8 +29,7 @@ def _cell_edges(points: Any) -> Any:
 def _shade(plot: LinePlot, differs: Bools) -> None:
     edges = _cell_edges(plot.layout.axes[0])
     for panel, is_marked in plot.by_panel(differs):
-        changes = np.flatnonzero(np.diff(is_marked, prepend=False, append=False))
-        for start, stop in edges[changes].reshape(-1, 2):
+        for start, stop in edges[true_runs(is_marked)]:
             panel.axvspan(start, stop, color=FAINT, alpha=0.4, linewidth=0, zorder=0)
 
 

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from robfda.numerics.arrays import Floats, Ints, row_norms
 from robfda.numerics.memory import require_floats
+from robfda.numerics.scales import nan_medians
 from robfda.plots.canvas import Canvas, Groups
 from robfda.plots.channels import size_for
 from robfda.plots.figures import (
@@ -58,10 +59,8 @@ _SCORE_COLOURS = ("#9ECAE1", BLUE, "#762A83", "#A50F15")
 def pointwise_median(sample: Observations, rows: Ints | None = None) -> Trace:
     """Return the median at each cell, of a few hundred observations at most."""
     rows = np.arange(len(sample.values)) if rows is None else rows
-    ordered = np.sort(on_grid(sample, thinned(rows, _MOST_IN_MEDIAN)), axis=0)
-    counts = np.count_nonzero(~np.isnan(ordered), axis=0, keepdims=True)
-    middles = np.concatenate([np.maximum(counts - 1, 0) // 2, counts // 2])
-    return Trace(np.take_along_axis(ordered, middles, axis=0).mean(axis=0), "median", {})
+    values = on_grid(sample, thinned(rows, _MOST_IN_MEDIAN))
+    return Trace(nan_medians(np.moveaxis(values, 0, -1)), "median", {})
 
 
 def _distances_from_median(sample: Observations, rows: Ints) -> Floats:

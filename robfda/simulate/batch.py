@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from robfda.estimators.mixture import share_of_smaller_group
-from robfda.estimators.weights import hard_weights, shared_weights, soft_weights
+from robfda.estimators.weights import radius_weights, shared_weights
 from robfda.numerics.arrays import Floats, ratio, squared
 from robfda.numerics.bands import BandCount
 from robfda.numerics.gamma_fit import fit_gamma_mixtures
@@ -103,15 +103,11 @@ class Batch:
                 share_of_smaller_group(fit.posterior) for fit in fit_gamma_mixtures(self._radii)
             )
             pairs = zip(self._radii, betas, strict=True)
-            return [
-                hard_weights(radii, beta) if beta else np.ones(len(radii)) for radii, beta in pairs
-            ]
+            return [radius_weights(radii, beta, None) for radii, beta in pairs]
         assert rule.beta is not None
         if rule.by is not None:
             return [shared_weights(scores, rule.beta) for scores in getattr(self, rule.by)]
-        if rule.beta1 is None:
-            return [hard_weights(radii, rule.beta) for radii in self._radii]
-        return [soft_weights(radii, rule.beta, rule.beta1) for radii in self._radii]
+        return [radius_weights(radii, rule.beta, rule.beta1) for radii in self._radii]
 
     def _estimates(self, name: str, target: str) -> Floats:
         """Return the coordinates of the location or the first component of each sample."""

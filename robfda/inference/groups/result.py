@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from robfda.arguments import check_choice
 from robfda.docstrings import with_shared_help
 from robfda.estimators.trimming_report import TRIMMING_LEGEND
-from robfda.numerics.arrays import Bools, Floats, largest
+from robfda.numerics.arrays import Bools, Floats, largest, true_runs
 from robfda.plots.canvas import ColourLike
 from robfda.plots.figures import AxesLike, Drawn
 from robfda.plots.group_differences import plot_group_means, plot_pointwise_pvalues
@@ -117,12 +117,9 @@ class GroupComparison(SampleResult):
         if differs.ndim > 1:
             return f"{share_text(int(differs.sum()), int(self.sample.mask.sum()))} of the cells"
         t = self.sample.layout.axes[0]
-        starts, ends = (
-            np.flatnonzero(np.diff(differs, prepend=False, append=False)).reshape(-1, 2).T
-        )
         stretches = [
             point_text(t[a]) if b == a + 1 else f"{point_text(t[a])} to {point_text(t[b - 1])}"
-            for a, b in zip(starts, ends, strict=True)
+            for a, b in true_runs(differs)
         ]
         return f"{self.sample.layout.axis_names[0]} {listing(stretches, 4)}"
 

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robfda.estimators.weights import hard_weights, soft_weights, taper
+from robfda.estimators.weights import radius_weights, taper
 from robfda.inference.groups.permutations import Design
 from robfda.numerics.arrays import Floats, Ints, row_blocks
 from robfda.numerics.distances import DistancesTo
 from robfda.numerics.memory import require_floats
 from robfda.numerics.points import Points
 from robfda.numerics.ranks import ceil_share, merge_ties
-from robfda.numerics.scales import NORMAL_MAD
+from robfda.numerics.scales import NORMAL_MAD, median_and_mad
 
 # The adaptive weight falls from 1 to 0 between these robust z-scores of the log radius.
 _FULL_WEIGHT_UP_TO = 2.5
@@ -35,19 +35,14 @@ def distance_matrix(points: Points) -> Floats:
     return matrix
 
 
-def _middle(values: Floats) -> float:
-    ordered = np.sort(values)
-    return float(ordered[(len(values) - 1) // 2] + ordered[len(values) // 2]) / 2
-
-
 def adaptive_weights(radii: Floats) -> Floats:
     """Give full weight to all but the radii that stand out from the others."""
     weights = np.ones(len(radii))
     is_positive = radii > 0  # A radius is 0 among many copies.
     if np.count_nonzero(is_positive) >= _LEAST_FOR_A_SCALE:
         logarithms = np.log(radii[is_positive])
-        excess = logarithms - _middle(logarithms)
-        scores = excess / max(NORMAL_MAD * _middle(np.abs(excess)), _LEAST_SCALE)
+        median, mad = median_and_mad(logarithms)
+        scores = (logarithms - median) / max(NORMAL_MAD * float(mad), _LEAST_SCALE)
         position = (scores - _FULL_WEIGHT_UP_TO) / (_NO_WEIGHT_FROM - _FULL_WEIGHT_UP_TO)
         weights[is_positive] = taper(position)
     return weights
@@ -106,10 +101,7 @@ class GroupTrimming:
             return np.ones(len(members))
         if self.beta is None:
             return self.adaptive(members)
-        radii = merge_ties(self._radii(members))
-        if self.beta1 is None:
-            return hard_weights(radii, self.beta)
-        return soft_weights(radii, self.beta, self.beta1)
+        return radius_weights(merge_ties(self._radii(members)), self.beta, self.beta1)
 
     def by_group(self, design: Design, groups: Ints) -> Floats:
         """Return the weights with a row for each group, 0 for those who are not in it."""

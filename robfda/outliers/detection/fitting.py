@@ -4,7 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from robfda.numerics.arrays import Bools, Floats, Ints, ratio, row_norms, spread_positions
+from robfda.numerics.arrays import (
+    Bools,
+    Floats,
+    Ints,
+    equal_rows,
+    ratio,
+    row_norms,
+    spread_positions,
+)
 from robfda.numerics.distances import DistancesTo
 from robfda.numerics.memory import require_floats
 from robfda.numerics.points import Points, plain_points
@@ -106,13 +114,6 @@ def _fit_radius_model(reference: Sample, alpha: float) -> RadiusModel:
     return RadiusModel(geometries, test_laws, ranking_laws, groups, regular)
 
 
-def _distinct(sample: Sample) -> tuple[Ints, Ints]:
-    """Return the first of each set of equal observations, and the set of each observation."""
-    values = np.ascontiguousarray(sample.points.values() + 0.0)
-    words = values.view(f"V{values.shape[1] * values.itemsize}").ravel()
-    return np.unique(words, return_index=True, return_inverse=True)[1:]
-
-
 def _evenly_by_distance(points: Points) -> Ints:
     """Thin the points so that the order of the rows does not matter and no distance is favoured."""
     if len(points) <= MOST_IN_REFERENCE:
@@ -129,8 +130,8 @@ def fit_model(sample: Sample, alpha: float) -> tuple[Model, Ints, list[str]]:
     cells = sample.mask.size
     n_floats = (3 * len(sample) + 16 * min(len(sample), MOST_IN_REFERENCE)) * cells
     require_floats(n_floats, "Outlier detection", "Pass subsample=.")
-    firsts, sets = _distinct(sample)
-    is_common = sets == np.bincount(sets).argmax()
+    firsts, sets, sizes = equal_rows(sample.points.values())
+    is_common = sets == sizes.argmax()
     if 2 * is_common.sum() > len(sample):
         note = "Over half the observations are equal, so all others have a p-value of 0."
         return MajorityModel(fit_inliers(sample.points, is_common)), np.arange(len(sample)), [note]
