@@ -219,6 +219,15 @@ def test_degenerate_samples():
         robfda.detect_outliers(curves(3))
 
 
+def test_a_negligible_departure_where_all_curves_agree_is_not_flagged():
+    x = np.random.default_rng(0).standard_normal((100, 30))
+    x[:, :10] = 0
+    x[7, 4] = 0.01
+    assert not robfda.detect_outliers(x).is_outlier[7]
+    x[7, 4] = 5
+    assert robfda.detect_outliers(x).is_outlier[7]
+
+
 def test_new_observations_are_screened_at_the_level():
     found = robfda.detect_outliers(karhunen_loeve(500, rng=0), 0.05)
     assert 0.02 < found.predict(karhunen_loeve(3000, rng=1)).is_outlier.mean() < 0.07

@@ -122,6 +122,18 @@ def test_clean_samples_have_no_group_and_few_flags(law):
     assert np.mean([one.is_outlier for one in found]) < 0.05
 
 
+def test_a_cluster_wider_than_the_main_part_is_a_group_if_a_gap_cuts_it_off():
+    x = noise(100)
+    x[:10] = 3 * x[:10] + 30
+    assert_array_equal(robfda.detect_outliers(x).group, np.arange(100) < 10)
+
+
+def test_the_ends_of_one_strong_component_are_not_flagged():
+    rng = np.random.default_rng(1)
+    samples = [clean_sample("one component", 50, rng) for _ in range(40)]
+    assert max(robfda.detect_outliers(x).is_outlier.mean() for x in samples) <= 0.1
+
+
 def test_a_cluster_that_only_the_steps_show_is_named():
     x = 0.03 * curves(100, 50) + 3 * curves(100, 1, seed=1)
     x[:30] += 0.6 * np.sin(np.linspace(0, 12, 50))
