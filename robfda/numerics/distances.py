@@ -82,3 +82,13 @@ class DistancesTo:
             kth = select_columns(rows @ self._extended.T, ks, _TIED)
             least_safe = 2 * _LEAST_SAFE_SHARE * own_squares + _LEAST_SAFE_SQUARE
             return np.where((kth > least_safe) & (kth < np.inf), np.sqrt(kth) * self.unit, np.nan)
+
+
+def distances_among(points: Points) -> Floats:
+    """Return the square matrix of the distances between all points."""
+    n = len(points)
+    distances_from = DistancesTo(points)
+    matrix = np.empty((n, n))
+    for rows in row_blocks(n, n):
+        matrix[rows] = distances_from(points[rows])
+    return matrix

@@ -6,7 +6,7 @@ import numpy as np
 
 from robfda.numerics.arrays import Floats, Ints, ratio
 from robfda.numerics.memory import require_floats
-from robfda.numerics.pointwise import Counts
+from robfda.numerics.pointwise import Counts, counts_around
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,12 +28,10 @@ class PartialCounts:
 def partial_counts(queries: Floats, reference: Floats, shares: Floats, least: int) -> PartialCounts:
     """Count at each cell. It weighs by the curves seen there, if these are at least `least`."""
     require_floats(6 * queries.size + reference.size, "The depth")
-    ordered = np.sort(reference.T, axis=1)  # NaN comes last.
     sizes = np.count_nonzero(~np.isnan(reference), axis=0)[:, None]
-    pairs = list(zip(ordered, queries.T, strict=True))
-    below = np.array([row.searchsorted(values, side="left") for row, values in pairs])
-    at_most = np.array([row.searchsorted(values, side="right") for row, values in pairs])
+    below, above = counts_around(queries, reference)
+    above -= len(reference) - sizes  # NaN sorts last, so the gaps were counted as above.
     is_used = ~np.isnan(queries.T) & (sizes >= least)
     weights = shares[:, None] * sizes * is_used
-    counts = Counts(below * is_used, (sizes - at_most) * is_used)
+    counts = Counts(below * is_used, above * is_used)
     return PartialCounts(counts, np.maximum(sizes, least), ratio(weights, weights.sum(axis=0)))

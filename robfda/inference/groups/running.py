@@ -6,8 +6,10 @@ import numpy as np
 
 from robfda.inference.groups.permutations import Design
 from robfda.inference.groups.statistics import Statistic, Test, differences, standardised
-from robfda.inference.groups.weights import GroupTrimming, distance_matrix, pooled_weights
+from robfda.inference.groups.weights import GroupTrimming, pooled_weights
 from robfda.numerics.arrays import BLOCK_CELLS, Floats, spans
+from robfda.numerics.distances import distances_among
+from robfda.numerics.memory import require_floats
 from robfda.parallel.runner import Parallel
 from robfda.samples.sample import Sample
 
@@ -56,7 +58,9 @@ def prepare_job(
     """Compute what all permutations share: the standardised values and the distances."""
     trimming = rule
     if rule.beta != 0 or rule.beta1 is not None:
-        distances = distance_matrix(sample.points)
+        way_out = "Test a random part of the sample, or pass beta=0."
+        require_floats(2 * len(sample) ** 2, "The matrix of distances", way_out)
+        distances = distances_among(sample.points)
         least_weights = pooled_weights(distances, design)
         trimming = replace(rule, distances=distances, least_weights=least_weights)
     values = standardised(sample.points.values())

@@ -7,9 +7,6 @@ import numpy as np
 from robfda.estimators.weights import radius_weights, taper
 from robfda.inference.groups.permutations import Design
 from robfda.numerics.arrays import Floats, Ints, row_blocks
-from robfda.numerics.distances import DistancesTo
-from robfda.numerics.memory import require_floats
-from robfda.numerics.points import Points
 from robfda.numerics.ranks import ceil_share, merge_ties
 from robfda.numerics.scales import NORMAL_MAD, median_and_mad
 
@@ -21,18 +18,6 @@ _LEAST_SCALE = 0.05
 _LEAST_FOR_A_SCALE = 3
 # A cluster with this share of the size of a small group could be a group, and is not trimmed.
 _CLUSTER_SHARE = 0.7
-
-
-def distance_matrix(points: Points) -> Floats:
-    """Return the distances between all points."""
-    n = len(points)
-    way_out = "Test a random part of the sample, or pass beta=0."
-    require_floats(2 * n**2, "The matrix of distances", way_out)
-    distances_from = DistancesTo(points)
-    matrix = np.empty((n, n))
-    for rows in row_blocks(n, n):
-        matrix[rows] = distances_from(points[rows])
-    return matrix
 
 
 def adaptive_weights(radii: Floats) -> Floats:

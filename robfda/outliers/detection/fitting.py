@@ -13,7 +13,7 @@ from robfda.numerics.arrays import (
     row_norms,
     spread_positions,
 )
-from robfda.numerics.distances import DistancesTo
+from robfda.numerics.distances import distances_among
 from robfda.numerics.memory import require_floats
 from robfda.numerics.points import Points, plain_points
 from robfda.numerics.ranks import ceil_share, merge_ties
@@ -35,11 +35,6 @@ from robfda.samples.sample import Sample
 LEAST_N = 8
 # A larger reference would hardly change the laws, and the time grows with it.
 MOST_IN_REFERENCE = 1500
-
-
-def _distance_matrix(coordinates: Floats) -> Floats:
-    points = plain_points(coordinates)
-    return DistancesTo(points)(points)
 
 
 def _excess_radii(distances: Floats, alpha: float) -> Floats:
@@ -66,11 +61,12 @@ def _centred(points: Points) -> tuple[Floats, float]:
 def _groups_and_geometries(reference: Sample, alpha: float) -> tuple[list[Group], Geometries]:
     """Find the central half and the separate groups, and whiten by what is central outside them."""
     coordinates, unit = _centred(reference.points)
-    distances = _distance_matrix(coordinates)
+    distances = distances_among(plain_points(coordinates))
     excess = _excess_radii(distances, alpha)
     uses_steps = has_informative_steps(reference)
     if uses_steps:
-        excess = np.maximum(excess, _excess_radii(_distance_matrix(steps(reference, unit)), alpha))
+        step_distances = distances_among(plain_points(steps(reference, unit)))
+        excess = np.maximum(excess, _excess_radii(step_distances, alpha))
 
     groups = find_groups(coordinates, distances, _lower_half(excess), alpha)
     is_main = np.ones(len(reference), dtype=bool)
