@@ -17,11 +17,11 @@ from robfda.extras import require_extra
 from robfda.inference.regression import trimmed_regression
 from robfda.io.axes import GridLike
 from robfda.io.convert import unwrap
-from robfda.io.dataframes import is_table
 from robfda.io.new_data import as_new_observations
 from robfda.numerics.arrays import Floats, Ints
 from robfda.outliers.detection.detect import detect_outliers
 from robfda.outliers.detection.fitting import LEAST_N
+from robfda.samples.dataframes import is_table
 from robfda.samples.dataset import SampleLike
 from robfda.samples.matching import find_copies
 from robfda.samples.sample import Sample

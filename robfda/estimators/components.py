@@ -19,7 +19,6 @@ from robfda.estimators.component_plots import (
     draw_observations,
 )
 from robfda.estimators.outlier_map import score_distances
-from robfda.io.dataframes import as_pandas, is_table
 from robfda.io.new_data import as_new_observations
 from robfda.numerics.arrays import Bools, Floats, ratio, squared
 from robfda.numerics.memory import require_floats
@@ -35,6 +34,7 @@ from robfda.plots.figures import AxesLike, Drawn
 from robfda.report.summary import Fact
 from robfda.report.table import Table
 from robfda.report.text import listing
+from robfda.samples.dataframes import as_pandas, is_table
 from robfda.samples.dataset import SampleLike
 from robfda.samples.matching import match_names
 from robfda.samples.results import Columns, Functions, SampleResult

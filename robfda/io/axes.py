@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from robfda.report.text import listing
 from robfda.samples.grids import Axis, check_axis
+from robfda.samples.time_zones import dates_for, with_zone, zone_of
 
 # One axis, or one for each dimension of the domain. None is an even axis on [0, 1].
 GridLike: TypeAlias = ArrayLike | Sequence[ArrayLike | None]
@@ -27,7 +28,7 @@ def read_points(points: object, what: str = "The grid") -> Axis:
             f"{what} must be a one-dimensional array of numbers or dates, or a tuple with one "
             f"such array per axis, not {axis.dtype} of shape {axis.shape}."
         )
-    axis = axis.astype("datetime64[us]" if axis.dtype.kind == "M" else float)
+    axis = with_zone(axis.astype("M8[us]" if axis.dtype.kind == "M" else float), zone_of(axis))
     unusable = np.flatnonzero(~np.isfinite(axis))
     if len(unusable):
         raise ValueError(f"{what} is missing or infinite at position {listing(unusable)}.")
@@ -37,6 +38,15 @@ def read_points(points: object, what: str = "The grid") -> Axis:
 def read_axis(points: object) -> Axis:
     """Return one axis of a grid, which must rise or fall strictly."""
     return check_axis(read_points(points))
+
+
+def read_axis_like(points: object, times: Axis) -> Axis:
+    """Return a grid for data that were measured at `times`, and in their time zone."""
+    axis = read_axis(points)
+    if axis.dtype.kind != "M" or zone_of(times) is None or zone_of(axis) is not None:
+        return axis
+    is_in_utc = isinstance(points, np.ndarray) and points.dtype.kind == "M"
+    return dates_for(axis if is_in_utc else axis.astype(object), times)
 
 
 def read_grid(grid: GridLike | None) -> list[Axis | None] | None:

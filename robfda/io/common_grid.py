@@ -56,7 +56,8 @@ def _choose_grid(places_of_each: list[Ints], points: Axis) -> Axis:
     if last - first < 2 * count:
         return points[first : last + 1]
     even = points[first] + (points[last] - points[first]) * np.linspace(0, 1, count)
-    return np.append(even[:-1], points[last])  # The end is exact, whatever the rounding.
+    # The end is exact, whatever the rounding.
+    return np.append(even[:-1], points[last]).astype(points.dtype)
 
 
 def _interpolate(known: Floats, values: Floats, t: Floats, name: str, missing: str) -> Floats:

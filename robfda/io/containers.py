@@ -1,5 +1,6 @@
 """xarray's and scikit-fda's containers, read without importing either package."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +19,7 @@ from robfda.samples.labels import own_labels
 from robfda.samples.matching import axis_key
 from robfda.samples.raw import RawSample
 from robfda.samples.sample import Sample
+from robfda.samples.time_zones import with_zone
 from robfda.samples.values import real_array
 
 # The number of points at which a basis is evaluated for plots.
@@ -26,6 +28,8 @@ _POINTS_TO_DRAW = 201
 
 def _title(variable: Any) -> str | None:
     name = variable.attrs.get("long_name", variable.name)
+    if re.fullmatch(r"dim_\d+", str(name)):  # This is what xarray calls a dimension with no name.
+        name = None
     units = variable.attrs.get("units")
     if units:
         return f"{name or 'value'} ({units})"
@@ -35,9 +39,9 @@ def _title(variable: Any) -> str | None:
 def _coordinate_values(coordinate: Any) -> Any:
     """Return a coordinate as an array, dates with a time zone in UTC."""
     index = coordinate.to_index()
-    if getattr(index, "tz", None) is not None:
-        index = index.tz_convert(None)
-    return np.asarray(index)
+    if getattr(index, "tz", None) is None:
+        return np.asarray(index)
+    return with_zone(np.asarray(index.tz_convert(None)), index.tz)
 
 
 def _holds_names(array: Any, dim: Any) -> bool:

@@ -10,7 +10,8 @@ from robfda.arguments import is_from
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike, read_grid
 from robfda.io.containers import from_fdatabasis, from_fdatagrid, from_xarray
-from robfda.io.dataframes import is_table
+from robfda.io.tables.names import label_names
+from robfda.samples.dataframes import as_pandas, is_table
 from robfda.samples.dataset import SampleLike
 from robfda.samples.grids import Axis, Quadrature
 from robfda.samples.labels import Labels, LabelsLike, as_labels, own_labels
@@ -52,8 +53,8 @@ def as_sample(
         surfaces, and so on. Each axis rises or falls strictly. None, alone or in the tuple,
         is an even axis on [0, 1]. Dates count in days, times of day in hours.
     labels : array_like or str, optional
-        One label per observation, or the name of a table's column that holds them. By default
-        the data's own, or else the position, from 0.
+        One label per observation, or the name of a table's column that holds them, or a list of
+        such names. By default the data's own, or else the position, from 0.
     quadrature : {"trapezoid", "unit"} or array_like, optional
         The weights :math:`w_j`: the trapezoid rule, all 1, or your own. By default the trapezoid
         rule, but a `Sample` keeps its own.
@@ -97,8 +98,8 @@ def as_sample(
         domain = source.require_grid("Setting a grid, a quadrature or names")
         raw = to_raw(source)
         quadrature = domain.quadrature if quadrature is None else quadrature
-    elif is_table(source) and isinstance(labels, str):
-        raw = unpack(source, read_grid(grid), label_column=labels)
+    elif is_table(source) and (names := _label_columns(source, labels)):
+        raw = unpack(source, read_grid(grid), label_columns=names)
     else:
         raw = unpack(source, read_grid(grid))
         if labels is not None:
@@ -107,6 +108,13 @@ def as_sample(
     if channel_names is not None:
         raw = replace(raw, channels=channel_names)
     return build_sample(raw, "trapezoid" if quadrature is None else quadrature, missing)
+
+
+def _label_columns(table: Any, labels: object) -> list[str]:
+    """Return the columns of a table that ``labels=`` names."""
+    if isinstance(labels, str):
+        return [labels]
+    return label_names(labels, as_pandas(table).columns) if isinstance(labels, list) else []
 
 
 def has_kept_gaps(x: object) -> bool:
@@ -174,7 +182,7 @@ def unwrap(data: object) -> Any:
 
 
 def unpack(
-    data: object, grid: Sequence[Axis | None] | None, *, label_column: str | None = None
+    data: object, grid: Sequence[Axis | None] | None, *, label_columns: Sequence[str] = ()
 ) -> RawSample:
     """Take the values out of their container, with its grid, labels and names.
 
@@ -183,7 +191,7 @@ def unpack(
     if is_table(data):
         from robfda.io.tables.frames import from_frame  # It needs pandas.
 
-        return from_frame(data, grid, label_column)
+        return from_frame(data, grid, label_columns)
     if is_from(data, "xarray", "DataArray", "Dataset"):
         return from_xarray(data, None if grid is None else len(grid))
     if is_from(data, "skfda", "FDataGrid"):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import chain
 from pathlib import Path
 
 from robfda.io.formats.delimited import read_delimited
@@ -13,6 +12,7 @@ from robfda.io.formats.r_files import read_r
 from robfda.io.formats.sheets import read_sheet
 from robfda.io.formats.variables import choose_values, names_variables
 from robfda.io.options import ReadOptions
+from robfda.io.other_formats import refuse_other_format
 from robfda.io.tables.rows import FileTable
 from robfda.io.tables.wide import wide_values
 from robfda.io.text_formats import TextFormat, find_format, read_format
@@ -24,12 +24,6 @@ _R_FILES = (".rda", ".rdata", ".rds")
 _WORKBOOKS = {".xlsx": read_sheet, ".xlsm": read_sheet, ".xls": read_old_sheet}
 # What counts as a table in a folder. A single file of any other suffix is read as text too.
 TABLES = (".csv", ".tsv", ".tab", ".txt", ".dat", *_WORKBOOKS)
-_REFUSED = {
-    (".pkl", ".pickle", ".joblib"): "Pickles can run code and are never read. Save it as .npz.",
-    (".ods",): "Save the sheet as .xlsx or .csv.",
-    (".gz", ".zip", ".bz2", ".xz"): "Unpack it first.",
-    (".json", ".parquet", ".h5", ".nc"): "Read it with pandas or xarray, and use as_sample.",
-}
 
 
 def _suffix(path: Path) -> str:
@@ -48,15 +42,15 @@ def naming(path: Path) -> Iterator[None]:
 
 def text_format(path: Path, options: ReadOptions) -> TextFormat | None:
     """Return the layout of a text file that has one of its own."""
-    other_suffixes = (*_ARRAY_READERS, *_R_FILES, *_WORKBOOKS, *chain(*_REFUSED))
-    return None if _suffix(path) in other_suffixes else find_format(path, options)
+    if _suffix(path) in (*_ARRAY_READERS, *_R_FILES, *_WORKBOOKS):
+        return None
+    if options.format is None:
+        refuse_other_format(path)
+    return find_format(path, options)
 
 
 def read_table(path: Path, options: ReadOptions) -> FileTable:
     """Read a text file or a workbook."""
-    for suffixes, way_out in _REFUSED.items():
-        if _suffix(path) in suffixes:
-            raise ValueError(f"read_sample takes no {path.suffix} files. {way_out}")
     return _WORKBOOKS.get(_suffix(path), read_delimited)(path, options)
 
 

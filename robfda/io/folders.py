@@ -12,6 +12,7 @@ from robfda.io.axes import read_axis
 from robfda.io.files import TABLES, naming, read_table, text_format
 from robfda.io.folder_grids import on_one_grid
 from robfda.io.options import ReadOptions
+from robfda.io.other_formats import refuse_other_format
 from robfda.io.tables.columns import measurements, read_whole_grid
 from robfda.io.tables.rows import FileTable
 from robfda.io.text_formats import read_format
@@ -113,6 +114,8 @@ def _files_at(path: Path) -> tuple[list[Path], list[str]]:
     if not files:
         problem = f"None of the files there is a table ({', '.join(TABLES)})."
         if others:
+            with naming(others[0]):
+                refuse_other_format(others[0])
             problem += f" To read others, name their suffix in a pattern: '*{others[0].suffix}'."
         if folders:
             pattern = str(path / "**" / "*.csv")

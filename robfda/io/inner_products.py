@@ -5,11 +5,11 @@ import hashlib
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robfda.io.dataframes import as_pandas, is_table
 from robfda.numerics.arrays import Floats
 from robfda.numerics.memory import require_floats
 from robfda.plots.layout import Layout
 from robfda.report.text import label_text
+from robfda.samples.dataframes import as_pandas, is_table
 from robfda.samples.domain import BasisDomain, GivenNames, GramDomain
 from robfda.samples.labels import LabelsLike, row_labels
 from robfda.samples.matching import match_points

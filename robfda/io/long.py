@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robfda.docstrings import with_shared_help
-from robfda.io.axes import read_axis, read_points
+from robfda.io.axes import read_axis_like, read_points
 from robfda.io.common_grid import IrregularCurves, on_common_grid
-from robfda.io.dataframes import as_pandas, is_table
 from robfda.numerics.arrays import Floats, Ints
 from robfda.numerics.memory import require_floats
 from robfda.report.text import label_text, listing
+from robfda.samples.dataframes import as_pandas, is_table
 from robfda.samples.grids import Axis, Quadrature
 from robfda.samples.labels import Labels, as_labels
 from robfda.samples.missing import MissingPolicy
@@ -86,7 +86,7 @@ def _observations(ids: pd.DataFrame) -> tuple[Ints, Labels]:
 
 def _grid_column(column: pd.Series) -> _GridColumn:
     from robfda.io.tables.headers import parse_points  # These need pandas.
-    from robfda.io.tables.times import spell_out_times
+    from robfda.samples.times import spell_out_times
 
     what = f"Column {column.name!r}"
     codes, distinct = column.factorize()
@@ -221,7 +221,8 @@ def from_long(
     keeps_gaps = missing == "keep" and filled_share >= _LEAST_FILLED_SHARE
     if len(axes) == 1 and (grid is not None or (filled_share < 1 and not keeps_gaps)):
         curves = IrregularCurves(labels, observations, axes[0].points, axes[0].places, values)
-        raw = on_common_grid(curves, None if grid is None else read_axis(grid), missing)
+        axis = None if grid is None else read_axis_like(grid, axes[0].points)
+        raw = on_common_grid(curves, axis, missing)
     elif grid is not None:
         raise ValueError("grid= is for curves. Surfaces must be measured on a common grid.")
     else:

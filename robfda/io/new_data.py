@@ -9,8 +9,8 @@ from robfda.arguments import is_from
 from robfda.io.axes import GridLike
 from robfda.io.containers import in_order_of
 from robfda.io.convert import as_sample, as_sample_with_gaps, is_plain_array, unpack, unwrap
-from robfda.io.dataframes import as_pandas, is_table
 from robfda.report.text import label_text
+from robfda.samples.dataframes import as_pandas, is_table
 from robfda.samples.dataset import SampleLike
 from robfda.samples.domain import Domain, GramDomain, GridDomain
 from robfda.samples.grids import same_axis

@@ -12,6 +12,7 @@ from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import with_labels, with_options
 from robfda.io.options import FileFormat, ReadOptions
+from robfda.io.tables.names import label_names
 from robfda.samples.grids import Quadrature
 from robfda.samples.labels import LabelsLike
 from robfda.samples.missing import MissingPolicy
@@ -71,7 +72,8 @@ def read_sample(
         By default rows, with an error if the file looks like the other way round. For arrays,
         "columns" means the last axis.
     labels : str, int, bool or array_like, optional
-        The column or variable of labels; whether the first column is one; or the labels.
+        The column or variable of labels, or a list of columns for labels of several levels;
+        whether the first column is one; or the labels themselves.
     drop : sequence of str or int
         Columns that are no measurements, by name or by position from 0.
     header : bool, optional
@@ -149,6 +151,6 @@ def read_sample(
     with naming(path):
         if grid is not None:  # The file's names belong to the file's grid.
             raw = replace(raw, axis_names=None)
-        if labels is not None and not isinstance(labels, str | int):
+        if not isinstance(labels, str | int | None) and not label_names(labels, raw.column_names):
             raw = with_labels(raw, labels)
         return build_sample(with_options(raw, grid, axis_names, value_name), quadrature, missing)

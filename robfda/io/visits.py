@@ -9,11 +9,11 @@ import numpy as np
 from robfda.arguments import is_from
 from robfda.io.axes import GridLike, read_points
 from robfda.io.convert import as_sample
-from robfda.io.dataframes import as_pandas, is_table
 from robfda.io.long import read_long_table
 from robfda.notes import Remark
 from robfda.numerics.arrays import Floats, Ints
 from robfda.report.text import label_text, listing, plural
+from robfda.samples.dataframes import as_pandas, is_table
 from robfda.samples.grids import Axis
 from robfda.samples.labels import Labels, as_labels
 from robfda.samples.values import real_array

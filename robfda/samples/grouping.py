@@ -19,6 +19,7 @@ from robfda.plots.canvas import (
 )
 from robfda.plots.figures import AxesLike
 from robfda.report.text import label_text, listing
+from robfda.samples.dataframes import as_column, as_pandas, is_table
 from robfda.samples.labels import Labels, as_labels
 from robfda.samples.matching import rows_for
 
@@ -49,10 +50,11 @@ def read_factor(option: str, given: Any, labels: Labels) -> Factor:
             f"{option} must hold a value for each observation, such as a column of a table, not "
             f"{given!r}."
         )
+    given = as_column(given)
     if isinstance(given, dict):
         given = pd.Series(given)
-    elif isinstance(given, pd.DataFrame) and given.shape[1] == 1:
-        given = given.iloc[:, 0]
+    elif is_table(given) and given.shape[1] == 1:
+        given = as_pandas(given).iloc[:, 0]
     is_categorical = isinstance(getattr(given, "dtype", None), pd.CategoricalDtype)
     if hasattr(given, "__array__") and np.ndim(given) != 1:
         raise ValueError(

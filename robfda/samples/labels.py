@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from robfda.arguments import is_from
 from robfda.numerics.arrays import read_only
+from robfda.samples.dataframes import as_column
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +42,7 @@ def as_labels(labels: LabelsLike | None, n: int) -> Labels:
         index: Any = labels
         array = tuple_labels(index, index.names)
     elif hasattr(labels, "__array__"):
-        array = np.asarray(labels).copy()
+        array = np.asarray(as_column(labels)).copy()
     else:
         items = list(labels)
         # NumPy would turn a mixture of types into text, and tuples into rows.

@@ -30,6 +30,8 @@ class RawSample:
         For each axis, the container's own names for its points, such as column headers, or None.
     grid_from_names : bool
         Whether `grid` was read from those names, rather than stated apart from them.
+    column_names : sequence
+        The header of the table that the values came from, by which ``labels=`` can name columns.
     """
 
     values: NDArray[Any]
@@ -42,6 +44,7 @@ class RawSample:
     axis_keys: Sequence[str | None] | None = None
     point_names: Sequence[Sequence[object] | None] = ()
     grid_from_names: bool = False
+    column_names: Sequence[str] = ()
 
 
 def to_raw(sample: Sample) -> RawSample:

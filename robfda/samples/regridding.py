@@ -17,6 +17,7 @@ from robfda.report.text import point_text
 from robfda.samples.domain import GivenNames, GridDomain
 from robfda.samples.grids import Axis, Quadrature, check_axis, grid_text, positions
 from robfda.samples.resampling import resample_axis
+from robfda.samples.time_zones import dates_for
 
 # Points, or how many evenly spaced ones; for surfaces a tuple of these, where None keeps an axis.
 NewGrid: TypeAlias = ArrayLike | Sequence[ArrayLike | None]
@@ -54,16 +55,14 @@ def _points_like(given: Any, axis: Axis, option: str) -> Axis:
         f"{option} must hold {'dates' if has_dates else 'numbers'}, as the grid of "
         f"{grid_text([axis])} does, not {given!r}."
     )
-    if getattr(given, "tz", None) is not None:
-        given = given.tz_convert(None)
     if isinstance(given, datetime.timedelta) or np.asarray(given).dtype.kind == "m":
         given = np.asarray(given, dtype="timedelta64[us]") / np.timedelta64(1, "h")
     if np.asarray(given).dtype.kind not in ("MOU" if has_dates else "iuf"):
         raise refusal
     try:
-        points = np.asarray(given).astype(axis.dtype)
+        points = dates_for(given, axis) if has_dates else np.asarray(given, dtype=float)
     except (TypeError, ValueError) as cause:
-        raise refusal from cause
+        raise TypeError(f"{refusal} {cause}") from cause
     if not np.isfinite(points).all():
         raise ValueError(f"{option} is missing or infinite.")
     return points
@@ -119,7 +118,7 @@ def cropped(
 def _new_axis(given: Any, old: Axis) -> Axis:
     if isinstance(given, numbers.Real):
         shares = np.linspace(0, 1, check_count("grid", given, least=2))
-        return check_axis(old[0] + shares * (old[-1] - old[0]))
+        return check_axis((old[0] + shares * (old[-1] - old[0])).astype(old.dtype))
     points = _points_like(given, old, "grid")
     if points.ndim != 1 or not len(points):
         raise ValueError(f"grid must be a one-dimensional array, not of shape {points.shape}.")

@@ -397,8 +397,8 @@ class Sample(Result):
         Parameters
         ----------
         start, stop : float or date, optional
-            The bounds, in the units of the grid; a grid that had a time zone is in UTC. None
-            leaves that side as it is.
+            The bounds, in the units of the grid. A time without a zone is in that of the grid, but
+            a ``np.datetime64`` is in UTC, as `grid` is. None leaves that side as it is.
         axis : int or str
             The number or name of the grid axis to cut, for surfaces and volumes.
 

@@ -14,6 +14,7 @@ from robfda.arguments import is_from
 from robfda.numerics.arrays import Floats, read_only
 from robfda.numerics.memory import require_floats
 from robfda.report.text import listing
+from robfda.samples.dataframes import as_column, as_pandas, is_table
 
 _KEEP_ON_DISK = "Save them with np.save, and pass np.load(path, mmap_mode='r')."
 
@@ -53,6 +54,7 @@ def _as_array(data: Any) -> NDArray[Any]:
         raise TypeError("The data are a sparse matrix. If its zeros are values, pass x.toarray().")
     if hasattr(data, "summary") and hasattr(data, "sample"):
         raise TypeError(f"Expected data, not a {type(data).__name__}. Its data are in .sample.")
+    data = as_pandas(data) if is_table(data) else as_column(data)
     try:
         has_masks = isinstance(data, list | tuple) and any(map(np.ma.isMaskedArray, data))
         return np.ma.array(data) if has_masks else np.asanyarray(data)

@@ -106,7 +106,7 @@ def test_a_missing_integer_is_a_gap():
         ("repeated_in_list.rds", {}, r"variable= among \['x.1', 'x.2'\]"),
         ("odd_column.rds", {}, "column 'odd' that cannot be read"),
         ("fd.rds", {}, "eval.fd"),
-        ("series.rds", {"observations": "rows"}, "leave out observations="),
+        ("classes.rda", {"variable": "fds", "observations": "rows"}, "leave out observations="),
     ],
 )
 def test_a_doubt_names_its_option(name, options, advice):

@@ -17,7 +17,7 @@ from robfda.estimators.irregular.distance_law import distance_law
 from robfda.estimators.irregular.result import IrregularPCA
 from robfda.estimators.irregular.scaled_model import ScaledModel, Units, units_of
 from robfda.estimators.irregular.subjects import judge_subjects
-from robfda.io.axes import GridLike, read_axis
+from robfda.io.axes import GridLike, read_axis_like
 from robfda.io.long import ColumnNames, TableLike
 from robfda.io.visits import LongColumns, Visits, read_visits
 from robfda.numerics.arrays import Floats, ratio, squared
@@ -92,11 +92,12 @@ def _output_grid(visits: Visits, units: Units, grid: GridLike | None) -> Axis:
     if visits.grid is not None:
         return visits.grid[(visits.grid >= first) & (visits.grid <= last)]
     if grid is not None:
-        axis = read_axis(grid)
+        axis = read_axis_like(grid, visits.times)
         units.times(axis, "grid")
         return axis
     even = first + (last - first) * np.linspace(0, 1, _GRID_POINTS)
-    return np.append(even[:-1], last)  # The end is exact, whatever the rounding.
+    # The end is exact, whatever the rounding.
+    return np.append(even[:-1], last).astype(visits.times.dtype)
 
 
 @with_shared_help

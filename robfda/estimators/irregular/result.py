@@ -13,7 +13,6 @@ from robfda.estimators.irregular.choice import normal_version
 from robfda.estimators.irregular.scaled_model import ScaledModel, scaled_model_from_state
 from robfda.estimators.irregular.subjects import judge_subjects
 from robfda.io.axes import GridLike
-from robfda.io.dataframes import is_table
 from robfda.io.long import TableLike
 from robfda.io.visits import LongColumns, Visits, read_visits
 from robfda.numerics.arrays import Floats, Ints
@@ -27,6 +26,7 @@ from robfda.plots.scores import plot_scores
 from robfda.plots.trajectories import SubjectFit, plot_subjects, plot_trajectories
 from robfda.report.summary import Fact, Summary
 from robfda.report.table import Table
+from robfda.samples.dataframes import is_table
 from robfda.samples.flags import Flags
 from robfda.samples.grids import Axis
 from robfda.samples.grouping import canvas_for

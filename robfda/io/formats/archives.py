@@ -18,8 +18,12 @@ from robfda.numerics.arrays import Floats
 from robfda.report.text import plural
 from robfda.samples.raw import RawSample
 
-_ATTRIBUTE = re.compile(r"""@attribute\s+('[^']*'|"[^"]*"|\S+)\s+(.*)""", re.IGNORECASE)
-_NUMERIC_TYPES = ("numeric", "real", "integer")
+_QUOTED = r"""'[^']*'|"[^"]*\""""
+_ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.*)", re.IGNORECASE)
+# A range may follow, as in "real [-3,3]".
+_NUMERIC_TYPE = re.compile(r"(numeric|real|integer)\b")
+# A per cent sign starts a comment, unless it is in quotes or ends a value such as 10%.
+_QUOTED_OR_COMMENT = re.compile(rf"({_QUOTED})|\s+%.*|%(?![,}}]|$).*")
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
@@ -62,6 +66,18 @@ def _series(channels: list[str], line: int, style: NumberStyle) -> Floats:
     return values.T
 
 
+def with_missing_classes(raw: RawSample) -> RawSample:
+    """Turn the labels ``?`` into None, so that they do not pass for a class."""
+    labels = np.asarray(raw.labels)
+    if labels.dtype.kind != "U" or "?" not in labels:
+        return raw
+    is_known = labels != "?"
+    classes = np.full(len(labels), None)
+    classes[is_known] = file_labels(labels[is_known].tolist())
+    note = f"The class of {plural(int(np.sum(~is_known)), 'observation')} is missing."
+    return replace(raw, labels=classes, notes=(*raw.notes, note))
+
+
 def _stack(
     body: list[tuple[int, list[str]]], classes: list[str] | None, options: ReadOptions
 ) -> RawSample:
@@ -76,16 +92,17 @@ def _stack(
                 "if the series differ in length, make a long table and use from_long."
             )
     stacked = np.array(observations)
-    return RawSample(
+    raw = RawSample(
         values=stacked[..., 0] if shape[1] == 1 else stacked,
         grid=[None],
         labels=None if classes is None or options.labels is False else file_labels(classes),
         notes=(Remark("The file has no grid, so it is evenly spaced on [0, 1]."),),
     )
+    return with_missing_classes(raw)
 
 
 def _check_class(label: str, declared: list[str], line: int) -> str:
-    known = [name.lower().removesuffix(".0") for name in declared]
+    known = [name.lower().removesuffix(".0") for name in [*declared, "?"]]
     if "," in label or (declared and label.lower().removesuffix(".0") not in known):
         raise ValueError(
             f"Line {line} does not end in one of the declared classes. The file is cut short or "
@@ -113,6 +130,9 @@ def read_ts(text: str, options: ReadOptions) -> RawSample:
 
 
 def _arff_cells(line: str) -> list[str]:
+    """Split a line at its commas or, if it has none, at its tabs and spaces."""
+    if "," not in re.sub(_QUOTED, "", line):
+        return [cell.strip("'\"") for cell in re.findall(rf"{_QUOTED}|\S+", line)]
     quote = '"' if '"' in line else "'"
     return [
         cell.strip() for cell in next(csv.reader([line], quotechar=quote, skipinitialspace=True))
@@ -135,7 +155,9 @@ def _read_relational(body: list[tuple[int, str]], options: ReadOptions) -> RawSa
 
 def read_arff(text: str, options: ReadOptions) -> RawSample:
     """Read a table whose last attribute that is not numeric, or is named so, is the class."""
-    header, body = _header_and_body(text)
+    lines = text.splitlines()
+    lines = [_QUOTED_OR_COMMENT.sub(r"\1", line) if "%" in line else line for line in lines]
+    header, body = _header_and_body("\n".join(lines))
     matches = filter(None, map(_ATTRIBUTE.match, header))
     attributes = [(match[1].strip("'\""), match[2].strip().lower()) for match in matches]
     if any(kind == "relational" for _, kind in attributes):
@@ -153,7 +175,7 @@ def read_arff(text: str, options: ReadOptions) -> RawSample:
     classes = [
         name
         for name, kind in attributes
-        if kind not in _NUMERIC_TYPES or name.lower() in ("class", "target")
+        if not _NUMERIC_TYPE.match(kind) or name.lower() in ("class", "target")
     ]
     settled = replace(
         options,
@@ -162,4 +184,5 @@ def read_arff(text: str, options: ReadOptions) -> RawSample:
         labels=classes[-1] if classes and options.labels is None else options.labels,
         na_values=[*options.na_values, "?"],
     )
-    return wide_values(find_table([Row(1, names), *rows], ",", settled), settled)
+    raw = wide_values(find_table([Row(1, names), *rows], ",", settled), settled)
+    return with_missing_classes(raw)

@@ -2,6 +2,7 @@
 
 import struct
 import zlib
+from inspect import signature
 from pathlib import Path
 from typing import IO, Any
 
@@ -20,6 +21,8 @@ _HEADER_BYTES = 128
 _BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}  # How the header of format 5 ends.
 _TAG_BYTES = 8
 _COMPRESSED = 15
+# SciPy 1.18 warns unless it is told the kind of sparse result, and 1.13 lacks the option.
+_SPARSE_ARRAYS = {"spmatrix": False} if "spmatrix" in signature(loadmat).parameters else {}
 
 
 def _unpacked_size(file: IO[bytes]) -> int:
@@ -76,7 +79,7 @@ def read_matlab(path: Path, options: ReadOptions) -> Variables:
         try:
             require_file_memory(2 * max(_unpacked_size(file), path.stat().st_size), path)
             file.seek(0)
-            contents = loadmat(file)
+            contents = loadmat(file, **_SPARSE_ARRAYS)
         except NotImplementedError:  # This is how SciPy says that the format is v7.3.
             return read_matlab_hdf5(path)
         except damage as cause:

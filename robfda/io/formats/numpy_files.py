@@ -35,8 +35,10 @@ def _read_archive(path: Path) -> Variables:
 
 def read_numpy(path: Path, options: ReadOptions) -> Variables:
     """Read a .npy or .npz file."""
+    with path.open("rb") as file:
+        is_archive = file.read(2) == b"PK"
     try:
-        if zipfile.is_zipfile(path):
+        if is_archive:
             return _read_archive(path)
         on_disk = npy.open_memmap(path, mode="r")
     except (ValueError, EOFError, zipfile.BadZipFile, zlib.error) as cause:

@@ -8,7 +8,14 @@ from typing import Any
 
 from robfda.extras import require_extra
 from robfda.io.formats.delimited import read_delimited
-from robfda.io.formats.sheets import Sheet, cell_text, cells_table, choose_sheet, read_sheet
+from robfda.io.formats.sheets import (
+    FIRST_DATE,
+    Sheet,
+    cell_text,
+    cells_table,
+    choose_sheet,
+    read_sheet,
+)
 from robfda.io.options import ReadOptions
 from robfda.io.tables.rows import FileTable
 
@@ -25,8 +32,7 @@ def _value(cell: Any, date_mode: int) -> object:
         return bool(cell.value)
     if cell.ctype != xlrd.XL_CELL_DATE:
         return cell.value
-    # Times of day and durations count from day 0, and dates of measurement come far later.
-    if cell.value < 366:
+    if cell.value < FIRST_DATE:
         return datetime.timedelta(days=cell.value)
     return xlrd.xldate_as_datetime(cell.value, date_mode)
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 from itertools import dropwhile
 
+from robfda.io.formats.archives import with_missing_classes
 from robfda.io.options import ReadOptions
 from robfda.io.tables.cells import is_number
 from robfda.io.tables.rows import Row
@@ -13,8 +14,8 @@ from robfda.io.tables.wide import wide_values
 from robfda.report.text import listing
 from robfda.samples.raw import RawSample
 
-_CONTINUOUS = ("c", "continuous")
-_TYPES = (*_CONTINUOUS, "d", "discrete", "s", "string", "text", "t", "time")
+_CONTINUOUS = ("c", "continuous", "n", "numeric")
+_TYPES = (*_CONTINUOUS, "d", "discrete", "categorical", "s", "string", "text", "t", "time")
 _CLASS_ROLES = {"class", "c"}
 _OTHER_ROLES = {"meta", "m", "ignore", "i", "weight", "w"}
 
@@ -60,7 +61,7 @@ def read(text: str, options: ReadOptions) -> RawSample:
         drop=[*options.drop, *left_out],
         na_values=[*options.na_values, "?"],
     )
-    raw = wide_values(find_table([names, *body], separator, settled), settled)
+    raw = with_missing_classes(wide_values(find_table([names, *body], separator, settled), settled))
     if not left_out:
         return raw
     note = f"Columns that are no measurements were left out: {listing(left_out)}."

@@ -99,10 +99,10 @@ def _read_object(path: Path, objects: dict[str, Any], name: str, options: ReadOp
     value = objects[name]
     if isinstance(value, Unreadable):
         raise ValueError(f"Its object {name!r} {value.problem}.")
-    if isinstance(value, Frame):
-        names = [item for item in (options.grid, options.labels) if isinstance(item, str)]
-        if names and all(item in value.names for item in names):
-            return r_objects.from_frame(value, options)
+    table = r_objects.as_frame(value)
+    names = [item for item in (options.grid, options.labels) if isinstance(item, str)]
+    if table is not None and names and all(item in table.names for item in names):
+        return r_objects.from_frame(table, options)
 
     vectors = {
         key: plain(item)
@@ -136,7 +136,7 @@ def _row_names_around(matrix: Any, objects: dict[str, Any]) -> Labels | None:
 
 def read_r(path: Path, options: ReadOptions) -> RawSample:
     """Read the sample in an R file. ``grid=`` and ``labels=`` may name vectors beside it."""
-    contents = load(path)
+    contents = load(path, options.encoding)
     is_single = path.suffix.lower() == ".rds" and not isinstance(contents, Mapping)
     objects = dict(_objects(path.stem if is_single else "", contents))
     name = _choose(objects, options.variable)

@@ -14,6 +14,7 @@ from robfda.io.options import ReadOptions
 from robfda.io.tables.cells import NumberStyle
 from robfda.io.tables.columns import file_labels
 from robfda.io.tables.headers import read_headers
+from robfda.io.tables.names import label_names
 from robfda.io.tables.rows import FileTable, TextCell
 from robfda.io.tables.wide import wide_values
 from robfda.notes import Remark
@@ -21,6 +22,7 @@ from robfda.numerics.arrays import Floats
 from robfda.samples.grids import Axis
 from robfda.samples.labels import Labels
 from robfda.samples.raw import RawSample
+from robfda.samples.time_zones import local_times
 from robfda.samples.values import real_array
 
 
@@ -148,9 +150,22 @@ FUNCTIONAL_CLASSES: dict[str, Callable[[Mapping[str, Any]], RawSample]] = {
 }
 
 
+def _from_series_by_rows(fields: Mapping[str, Any]) -> RawSample:
+    """Make a curve of each time, such as a yield curve, from series that run side by side."""
+    names = dimnames(fields["y"], 1)
+    headers = read_headers(names or [])
+    raw = RawSample(real_array(plain(fields["y"])), labels=plain(fields["x"]), point_names=[names])
+    if headers.points is None or headers.strays:
+        note = Remark("The names of the series are no grid, so it is evenly spaced on [0, 1].")
+        return replace(raw, notes=(note,))
+    return replace(raw, grid=[headers.points], grid_from_names=True)
+
+
 def from_functional(data: Functional, options: ReadOptions) -> RawSample:
     """Unpack an object of fda.usc, rainbow or roahd, or several time series."""
     unpack = FUNCTIONAL_CLASSES[data.r_class]
+    if data.r_class in ("mts", "zoo") and options.observations == "rows":
+        unpack = _from_series_by_rows
     layout = "columns" if unpack is _from_fds else "rows"
     if options.observations not in (None, layout):
         raise ValueError(
@@ -162,7 +177,12 @@ def from_functional(data: Functional, options: ReadOptions) -> RawSample:
         raise ValueError(
             f"Its {data.r_class} object lacks a usual part ({cause}). Save its matrix of values."
         ) from cause
-    return replace(raw, notes=(Remark(f"Format: R, class {data.r_class}."),))
+    notes = raw.notes if options.grid is None else ()
+    return replace(raw, notes=(Remark(f"Format: R, class {data.r_class}."), *notes))
+
+
+def _cell_text(cell: Any) -> str:
+    return "" if cell is np.ma.masked or pd.isna(cell) else str(cell).removesuffix(".0")
 
 
 def _as_table(header: list[str], columns: list[NDArray[Any]], options: ReadOptions) -> FileTable:
@@ -174,10 +194,13 @@ def _as_table(header: list[str], columns: list[NDArray[Any]], options: ReadOptio
     for k, column in enumerate(columns):
         is_numeric = column.dtype.kind in "biuf" and not options.na_values
         if is_numeric:
-            numbers[:, k] = column
-        if is_numeric and k:
+            numbers[:, k] = plain(column)
+        # The first column may be labels, and so may integers too long for a float.
+        if is_numeric and k and column.dtype != np.int64:
             continue
-        texts[k] = ["" if pd.isna(cell) else str(cell).removesuffix(".0") for cell in column]
+        if options.observations == "columns":
+            column = local_times(column)
+        texts[k] = [_cell_text(cell) for cell in column]
         if not is_numeric:
             numbers[:, k] = style.read_all(texts[k])
             words = (TextCell(i, c) for i, c in enumerate(texts[k], start=1) if style.is_text(c))
@@ -188,10 +211,21 @@ def _as_table(header: list[str], columns: list[NDArray[Any]], options: ReadOptio
     )
 
 
+def as_frame(value: Any) -> Frame | None:
+    """Return a data frame, or a matrix with column names as one. Return None for all else."""
+    if isinstance(value, Frame):
+        return value
+    names = dimnames(value, 1) if getattr(value, "ndim", 0) == 2 else None
+    if names is None:
+        return None
+    return Frame(names, dict(enumerate(plain(value).T)), labels_along(value, 0))
+
+
 def from_frame(frame: Frame, options: ReadOptions) -> RawSample:
     """Read a data frame as a wide table. Its row names stand in an unnamed first column."""
-    named = list(zip(frame.names, map(plain, frame.columns.values()), strict=True))
-    has_label_column = options.observations != "columns" and isinstance(options.labels, str)
+    named = list(zip(frame.names, map(np.asanyarray, frame.columns.values()), strict=True))
+    is_named = isinstance(options.labels, str) or label_names(options.labels, frame.names)
+    has_label_column = options.observations != "columns" and is_named
     if frame.row_names is not None and not has_label_column:
         named.insert(0, ("", frame.row_names))
         if options.observations != "columns" and options.labels is None:
@@ -223,9 +257,9 @@ def _refuse_unsaid_layout() -> ValueError:
 
 def from_named_matrix(matrix: Any, options: ReadOptions) -> RawSample | None:
     """Read a matrix whose dimnames may hold its grid. Return None if they cannot."""
-    names = dimnames(matrix, 1)
+    table = as_frame(matrix)
     is_transposed = options.observations == "columns"
-    if names is None:
+    if table is None:
         points = _grid_along(matrix, 0)
         if points is not None and options.observations is None and options.grid is None:
             raise _refuse_unsaid_layout()
@@ -234,8 +268,7 @@ def from_named_matrix(matrix: Any, options: ReadOptions) -> RawSample | None:
     has_no_grid = is_transposed and (not dimnames(matrix, 0) or options.n_grid_points is not None)
     if has_no_grid:
         return None
-    columns = dict(enumerate(plain(matrix).T))
-    return from_frame(Frame(names, columns, labels_along(matrix, 0)), options)
+    return from_frame(table, options)
 
 
 def _could_be_labels(array: Any, axis: int) -> bool:

@@ -1,6 +1,7 @@
 """Excel workbooks. Only filled cells are kept, so a stray one far away costs nothing."""
 
 import datetime
+import re
 import warnings
 import zipfile
 import zlib
@@ -26,6 +27,8 @@ Place: TypeAlias = tuple[int, int]
 # A few cells beyond this many empty rows or columns are strays, not part of the table.
 _STRAY_GAP = 50
 _MOST_STRAYS = 10
+# Times of day and durations count from day 0, and dates of measurement come after this day.
+FIRST_DATE = 366
 # openpyxl pads each row up to its last cell. This much padding takes about a second.
 _MOST_PADDING = 20_000_000
 _BYTES_PER_CELL = 150
@@ -104,6 +107,17 @@ def _stored_cells(worksheet: Any) -> Iterator[Any]:
             yield from stored
 
 
+def _value(cell: Any, epoch: datetime.datetime) -> object:
+    """Return a cell's value. openpyxl takes a time of 24:00 or later for a date in 1900."""
+    if not isinstance(cell.value, datetime.datetime):
+        return cell.value
+    from openpyxl.utils.datetime import to_excel
+
+    days = to_excel(cell.value, epoch)
+    shows_date = re.search("[dy]", re.sub(r"\[.*?\]", "", cell.number_format), re.IGNORECASE)
+    return cell.value if shows_date or days >= FIRST_DATE else datetime.timedelta(days=days)
+
+
 def _read_cells(worksheet: Any) -> Sheet:
     sheet = Sheet(worksheet.title)
     for cell in _stored_cells(worksheet):
@@ -111,7 +125,7 @@ def _read_cells(worksheet: Any) -> Sheet:
             # A formula whose result is the empty text has the type "str".
             if cell.data_type != "str":
                 sheet.valueless.add((cell.row, cell.column))
-        elif text := cell_text(cell.value):
+        elif text := cell_text(_value(cell, worksheet.parent.epoch)):
             sheet.cells[cell.row, cell.column] = text
     return sheet
 

@@ -12,9 +12,14 @@ from robfda.io.axes import read_points
 from robfda.io.limits import require_file_memory
 from robfda.io.options import ReadOptions
 from robfda.io.tables.names import names_identifier
-from robfda.io.tables.suspects import unlike_columns, warn_of_suspects
+from robfda.io.tables.suspects import (
+    has_a_row_per_measurement,
+    refuse_long_table,
+    unlike_columns,
+    warn_of_suspects,
+)
 from robfda.notes import Remark
-from robfda.report.text import shape_text
+from robfda.report.text import listing, shape_text
 from robfda.samples.grids import is_monotone
 from robfda.samples.raw import RawSample
 from robfda.samples.values import real_array
@@ -107,6 +112,8 @@ def _with_found_grid(raw: RawSample, variables: Variables, options: ReadOptions)
     if names is None:
         notes: list[str] = [Remark("No variable gives the grid, so it is evenly spaced on [0, 1].")]
         if raw.values.ndim == 2:
+            if options.observations is None and has_a_row_per_measurement(raw.values):
+                raise refuse_long_table("observations='rows'")
             suspects = unlike_columns(raw.values)
             notes += warn_of_suspects(suspects, "load the array and pass the rest to as_sample")
         return replace(raw, notes=tuple(notes))
@@ -116,6 +123,20 @@ def _with_found_grid(raw: RawSample, variables: Variables, options: ReadOptions)
         axis_names=axis_names,
         notes=(Remark(f"The grid was taken from {' and '.join(map(repr, names))}."),),
     )
+
+
+def _with_found_labels(raw: RawSample, variables: Variables) -> RawSample:
+    """Take the labels from the one vector that is named like an id, or else holds text."""
+    n = len(raw.values)
+    fitting = _vectors(variables.arrays, "iuUS", n)
+    candidates = list(filter(names_identifier, fitting)) or _vectors(variables.arrays, "US", n)
+    if len(candidates) != 1:
+        return raw
+    (name,) = candidates
+    note: str = Remark(f"The labels were taken from {name!r}.")
+    if others := [other for other in fitting if other != name]:
+        note = f"{note} To take them from {listing(map(repr, others))}, pass labels={others[0]!r}."
+    return replace(raw, labels=variables.vector(name, "labels"), notes=(*raw.notes, note))
 
 
 def _from_array(name: str, variables: Variables, options: ReadOptions) -> RawSample:
@@ -128,11 +149,8 @@ def _from_array(name: str, variables: Variables, options: ReadOptions) -> RawSam
     raw = RawSample(values)
     if options.grid is None:
         raw = _with_found_grid(raw, variables, options)
-    identifiers = filter(names_identifier, _vectors(variables.arrays, "iuUS", len(values)))
-    candidates = list(identifiers) or _vectors(variables.arrays, "US", len(values))
-    if len(candidates) == 1:
-        raw = replace(raw, labels=variables.vector(candidates[0], "labels"))
-    return raw
+    is_left_to_us = options.labels is None or options.labels is True
+    return _with_found_labels(raw, variables) if is_left_to_us else raw
 
 
 def choose_values(variables: Variables, options: ReadOptions) -> RawSample:

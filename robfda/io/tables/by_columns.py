@@ -21,6 +21,7 @@ from robfda.io.tables.suspects import (
     is_even,
     note_empty_columns,
     unlike_columns,
+    warn_of_axes,
     warn_of_summaries,
     warn_of_suspects,
 )
@@ -106,7 +107,7 @@ def in_columns(table: FileTable, columns: list[int], options: ReadOptions) -> Ra
     labels = None
     if table.header is not None:
         labels = file_labels([table.header[k] for k in columns])
-        notes += warn_of_summaries(labels)
+        notes += warn_of_summaries(labels) + warn_of_axes(labels, values)
     raw = RawSample(values, labels=labels)
     if grid_column is None:
         lines = [f"line {table.first_line + k}" for k in range(values.shape[1])]

@@ -8,21 +8,26 @@ from robfda.io.tables.columns import (
     column_name,
     column_texts,
     file_labels,
+    is_mostly_unnamed,
     is_row_numbers,
     measurements,
     read_grid_cells,
 )
 from robfda.io.tables.headers import Headers
 from robfda.io.tables.label_columns import find_label_columns
-from robfda.io.tables.names import names_axis, names_identifier, names_observations
+from robfda.io.tables.names import label_names, names_axis, names_identifier, names_observations
 from robfda.io.tables.rows import FileTable
 from robfda.io.tables.suspects import (
+    MOST_LONG_COLUMNS,
+    has_a_row_per_measurement,
     is_even,
     is_whole,
     looks_long,
     looks_transposed,
     note_empty_columns,
+    refuse_long_table,
     suspect_columns,
+    warn_of_axes,
     warn_of_summaries,
     warn_of_suspects,
 )
@@ -38,7 +43,7 @@ def _starts_with_spare_row_numbers(
     """Tell whether the first column only counts rows that another column labels."""
     if isinstance(options.labels, bool) or not is_row_numbers(table, columns):
         return False
-    if isinstance(options.labels, str | int):
+    if isinstance(options.labels, str | int) or label_names(options.labels, table.header or []):
         return find_label_columns(table, columns, options) != columns[:1]
     second = columns[1]
     is_named = second in table.first_text or names_observations(column_name(table, second))
@@ -74,16 +79,27 @@ def _refuse_transposed(table: FileTable, first: int, headers: Headers) -> None:
 
 
 def _refuse_strays(
-    names: list[str | int], headers: Headers, has_labels: bool, options: ReadOptions
+    table: FileTable,
+    columns: list[int],
+    label_columns: list[int],
+    headers: Headers,
+    options: ReadOptions,
 ) -> None:
-    strays = [names[k] for k in headers.strays]
-    if headers.points is None:
+    """Refuse the columns whose names set them apart from the measurements."""
+    strays = [column_name(table, columns[k]) for k in headers.strays]
+    if is_mostly_unnamed(table, columns):
+        strays = [name for name in strays if isinstance(name, str)]
+    elif headers.points is None:
         strays = [name for name in strays if names_identifier(name) or names_axis(name)]
-    if not strays or options.n_grid_points == len(names):
+    if not strays or options.n_grid_points == len(columns):
         return
     way_out = f"drop={[*options.drop, *strays]!r}"
-    if not has_labels and len(strays) == 1:
-        way_out += f" or labels={strays[0]!r}"
+    levels = [column_name(table, k) for k in label_columns]
+    levels = [name for name in levels if isinstance(name, str)] + strays
+    if len(levels) == 1:
+        way_out += f" or labels={levels[0]!r}"
+    elif label_names(levels, table.header or []):
+        way_out += f" or labels={levels!r}"
     raise ValueError(
         f"Column {strays[0]!r} is not a grid point like the others. If it holds measurements of "
         f"the curves, correct its header; if not, pass {way_out}. {LONG_HINT}"
@@ -94,7 +110,8 @@ def _read_labels(table: FileTable, label_columns: list[int]) -> Labels | None:
     levels = [file_labels(column_texts(table, column)) for column in label_columns]
     if len(levels) > 1:
         rows = zip(*(level.tolist() for level in levels), strict=True)
-        return tuple_labels(rows, [None] * len(levels))
+        names = [table.header[k] or None if table.header else None for k in label_columns]
+        return tuple_labels(rows, names)
     return levels[0] if levels else None
 
 
@@ -110,25 +127,31 @@ def in_rows(table: FileTable, columns: list[int], options: ReadOptions) -> RawSa
         columns = columns[1:]
         notes.append(Remark("The first column only numbers the rows, and was left out."))
     first = columns[0]
+    is_numbered = is_row_numbers(table, columns)
+    is_layout_unsaid = options.observations is None and options.grid is None
+    # This comes first, since the ids of a long table would be refused as unnamed labels.
+    may_be_long = is_layout_unsaid and len(columns) <= MOST_LONG_COLUMNS
+    if may_be_long and not table.header and has_a_row_per_measurement(table.numbers[:, columns]):
+        raise refuse_long_table("observations='rows'")
     label_columns = find_label_columns(table, columns, options)
     columns = [k for k in columns if k not in label_columns]
     names = [column_name(table, k) for k in columns]
     headers = Headers(None, [])
     if table.header is not None:
         headers = read_grid_cells([table.header[k] for k in columns], table, options)
-
-    is_layout_unsaid = options.observations is None and options.grid is None
-    if is_layout_unsaid:
-        _refuse_transposed(table, first, headers)
-    values = measurements(table, columns)
     labels = _read_labels(table, label_columns)
-    _refuse_strays(names, headers, labels is not None, options)
-    is_labelled = table.header is not None and labels is not None
-    if is_layout_unsaid and is_labelled and looks_long(labels, len(columns), headers):
-        raise ValueError(
-            f"The labels repeat and the header is no grid. {LONG_HINT} If each row is an "
-            "observation, pass observations='rows'."
-        )
+    if (
+        may_be_long
+        and table.header
+        and looks_long(table.numbers[:, columns], labels, names, headers)
+    ):
+        raise refuse_long_table("observations='rows'")
+    if is_layout_unsaid:
+        # After the row numbers of R or pandas, the next column may be the grid.
+        after_numbers = is_numbered and 0 in headers.strays and names_axis(names[0])
+        _refuse_transposed(table, columns[0] if after_numbers else first, headers)
+    values = measurements(table, columns)
+    _refuse_strays(table, columns, label_columns, headers, options)
 
     if options.labels is not False:  # That says that every column is a measurement.
         suspects = [names[k] for k in suspect_columns(values, names, headers)]
@@ -137,6 +160,8 @@ def in_rows(table: FileTable, columns: list[int], options: ReadOptions) -> RawSa
         notes.append(_note_numeric_labels(column_name(table, first)))
     if labels is not None:
         notes += warn_of_summaries(labels)
+    if labels is not None and options.header is None:  # Otherwise every row is said to be data.
+        notes += warn_of_axes(labels, values)
     notes += note_empty_columns(values, names)
     if options.grid is None:
         notes += headers.notes
@@ -148,6 +173,7 @@ def in_rows(table: FileTable, columns: list[int], options: ReadOptions) -> RawSa
         axis_names=[headers.axis_name],
         notes=tuple(notes),
         point_names=[names if table.header else None],
+        column_names=table.header or (),
     )
     if headers.points is None or headers.strays:
         return raw

@@ -49,6 +49,12 @@ def stray_columns(table: FileTable, columns: list[int]) -> list[int]:
     return [columns[k] for k in stray_positions([table.header[column] for column in columns])]
 
 
+def is_mostly_unnamed(table: FileTable, columns: list[int]) -> bool:
+    """Tell whether most columns have a blank name, as after R's ``cbind(x, class)``."""
+    header = table.header
+    return header is not None and 2 * sum(not header[k] for k in columns) > len(columns) + 1
+
+
 def holds_words(table: FileTable, column: int) -> bool:
     """Tell whether a column is mostly text, and so more than measurements with a bad cell."""
     if column not in table.first_text or is_spreadsheet_error(table.first_text[column].text):

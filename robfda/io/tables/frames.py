@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from robfda.io.axes import read_points
-from robfda.io.dataframes import as_pandas
 from robfda.io.tables.headers import Headers, read_headers, spelling, stray_positions
 from robfda.io.tables.levels import from_header_levels
 from robfda.io.tables.names import names_axis, names_identifier, names_observations
@@ -17,13 +16,16 @@ from robfda.io.tables.suspects import (
     looks_long,
     looks_transposed,
     note_empty_columns,
+    refuse_long_table,
     suspect_columns,
+    warn_of_axes,
     warn_of_suspects,
 )
 from robfda.notes import Remark, warn_user
 from robfda.numerics.arrays import Floats
 from robfda.numerics.memory import require_floats
 from robfda.report.text import listing
+from robfda.samples.dataframes import as_pandas
 from robfda.samples.grids import Axis, is_monotone
 from robfda.samples.raw import RawSample
 from robfda.samples.values import real_array
@@ -36,6 +38,7 @@ class _Advice:
     """Code that mends a table, in the words of the library that it came from."""
 
     is_pandas: bool
+    identifiers: Sequence[Any] = ()
 
     def drop(self, names: list[Any]) -> str:
         return f"frame.drop(columns={names!r})" if self.is_pandas else f"frame.drop({names!r})"
@@ -49,6 +52,8 @@ class _Advice:
 
     def transpose(self, grid_column: Any = None) -> str:
         frame = "frame" if self.is_pandas else "frame.to_pandas()"
+        if self.identifiers:
+            frame += f".drop(columns={self.identifiers!r})"
         return f"{frame}.T" if grid_column is None else f"{frame}.set_index({grid_column!r}).T"
 
 
@@ -157,14 +162,17 @@ def _read_columns(columns: pd.Index, has_grid: bool) -> Headers:
     return Headers(None, [k for k, name in enumerate(columns) if spelling(name) is None])
 
 
-def from_frame(table: Any, grid: Sequence[Axis | None] | None, label_column: Any) -> RawSample:
+def from_frame(
+    table: Any, grid: Sequence[Axis | None] | None, label_columns: Sequence[str]
+) -> RawSample:
     """Unpack a table. With a `grid` given, its headers need not spell one out."""
     advice = _Advice(isinstance(table, pd.DataFrame))
     frame = as_pandas(table)
-    if label_column is not None:
-        if label_column not in frame.columns:
-            raise ValueError(f"labels={label_column!r} is none of {listing(frame.columns)}.")
-        frame = frame.set_index(label_column)
+    for name in label_columns:
+        if name not in frame.columns:
+            raise ValueError(f"labels={name!r} is none of {listing(frame.columns)}.")
+    if label_columns:
+        frame = frame.set_index(list(label_columns))
     if isinstance(frame.columns, pd.MultiIndex):
         return from_header_levels(frame, _measurements(frame, advice))
     if frame.empty:
@@ -174,6 +182,7 @@ def from_frame(table: Any, grid: Sequence[Axis | None] | None, label_column: Any
     # A grid with a point for every column says that all are measurements.
     all_on_grid = grid is not None and grid[0] is not None and len(grid[0]) == frame.shape[1]
     if not all_on_grid and (identifiers := _identifier_columns(frame)):
+        advice = replace(advice, identifiers=frame.columns[identifiers].tolist())
         frame, notes = _without_identifiers(frame, identifiers)
     headers = _read_columns(frame.columns, has_grid=grid is not None)
     if grid is None:
@@ -187,11 +196,8 @@ def from_frame(table: Any, grid: Sequence[Axis | None] | None, label_column: Any
             + advice.label_or_drop(strays[0], strays)
         )
     is_named = not _is_unnamed(frame.columns)
-    if grid is None and is_named and looks_long(frame.index, frame.shape[1], headers):
-        raise ValueError(
-            f"The labels repeat and the headers ({listing(frame.columns, 4)}) are no grid. "
-            f"{_LONG_HINT} If each row is an observation, pass grid=."
-        )
+    if grid is None and is_named and looks_long(values, frame.index, frame.columns, headers):
+        raise refuse_long_table("grid=")
 
     for note in notes:
         warn_user(f"{note} To say so yourself, pass labels= or remove it; to keep it, rename it.")
@@ -199,7 +205,7 @@ def from_frame(table: Any, grid: Sequence[Axis | None] | None, label_column: Any
     suspects = suspect_columns(values, names, headers)
     suspect_names = [names[k] for k in suspects]
     notes += warn_of_suspects(suspect_names, f"pass {advice.drop(suspect_names)}")
-    notes += note_empty_columns(values, names)
+    notes += warn_of_axes(frame.index, values) + note_empty_columns(values, names)
     raw = RawSample(
         values=values,
         labels=frame.index,

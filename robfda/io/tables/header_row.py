@@ -2,18 +2,18 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import numpy as np
 
 from robfda.io.tables.cells import NumberStyle, is_number
 from robfda.io.tables.headers import spelling
-from robfda.io.tables.names import is_role, names_axis, names_identifier
+from robfda.io.tables.names import is_axis_label, is_role, names_axis, names_identifier
 from robfda.io.tables.rows import Row
 from robfda.io.tables.suspects import is_even
-from robfda.io.tables.times import time_kind
 from robfda.numerics.arrays import Floats
 from robfda.samples.grids import is_monotone
+from robfda.samples.times import time_kind
 
 _MOST_TITLE_ROWS = 200
 # A row is judged against this many of those below it, and by this many of its cells.
@@ -94,6 +94,12 @@ def _alone_is_sorted(first: Floats, others: list[Floats]) -> bool:
     return len(first) > 5 and is_monotone(first) and n_sorted < 0.2 * len(others)
 
 
+def _lies_apart(first: Floats, others: list[Floats]) -> bool:
+    """Tell whether no other row has a value in the range of the first."""
+    body = np.concatenate(others)
+    return not np.any((body >= first.min()) & (body <= first.max()))
+
+
 def _is_like_data(rows: list[Row], style: NumberStyle) -> bool:
     """Tell whether the first row is uneven, in the range of the others, and no more orderly."""
     first, *others = _numbers_after_corner(rows, style)
@@ -127,9 +133,7 @@ def _numbers_are_grid(first: Floats, others: list[Floats]) -> bool | None:
         return True
     if _alone_is_sorted(first, others):
         return True
-    body = np.concatenate(others)
-    is_apart = not np.any((body >= first.min()) & (body <= first.max()))
-    return True if is_apart and len(first) > 2 else None
+    return True if _lies_apart(first, others) and len(first) > 2 else None
 
 
 def _first_row_is_header(rows: list[Row], style: NumberStyle) -> bool | None:
@@ -150,7 +154,7 @@ def _first_row_is_header(rows: list[Row], style: NumberStyle) -> bool | None:
     n_labels = 1 if any(map(style.is_text, below)) else 0
     first, *others = (style.read_all(row.cells[n_labels:_CELLS_TO_JUDGE]) for row in rows)
     is_known = ~np.isnan(first)
-    if is_known.mean() > 0.5 and not is_known.all() and _numbers_are_grid(first[is_known], others):
+    if len(first) / 2 < is_known.sum() < len(first) and _numbers_are_grid(first[is_known], others):
         return None  # Perhaps a grid with a bad cell.
     return _numbers_are_grid(first, others)
 
@@ -206,11 +210,38 @@ def describes_columns(row: Row, missing: frozenset[str]) -> bool:
 
 
 def refuse_second_header(body: list[Row], style: NumberStyle) -> None:
-    """Refuse a first row of data that is named like a header and sorted like a grid."""
-    first = body[0]
-    numbers = _numbers_after_corner([first], style)[0]
-    if len(body) > 1 and len(numbers) > 2 and is_monotone(numbers) and is_role(first.cells[0]):
+    """Refuse a first row of data that is sorted like a grid, and named or spaced like one."""
+    first, *others = _numbers_after_corner(body, style)
+    if not others or len(first) < 3 or not is_monotone(first):
+        return
+    corner, *labels = (row.cells[0] for row in body[:_ROWS_TO_COMPARE])
+    is_named = is_role(corner) or (is_axis_label(corner) and not any(map(is_axis_label, labels)))
+    is_spaced = _alone_is_sorted(first, others) and (is_even(first) or _lies_apart(first, others))
+    # With the observations in columns, the first cell is a grid point.
+    if is_named or (is_spaced and not is_number(corner) and not time_kind(corner)):
+        line = body[0].line
         raise ValueError(
-            f"Line {first.line} looks like a second header. Pass skip={first.line - 1} if it "
-            "is the grid, or header=True if it is data."
+            f"Line {line} looks like a second header. Pass skip={line - 1} if it is the grid, or "
+            "header=True if it is data."
+        )
+
+
+def refuse_rows_above_grid(body: list[Row], style: NumberStyle, observations: str | None) -> None:
+    """Refuse rows with numbers that stand above the start of a grid in the first column."""
+
+    def is_above(row: Row) -> bool:
+        corner = row.cells[0]
+        is_name = style.is_text(corner) and spelling(corner) is None
+        return not corner or is_role(corner) or (is_name and observations == "columns")
+
+    above = list(takewhile(is_above, body))
+    with_numbers = [row.line for row in above if any(map(is_number, row.cells))]
+    points = style.read_all([row.cells[0] for row in body[len(above) :][:_ROWS_TO_COMPARE]])
+    if with_numbers and len(points) > 2 and is_monotone(points):
+        line = with_numbers[-1]
+        layout = "" if observations else "observations='columns', "
+        raise ValueError(
+            f"The first column looks like a grid that starts after line {above[-1].line}, below "
+            f"several header rows. If so, pass {layout}skip={line - 1}, header=True. If line "
+            f"{line} is data, pass header=True alone."
         )

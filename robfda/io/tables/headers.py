@@ -11,10 +11,16 @@ from typing import Any
 import numpy as np
 
 from robfda.io.tables.cells import tidy
-from robfda.io.tables.dates import as_dates
-from robfda.io.tables.times import clock_hours, month_numbers, spell_out_times, time_kind
 from robfda.numerics.arrays import Floats
+from robfda.samples.dates import as_dates
 from robfda.samples.grids import Axis
+from robfda.samples.times import (
+    clock_hours,
+    days_of_year,
+    month_numbers,
+    spell_out_times,
+    time_kind,
+)
 
 _NUMBER = re.compile(
     r"(?P<prefix>[^\W\d][^\d]*?|)\s*"
@@ -41,7 +47,8 @@ class Headers:
         """Whether the headers just number the columns, as 0, 1, 2 and V1, V2, V3 do."""
         if self.points is None or self.points.dtype.kind != "f" or self.points[0] not in (0, 1):
             return False
-        return bool(np.all(np.diff(self.points) == 1))
+        has_unit = self.axis_name is not None and not self.prefix
+        return not has_unit and bool(np.all(np.diff(self.points) == 1))
 
 
 def _match_number(header: object) -> re.Match[str] | None:
@@ -144,6 +151,8 @@ def read_headers(
     if usual is None:
         return Headers(None, strays)
     members = [header for header, own in zip(headers, spellings, strict=True) if own == usual]
+    if usual == "date" and (days := days_of_year(members)) is not None:
+        return Headers(days, strays, "day of the year")
     if usual == "date":
         dates = as_dates(members, dayfirst)
         return Headers(dates.points, strays, "date", notes=dates.notes)

@@ -7,8 +7,14 @@ import numpy as np
 
 from robfda.io.options import ReadOptions
 from robfda.io.tables.cells import is_spreadsheet_error
-from robfda.io.tables.columns import holds_words, named_column, stray_columns
-from robfda.io.tables.names import names_axis, names_identifier
+from robfda.io.tables.columns import (
+    holds_words,
+    is_mostly_unnamed,
+    is_row_numbers,
+    named_column,
+    stray_columns,
+)
+from robfda.io.tables.names import label_names, names_axis, names_identifier
 from robfda.io.tables.rows import FileTable
 from robfda.io.tables.suspects import is_even, is_whole, unlike_columns
 from robfda.numerics.arrays import Floats
@@ -95,11 +101,18 @@ def find_label_columns(table: FileTable, columns: list[int], options: ReadOption
         return columns[:1] if options.labels else []
     if isinstance(options.labels, str | int):
         return [named_column(table, options.labels, "labels")]
-    if table.header is not None:
-        header = table.header
-        unnamed = list(takewhile(lambda column: not header[column], columns))
-        if 1 < len(unnamed) < len(columns):
-            return unnamed
+    header = table.header or []
+    if names := label_names(options.labels, header):
+        return [named_column(table, name, "labels") for name in names]
+    if is_mostly_unnamed(table, columns):
+        # A blank name then says nothing, so the first column must show that it is labels.
+        first = columns[0]
+        holds_labels = holds_words(table, first) or is_row_numbers(table, columns)
+        return [first] if holds_labels else []
+    unnamed = list(takewhile(lambda column: header and not header[column], columns))
+    if len(unnamed) > 1:
+        return unnamed
+
     strays = stray_columns(table, columns)
     if _first_column_is_labels(table, columns, strays):
         return columns[:1]

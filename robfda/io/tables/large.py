@@ -1,7 +1,9 @@
 """A fast way through large tables: the first rows give the layout, and pandas reads the rest."""
 
+import io
 import warnings
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +15,14 @@ from robfda.io.tables.rows import FileTable, Row
 from robfda.io.tables.splitting import hides_rows
 from robfda.io.tables.table import find_table
 from robfda.numerics.arrays import Floats
+
+
+@cache
+def _exact_reading() -> dict[str, str]:
+    """Return the option with which pandas reads every digit. Its latest versions need none."""
+    numbers = ["0.0000000000000006095693", "0.30000000000000004", "1.2345678e-300"]
+    read = pd.read_csv(io.StringIO("\n".join(numbers)), header=None)[0].tolist()
+    return {} if read == list(map(float, numbers)) else {"float_precision": "round_trip"}
 
 
 def _read_with_pandas(
@@ -35,6 +45,7 @@ def _read_with_pandas(
             encoding=encoding,
             skipinitialspace=True,
             compression=None,
+            **_exact_reading(),
         )
     for place in text_places:
         frame[place] = pd.Series([cell.decode().strip() for cell in frame[place]], dtype=object)
@@ -59,12 +70,7 @@ def _is_plain(frame: pd.DataFrame, head: FileTable) -> bool:
 
 def _starts_with(numbers: Floats, head: FileTable) -> bool:
     """Tell whether pandas found the same first rows. A stray quote above them can mislead it."""
-    first = numbers[: len(head.numbers)]
-    if first.shape != head.numbers.shape:
-        return False
-    # pandas may round the last digits differently.
-    with np.errstate(all="ignore"):
-        return bool(np.allclose(first, head.numbers, rtol=1e-9, atol=1e-15, equal_nan=True))
+    return np.array_equal(numbers[: len(head.numbers)], head.numbers, equal_nan=True)
 
 
 def read_large_table(

@@ -1,6 +1,8 @@
 """What the name of a column or dimension says about its role."""
 
 import re
+from collections.abc import Sequence
+from typing import Any
 
 _OBSERVATION = (
     r"ids?|samples?|subjects?|obs|observations?|replicates?|specimens?|patients?|stations?"
@@ -14,7 +16,7 @@ _ATTRIBUTE = (
 )
 _AXIS = (
     r"wave ?lengths?|wave ?numbers?|lambda|nm|cm|ppm|frequency|freq|hz|raman ?shift|argvals|grid"
-    r"|t|time|age|hours?|depth|emission|excitation|em|ex|wl"
+    r"|t|time|age|hours?|depth|energy|emission|excitation|em|ex|wl"
 )
 
 
@@ -44,6 +46,11 @@ def names_axis(name: object) -> bool:
     return name is not None and _has_word(_AXIS, name)
 
 
+def is_axis_label(label: object) -> bool:
+    """Tell whether a row or column with this label could be a grid among the observations."""
+    return label in ("x", "X") or names_axis(label)
+
+
 def is_role(name: str) -> bool:
     """Tell whether this is just such a word, as ``Sample`` is and the label ``Sample A`` is not."""
     return re.fullmatch(f"{_IDENTIFIER}|{_AXIS}", name.lower()) is not None
@@ -58,3 +65,10 @@ def names_summary(label: object) -> bool:
         )
         is not None
     )
+
+
+def label_names(labels: object, header: Sequence[Any]) -> list[str]:
+    """Return the columns that a list in ``labels=`` names, or none if it holds the labels."""
+    if not isinstance(labels, list | tuple) or 2 * len(labels) > len(header):
+        return []
+    return list(labels) if all(isinstance(name, str) and name in header for name in labels) else []

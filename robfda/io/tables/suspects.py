@@ -9,12 +9,19 @@ from typing import Any
 import numpy as np
 
 from robfda.io.tables.headers import Headers
-from robfda.io.tables.names import names_attribute, names_axis, names_observations, names_summary
-from robfda.io.tables.times import time_kind
+from robfda.io.tables.names import (
+    is_axis_label,
+    is_role,
+    names_attribute,
+    names_axis,
+    names_observations,
+    names_summary,
+)
 from robfda.notes import warn_user
 from robfda.numerics.arrays import Floats, spread_positions
 from robfda.report.text import listing, plural
 from robfda.samples.grids import is_monotone
+from robfda.samples.times import time_kind
 
 # Steps that differ by less than this share are even, as far as printed digits show.
 _STEP_TOLERANCE = 0.04
@@ -28,6 +35,9 @@ _CHANCE = 1e-3
 # A step to the next column is a jump if it is this many times the steps that follow.
 _JUMP = 5
 _SMALL_JUMP = 2
+# A long table is looked for up to this width, and needs this many steps in time to show.
+MOST_LONG_COLUMNS = 24
+_LEAST_STEPS = 12
 
 
 def is_even(values: Floats) -> bool:
@@ -49,16 +59,58 @@ def looks_transposed(index_name: object, index: Any, headers: Headers) -> bool:
     if names_observations(headers.prefix) or names_axis(index_name):
         return True
     index = np.asarray(index)
-    if headers.points is None and len(index) > 2 and all(map(time_kind, index[:50])):
+    kinds = {time_kind(label) for label in index[:50]}
+    # Numbered names, such as house1 and house2, are observations beside the times of a day.
+    are_named = headers.only_count and len(headers.prefix) > 1 and not names_axis(headers.prefix)
+    has_times = None not in kinds if headers.points is None else are_named and kinds == {"clock"}
+    if len(index) > 2 and has_times:
         return len(set(index)) == len(index)
     if headers.points is not None and not (headers.only_count and headers.points[0] == 1):
         return False
     return index.dtype.kind == "f" and len(index) > 5 and not is_whole(index) and is_monotone(index)
 
 
-def looks_long(labels: Any, n_columns: int, headers: Headers) -> bool:
-    """Tell whether a table of a few named columns seems to have a row per measurement."""
-    return headers.points is None and n_columns <= 4 and 2 * len(set(labels)) <= len(labels)
+def _rises_within(ids: Any, times: Floats) -> bool:
+    """Tell whether ids repeat, and the times nearly always rise from a row of one to its next."""
+    order = np.argsort(ids, kind="stable")
+    steps = np.diff(times[order])[ids[order][1:] == ids[order][:-1]]
+    return len(steps) >= max(len(ids) / 2, _LEAST_STEPS) and bool(np.mean(steps > 0) > 0.9)
+
+
+def has_a_row_per_measurement(values: Floats, labels: Any = None) -> bool:
+    """Tell whether a narrow table has a column of ids, or labels, and one of times within them."""
+    if values.shape[1] > MOST_LONG_COLUMNS:
+        return False
+    columns = list(np.asarray(values[:_MOST_ROWS], dtype=float).T)
+    ids = [column for column in columns if is_whole(column) and np.ptp(column) > 0]
+    if labels is not None:
+        ids.append(np.array([str(label) for label in labels[:_MOST_ROWS]]))
+    # A column that rises all the way down only shows how the rows are sorted.
+    times = [column for column in columns if not is_monotone(column)]
+    return any(_rises_within(one, other) for one in ids for other in times)
+
+
+def looks_long(values: Floats, labels: Any, names: Sequence[Any], headers: Headers) -> bool:
+    """Tell whether a table seems to have a row per measurement."""
+    if headers.points is not None and not headers.only_count:
+        return False
+    if has_a_row_per_measurement(values, labels):
+        return True
+    if headers.points is not None or len(names) > 4:
+        return False
+    # The rows may be in any order, or too few to show their order.
+    ids = [column for column in values.T if is_whole(column) and any(map(names_axis, names))]
+    ids += [] if labels is None else [labels]
+    return any(2 * len(set(one)) <= len(one) for one in ids)
+
+
+def refuse_long_table(way_out: str) -> ValueError:
+    """Return the error for a table with a row per measurement. `way_out` says that it is wide."""
+    return ValueError(
+        "It looks like a table with a row per measurement: its ids repeat, and it has no grid in "
+        "its header. If so, pass it as a DataFrame to from_long or, for sparse curves, to "
+        f"irregular_pca. If each row is an observation, pass {way_out}."
+    )
 
 
 def _jump(column: Floats, neighbours: Floats) -> float:
@@ -173,6 +225,21 @@ def warn_of_summaries(labels: Any) -> list[str]:
         return []
     note = f"These look like summaries, but were read as observations: {listing(summaries)}."
     warn_user(f"{note} If they are none, remove them.")
+    return [note]
+
+
+def warn_of_axes(labels: Any, values: Floats) -> list[str]:
+    """Warn of a few observations that are named and sorted like a grid, and return the note."""
+    if np.asarray(labels).dtype.kind not in "OU" or values.shape[1] < 3:
+        return []
+    rows = [*range(len(values))[:_EDGE_COLUMNS], len(values) - 1]
+    labels = np.asarray(labels)
+    named = {k for k in rows if is_axis_label(labels[k]) or is_role(str(labels[k]))}
+    axes = [labels[k] for k in sorted(named) if is_monotone(values[k])]
+    if not axes or 2 * len(named) > len(set(rows)):
+        return []
+    note = f"These look like a grid, but were read as observations: {listing(axes)}."
+    warn_user(f"{note} If they are none, remove them with x.drop({list(map(str, axes))}).")
     return [note]
 
 

@@ -11,8 +11,10 @@ from robfda.io.tables.header_row import (
     describes_columns,
     find_start,
     has_header,
+    refuse_rows_above_grid,
     refuse_second_header,
 )
+from robfda.io.tables.names import label_names
 from robfda.io.tables.rows import FileTable, Row, TextCell
 from robfda.notes import Remark
 from robfda.numerics.arrays import Floats
@@ -117,8 +119,9 @@ def find_table(rows: list[Row], separator: str, options: ReadOptions) -> FileTab
     rows[start] = _without_comment_mark(rows[start], rows[-1])
 
     is_headed = options.header
+    given = (options.labels, *label_names(options.labels, rows[start].cells), *options.drop)
+    mentioned = [name for name in given if isinstance(name, str)]
     if is_headed is None:
-        mentioned = [name for name in (options.labels, *options.drop) if isinstance(name, str)]
         is_headed = any(name in rows[start].cells for name in mentioned) or has_header(
             rows[start:], style
         )
@@ -134,6 +137,8 @@ def find_table(rows: list[Row], separator: str, options: ReadOptions) -> FileTab
         raise ValueError(f"It has a header, on line {rows[start].line}, but no rows of data.")
     _check_body(body, header, style)
     if options.header is None:
+        if options.observations != "rows" and options.grid is None:
+            refuse_rows_above_grid(body, style, options.observations)
         if header is None:
             notes.append(Remark("The table has no header: its first row was read as data."))
         else:
@@ -150,6 +155,7 @@ def find_table(rows: list[Row], separator: str, options: ReadOptions) -> FileTab
     body = [_in_columns(row, places) for row in body]
     numbers, first_text = _read_body(body, style)
     named = [k for k, name in enumerate((names or [])[:_LEADING_COLUMNS]) if not is_number(name)]
+    named += [k for k, name in enumerate(names or []) if name in mentioned]
     return FileTable(
         header=names,
         numbers=numbers,

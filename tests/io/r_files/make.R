@@ -56,7 +56,7 @@ saveRDS(as.table(crossed), "table.rds")
 odd <- addNA(factor(c("a", NA)))
 never <- as.Date(Inf)
 save(named, odd, never, file = "odd_objects.RData")
-saveRDS(data.frame(named, odd = odd[c(1, 2, 1, 2)]), "odd_column.rds")
+saveRDS(data.frame(named, odd = as.Date(c(1, 2, 3, Inf), origin = "2020-01-01")), "odd_column.rds")
 saveRDS(structure(t(values), index = points, class = "zoo"), "zoo.rds")
 saveRDS(structure(list(coefs = t(values), basis = list(type = "bspline")), class = "fd"), "fd.rds")
 saveRDS(aperm(cube, c(2, 3, 1)), "labels_last.rds")
@@ -68,3 +68,22 @@ save(counted, points, file = "counted.rda")
 negative <- named
 colnames(negative) <- -(5:1)
 saveRDS(data.frame(negative), "negative.rds")
+
+# Vectors that R stores in a compact form, and classes that hide their values.
+falling <- values
+colnames(falling) <- 5:1
+rownames(falling) <- c(100000L, 200000L, NA, 7L)
+saveRDS(falling, "falling_names.rds")
+long <- bit64::as.integer64(c("9007199254740993", "9007199254740995", NA, "-1"))
+saveRDS(data.frame(named, id = long, check.names = FALSE), "long_ids.rds")
+counts <- bit64::as.integer64(c(3e9, -1, NA, 5))
+saveRDS(data.frame("1" = 1:4, "2" = counts, "3" = 4:1, check.names = FALSE), "long_counts.rds")
+kind <- c(1, 1, 2, 2)
+saveRDS(cbind(kind, values), "class_first.rds")
+hours <- as.POSIXct("2020-01-01 22:00", tz = "America/New_York") + 3600 * 0:4
+saveRDS(data.frame(time = hours, t(named)), "new_york.rds")
+old_text <- named
+rownames(old_text)[1] <- "Z\xfcrich"
+saveRDS(old_text, "undeclared_encoding.rds", version = 2)
+crowd <- list2env(c(setNames(as.list(1:1200), paste0("v", 1:1200)), list(spectra = named)))
+save(list = ls(crowd), envir = crowd, file = "many_objects.RData")

@@ -1,5 +1,6 @@
 """Recognise dates, times of day and month names, and read the last two as numbers."""
 
+import calendar
 import datetime
 import re
 from collections.abc import Sequence
@@ -14,7 +15,12 @@ _MONTHS = [
     *("january", "february", "march", "april", "may", "june", "july", "august"),
     *("september", "october", "november", "december"),
 ]
-_CLOCK = re.compile(r"(-?)(\d{1,5}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?", re.IGNORECASE)
+# A time of day or a duration. An interval, such as 00:00-00:15, stands for its start.
+_CLOCK = re.compile(
+    r"(-?)(\d{1,5}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?"
+    r"(?:\s*[-\u2013]\s*\d\d?:\d\d(?::\d\d)?\s*(?:[ap]m)?)?",
+    re.IGNORECASE,
+)
 _TIME = r"(?P<time>(?:[ T,]+\d{1,2}:\d\d.*)?)"
 _YEAR_FIRST = re.compile(rf"X?\d{{4}}(?:[-/]\d\d?|([-/.])\d\d?\1\d\d?{_TIME})")
 YEAR_LAST = re.compile(
@@ -90,6 +96,27 @@ def month_numbers(headers: Sequence[str]) -> Floats:
     numbers = np.array([_month_number(header.strip()) for header in headers], dtype=float)
     are_consecutive = np.all(np.diff(numbers) % 12 == 1)
     return np.unwrap(numbers, period=12) if are_consecutive else numbers
+
+
+def days_of_year(headers: Sequence[object]) -> Floats | None:
+    """Count days such as ``jan01`` from 1, or return None if their numbers could be years."""
+    months = []
+    days = []
+    for header in headers:
+        names = filter(None, map(_month_number, re.findall("[A-Za-z]+", str(header))))
+        numbers = re.findall(r"\d+", str(header))
+        month = next(names, None)
+        if month is None or len(numbers) != 1 or not 1 <= int(numbers[0]) <= 31:
+            return None
+        months.append(month)
+        days.append(int(numbers[0]))
+    # A day starts anew with each month, which a year does not.
+    if not np.any((np.diff(months) % 12 == 1) & (np.diff(days) < 0)):
+        return None
+    year = 2000 if (2, 29) in zip(months, days, strict=True) else 2001
+    days_before = np.cumsum([0, *(calendar.monthrange(year, k)[1] for k in range(1, 13))])
+    points = days_before[np.subtract(months, 1)] + np.array(days, dtype=float)
+    return np.unwrap(points, period=days_before[-1])
 
 
 def _hours(header: object) -> float:

@@ -12,9 +12,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from robfda.io.tables.times import YEAR_LAST
 from robfda.notes import Remark
 from robfda.samples.grids import Axis
+from robfda.samples.time_zones import MIXED, with_zone
+from robfda.samples.times import YEAR_LAST
 
 # Two-digit years are placed so that the last of them is no later than this.
 _LATEST_YEAR = 2049
@@ -113,6 +114,14 @@ def _spell_in_full(texts: Sequence[str], dayfirst: bool | None) -> tuple[dict[st
     return spellings, notes
 
 
+def _common_zone(dates: Sequence[Any]) -> Any:
+    """Return the time zone that dates share, or None if they have none or are in UTC."""
+    zones = {str(zone): zone for zone in (pd.Timestamp(date).tz for date in dates)}
+    if len(zones) > 1:
+        return MIXED
+    return None if "UTC" in zones else next(iter(zones.values()), None)
+
+
 def as_dates(headers: Sequence[Any], dayfirst: bool | None) -> Dates:
     """Return dates as an axis; those with a time zone in UTC."""
     items = [h.to_timestamp() if isinstance(h, pd.Period) else h for h in headers]
@@ -121,10 +130,10 @@ def as_dates(headers: Sequence[Any], dayfirst: bool | None) -> Dates:
     for text in texts:
         _refuse_lone_number(text)
     spellings, notes = _spell_in_full(texts, dayfirst)
+    spelled = [spellings.get(item, item) for item in items]
     try:
-        dates = pd.to_datetime(
-            [spellings.get(item, item) for item in items], format="mixed", utc=True
-        )
+        dates = pd.to_datetime(spelled, format="mixed", utc=True)
     except ValueError as cause:
         raise ValueError(f"A date cannot be read ({cause}). Correct it, or pass grid=.") from cause
-    return Dates(np.asarray(dates.tz_localize(None), dtype="datetime64[us]"), tuple(notes))
+    points = np.asarray(dates.tz_localize(None), dtype="datetime64[us]")
+    return Dates(with_zone(points, _common_zone(spelled)), tuple(notes))

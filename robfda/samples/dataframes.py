@@ -24,12 +24,32 @@ def _as_pandas_column(column: Any) -> Any:
     import narwhals.stable.v2 as nw
     import pandas as pd
 
-    if column.dtype in (nw.Categorical, nw.Enum):
+    if column.dtype == nw.Enum:
+        return pd.Categorical(column.to_list(), list(column.dtype.categories))
+    if column.dtype == nw.Categorical:
         return pd.Categorical(column.to_list())
+    if column.dtype.is_nested():
+        raise TypeError(
+            f"Column {column.name!r} holds several values in each cell. If these are the curves, "
+            f"pass frame[{column.name!r}].to_list(); if not, drop the column."
+        )
     has_time_zone = getattr(column.dtype, "time_zone", None) is not None
-    if has_time_zone or column.dtype == nw.Decimal:
+    # NumPy has no such types.
+    if has_time_zone or column.dtype in (nw.Decimal, nw.Int128, nw.UInt128):
         return pd.Series(column.to_list())
     return column.to_numpy()
+
+
+def as_column(data: Any) -> Any:
+    """Return a column of polars or Arrow as pandas would hold it, and all else as it is."""
+    if is_from(data, "pyarrow", "DictionaryArray", "ChunkedArray"):
+        return data.to_pandas().array
+    if not is_from(data, "polars", "Series") or data.dtype.is_nested():
+        return data
+    import narwhals.stable.v2 as nw
+
+    column = _as_pandas_column(nw.from_native(data, series_only=True))
+    return column.array if is_from(column, "pandas", "Series") else column
 
 
 def as_pandas(table: Any) -> pd.DataFrame:
