@@ -1,118 +1,123 @@
-"""Shift curves along their grid, and find the shifts that match them to a template.
+"""Find the shifts that match curves to a template, from coarse to fine.
 
-Curves have the shape (observations, grid points, channels), on a rising grid t.
+Curves have the shape (observations, grid points, channels). The template is moved and not the
+curve, since interpolation would damp the curve's noise more at some shifts than at others.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from robfda.numerics.arrays import Bools, Floats, ratio, row_blocks, squared
+from robfda.numerics.arrays import Floats, ratio, row_blocks, row_squares
+from robfda.numerics.timeline import Timeline
 
-# A parabola through the best candidate shift and its two neighbours refines it.
-_CANDIDATES_PER_STEP = 4
-_MOST_CANDIDATES_EACH_WAY = 400
-# Costs that differ by a smaller share of their size are tied, and the smallest shift wins.
+# Trying every shift takes the square of the number of points. Longer curves are thinned first.
+_MOST_POINTS = 1000
+# Costs that differ by a smaller share of their size are tied, and the smaller shift wins.
 _TIE = 1e-10
 
 
+def _pair_means(values: Floats, axis: int = 0) -> Floats:
+    """Return the means of the first and second value, the third and fourth, and so on."""
+    firsts = np.arange(0, values.shape[axis] - 1, 2)
+    return (values.take(firsts, axis) + values.take(firsts + 1, axis)) / 2
+
+
+def _centred_rows(curves: Floats, weights: Floats) -> Floats:
+    """Return a row for each curve, whose sum of squares is the curve's weighted variance."""
+    shares = (weights / weights.sum(axis=-1, keepdims=True))[..., None]
+    centred = curves - (shares * curves).sum(axis=1, keepdims=True)
+    rows: Floats = (np.sqrt(shares) * centred).reshape(len(curves), -1)
+    return rows
+
+
 @dataclass(frozen=True, eq=False)
-class Timeline:
-    """A rising grid, and the period after which the curves repeat, if they do."""
+class ShiftSearch:
+    """A template on its grid, a quadrature weight for each point, and the largest shift allowed."""
 
-    t: Floats
-    period: float | None
+    timeline: Timeline
+    template: Floats
+    weights: Floats
+    limit: float
 
-    @property
-    def step(self) -> float:
-        """The mean distance between grid points."""
-        return float(self.t[-1] - self.t[0]) / (len(self.t) - 1)
-
-    def is_measured(self, shifts: Floats) -> Bools:
-        """Tell for each shift s which points ``t + s`` are in the measured range."""
-        return self.overlap(shifts) >= 1 - 1e-9
-
-    def overlap(self, shifts: Floats) -> Floats:
-        """Return 1 where ``t + s`` is in the measured range, falling to 0 a step beyond it."""
-        points = self.t + shifts[:, None]
-        if self.period is not None:
-            return np.ones(points.shape)
-        beyond = np.maximum(self.t[0] - points, points - self.t[-1])
-        return np.clip(1 - beyond / self.step, 0, 1)
-
-    def shifted(self, curves: Floats, shifts: Floats) -> Floats:
-        """Return ``x(t + s)`` by cubic interpolation. Beyond the range, the end value holds."""
-        moved = np.empty(curves.shape)
+    def best_shifts(self, curves: Floats) -> Floats:
+        """Return the s for which ``x(t) - template(t - s)`` varies least."""
+        if len(self.timeline.t) > _MOST_POINTS:
+            shifts = self._thinned().best_shifts(_pair_means(curves, axis=1))
+        else:
+            shifts = self._best_candidates(curves)
+        steps = self.steps_at(shifts)
         for rows in row_blocks(len(curves), 8 * curves[0].size):
-            moved[rows] = self._shifted_block(curves[rows], shifts[rows])
+            rough = self._descend(curves[rows], shifts[rows], steps[rows])
+            shifts[rows] = self._descend(curves[rows], rough, steps[rows] / 8)
+        return shifts
+
+    def steps_at(self, shifts: Floats) -> Floats:
+        """Return the step of the grid where each shift takes the template's steepest point."""
+        # The candidates from the two sides of that point alternate, so a step spans two of them.
+        places = self._candidates.searchsorted(shifts)
+        before, after = self._candidates.take([places - 2, places + 2], mode="clip")
+        steps: Floats = np.minimum((after - before) / 2, self.limit)
+        return steps
+
+    @cached_property
+    def _candidates(self) -> Floats:
+        """The distances from the template's steepest point to each grid point, with both signs.
+
+        They are dense where the grid is, so no feature that the grid resolves falls between them.
+        """
+        t = self.timeline.t
+        slopes = np.abs(np.diff(self.template, axis=0)).max(axis=1) / np.diff(t)
+        distances = t - t[slopes.argmax()]
+        return np.sort(np.concatenate([distances, -distances]))
+
+    def _thinned(self) -> "ShiftSearch":
+        timeline = Timeline(_pair_means(self.timeline.t), self.timeline.period)
+        template = _pair_means(self.template)
+        return ShiftSearch(timeline, template, _pair_means(self.weights), self.limit)
+
+    def _moved_templates(self, shifts: Floats) -> Floats:
+        moved: Floats = self.timeline.interpolant(self.template)(self.timeline.points(-shifts))
         return moved
 
-    def _shifted_block(self, curves: Floats, shifts: Floats) -> Floats:
-        from scipy.interpolate import CubicSpline
+    def _tolerances(self, curves: Floats) -> Floats:
+        sizes = curves.var(axis=1).sum(axis=-1) + self.template.var(axis=0).sum()
+        return np.asarray(_TIE * sizes)
 
-        knots = self.t
-        points = self.t + shifts[:, None]
-        if self.period is None:
-            points = np.clip(points, knots[0], knots[-1])
-            spline = CubicSpline(knots, curves, axis=1)
-        else:
-            points = knots[0] + (points - knots[0]) % self.period
-            is_before_repeat = knots < knots[0] + self.period * (1 - 1e-9)
-            knots = np.append(knots[is_before_repeat], knots[0] + self.period)
-            closed = np.concatenate([curves[:, is_before_repeat], curves[:, :1]], axis=1)
-            spline = CubicSpline(knots, closed, axis=1, bc_type="periodic")
-        # Each curve has its own points, which the spline's own evaluation does not allow.
-        pieces = np.clip(knots.searchsorted(points, side="right") - 1, 0, len(knots) - 2)
-        offsets = (points - knots[pieces])[..., None]
-        values = np.zeros(curves.shape)
-        for coefficients in spline.c[:, pieces, np.arange(len(curves))[:, None]]:
-            values = values * offsets + coefficients
-        return values
+    def _best_candidates(self, curves: Floats) -> Floats:
+        """Return the candidate that matches each whole curve best.
 
+        The template keeps its end values here. Otherwise a shift that pushed the only feature out
+        of the measured range would match perfectly.
+        """
+        candidates = self._candidates[np.abs(self._candidates) <= self.limit]
+        templates = _centred_rows(self._moved_templates(candidates), self.weights)
+        shifts = np.empty(len(curves))
+        for rows in row_blocks(len(curves), len(candidates) + curves[0].size):
+            products = _centred_rows(curves[rows], self.weights) @ templates.T
+            costs = row_squares(templates) - 2 * products
+            is_tied = costs <= (costs.min(axis=1) + self._tolerances(curves[rows]))[:, None]
+            shifts[rows] = candidates[np.where(is_tied, np.abs(candidates), np.inf).argmin(axis=1)]
+        return shifts
 
-def _costs(curves: Floats, templates: Floats, weights: Floats) -> Floats:
-    """Return the weighted variance of each curve less each template, summed over the channels."""
-    costs = np.zeros((len(curves), len(templates)))
-    for x, m in zip(np.moveaxis(curves, -1, 0), np.moveaxis(templates, -1, 0), strict=True):
-        x = x - x.mean(axis=1, keepdims=True)
-        m = m - (weights * m).sum(axis=1, keepdims=True)
-        costs += squared(x) @ weights.T - squared(x @ weights.T)
-        costs += (weights * squared(m)).sum(axis=1) - 2 * x @ (weights * m).T
-    return costs
+    def _costs(self, curves: Floats, shifts: Floats) -> Floats:
+        """Return the variance of ``x(t) - template(t - s)`` where both are measured."""
+        weights = self.weights * np.maximum(self.timeline.overlap(-shifts), _TIE)
+        return row_squares(_centred_rows(curves - self._moved_templates(shifts), weights))
 
-
-def _least(costs: Floats, candidates: Floats, tolerance: Floats) -> Floats:
-    """Return the shift at which each row of costs is least."""
-    is_tied = costs <= costs.min(axis=1, keepdims=True) + tolerance[:, None]
-    best = np.where(is_tied, np.abs(candidates), np.inf).argmin(axis=1)
-    middle = np.clip(best, 1, len(candidates) - 2)
-    before, at, after = np.take_along_axis(costs, middle[:, None] + [-1, 0, 1], axis=1).T
-    curvature = before - 2 * at + after
-    vertex = np.clip(ratio(before - after, 2 * curvature), -1, 1)
-    is_inner_minimum = (best == middle) & (curvature > tolerance)
-    return candidates[best] + np.where(is_inner_minimum, vertex, 0) * (
-        candidates[1] - candidates[0]
-    )
-
-
-def best_shifts(
-    timeline: Timeline, curves: Floats, template: Floats, weights: Floats, largest_shift: float
-) -> Floats:
-    """Return the s for which ``x(t) - template(t - s)`` varies least where both are measured.
-
-    The template is moved and not the curve, since interpolation would damp the curve's noise more
-    at some shifts than at others. `weights` holds a quadrature weight for each grid point.
-    """
-    wanted = int(np.ceil(_CANDIDATES_PER_STEP * largest_shift / timeline.step))
-    each_way = min(wanted, _MOST_CANDIDATES_EACH_WAY)
-    candidates = np.arange(-each_way, each_way + 1) * (largest_shift / each_way)
-    copies = np.broadcast_to(template, (len(candidates), *template.shape))
-    templates = timeline.shifted(copies, -candidates)
-    shares = weights * timeline.overlap(-candidates)
-    shares /= shares.sum(axis=1, keepdims=True)
-
-    shifts = np.empty(len(curves))
-    for rows in row_blocks(len(curves), len(candidates) + curves[0].size):
-        sizes = curves[rows].var(axis=1).sum(axis=-1) + template.var(axis=0).sum()
-        shifts[rows] = _least(_costs(curves[rows], templates, shares), candidates, _TIE * sizes)
-    return shifts
+    def _descend(self, curves: Floats, starts: Floats, steps: Floats) -> Floats:
+        """Step downhill from each start, and end at the vertex of a parabola through the costs."""
+        shifts = starts.copy()
+        tolerances = self._tolerances(curves)
+        rows = np.arange(len(curves))
+        while len(rows):
+            tried = shifts[rows] + np.outer([-1, 0, 1], steps[rows])
+            before, at, after = (self._costs(curves[rows], each) for each in tried)
+            is_downhill = np.minimum(before, after) < at - tolerances[rows]
+            curvature = before - 2 * at + after
+            vertex = ratio(before - after, 2 * curvature) * (curvature > tolerances[rows])
+            shifts[rows] += steps[rows] * np.where(is_downhill, np.sign(before - after), vertex)
+            is_moving = is_downhill & (before != after)
+            rows = rows[is_moving & (np.abs(shifts[rows]) < self.limit)]
+        return np.clip(shifts, -self.limit, self.limit)

@@ -14,7 +14,7 @@ from robfda.io.convert import as_sample
 from robfda.notes import Remark
 from robfda.numerics.arrays import Floats, largest
 from robfda.numerics.memory import require_floats
-from robfda.numerics.shifts import Timeline
+from robfda.numerics.timeline import Timeline
 from robfda.parallel.runner import Workers
 from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.figures import AxesLike, Drawn
@@ -196,8 +196,11 @@ def register(
     .. math:: s_i = \arg\min_s \min_c \operatorname{ave}_t \{X_i(t) - c - m(t - s)\}^2,
 
     averaged where both are measured, so a difference in level does not pass for one in time. The
-    curves with weight have a median shift of 0. Trimmed curves are shifted too, but have no say
-    in the template. Channels share their shift.
+    search takes the minimum nearest to the best match of the whole curve. The curves with weight
+    have a median shift of 0. Channels share their shift.
+
+    Trimmed curves have no say in the template. They are shifted too, and for that search alone
+    their values are cut to the range of the others, so that a spike is not taken for the peak.
 
     Parameters
     ----------

@@ -86,6 +86,61 @@ def test_channels_share_a_shift_on_an_uneven_grid_at_any_scale():
     )
 
 
+UNEVEN = np.concatenate([np.arange(0, 10, 0.1), np.arange(10, 1001, 30)])
+
+
+@pytest.mark.parametrize("noise", [0, 0.02])
+@pytest.mark.parametrize(
+    ("t", "centre", "width", "largest"),
+    [
+        (UNEVEN, 5, 0.5, 1),
+        (UNEVEN, 500, 90, 150),
+        (1000 - UNEVEN, 995, 0.5, 1),
+        (np.append(np.arange(0, 10, 0.1), 100), 5, 0.5, 1),
+        (np.geomspace(0.01, 1000, 300), 5, 0.5, 1),
+        (np.geomspace(0.01, 1000, 300), 200, 30, 60),
+        (np.linspace(0, 100, 1001), 5, 0.5, 1),
+        (np.arange(8000.0), 4000, 3, 900),
+    ],
+    ids=[
+        "dense start",
+        "sparse part",
+        "dense end",
+        "stray time",
+        "early on a log grid",
+        "late on a log grid",
+        "near an end",
+        "narrow on a long grid",
+    ],
+)
+def test_the_search_resolves_whatever_the_grid_does(t, centre, width, largest, noise):
+    rng = np.random.default_rng(0)
+    shifts = np.linspace(-largest, largest, 21)
+    values = rng.uniform(0.8, 1.2, (21, 1)) * np.exp(
+        -(((t - centre - shifts[:, None]) / width) ** 2)
+    )
+    fit = robfda.register(values + noise * rng.standard_normal(values.shape), grid=t)
+    assert fit.converged
+    assert spread_of_errors(fit.shifts, shifts) < 0.1 * width
+
+
+def test_registered_values_stay_in_the_range_of_the_data():
+    t = np.sort(np.random.default_rng(0).uniform(0, 1, 101))
+    values = peaks(SHIFTS, t) + 0.05 * NOISE
+    fit = robfda.register(values, grid=t)
+    assert values.min() <= fit.sample.values.min()
+    assert fit.sample.values.max() <= values.max()
+    assert np.abs(fit.sample.values - fit.template).max() < 0.3
+
+
+@pytest.mark.parametrize("cells", [slice(30, 31), slice(70, 72)])
+@pytest.mark.parametrize("size", [20, -20, 1e200])
+def test_a_spike_is_not_taken_for_the_peak(cells, size):
+    values = peaks(SHIFTS) + 0.01 * NOISE
+    values[3, cells] = size
+    assert spread_of_errors(robfda.register(values).shifts) < 0.003
+
+
 def test_curves_without_a_feature_stay_and_limits_are_reported():
     assert_allclose(robfda.register(np.add.outer(np.arange(5), T)).shifts, 0, atol=1e-9)
     assert not robfda.register(np.ones((5, 9))).shifts.any()
