@@ -14,6 +14,8 @@ from robfda.samples.raw import RawSample
 
 # The widest gap that is interpolated, as a share of the grid's range.
 _WIDEST_GAP = 0.25
+# An even grid would miss the dense part of times whose quantiles are this far from even.
+_MOST_UNEVEN = 0.2
 # Curves with fewer points, at times of their own, are sparse data.
 _FEWEST_POINTS = 10
 # The range that all curves cover must be this share of a typical curve's range.
@@ -55,7 +57,12 @@ def _choose_grid(places_of_each: list[Ints], points: Axis) -> Axis:
     count = int(np.median([len(places) for places in places_of_each]))
     if last - first < 2 * count:
         return points[first : last + 1]
-    even = points[first] + (points[last] - points[first]) * np.linspace(0, 1, count)
+    shares = np.linspace(0, 1, count)
+    pooled = np.concatenate(places_of_each)
+    quantiles = np.quantile(pooled[(pooled >= first) & (pooled <= last)], shares, method="nearest")
+    if np.abs((t[quantiles] - t[first]) / (t[last] - t[first]) - shares).max() > _MOST_UNEVEN:
+        return points[np.unique(quantiles)]
+    even = points[first] + (points[last] - points[first]) * shares
     # The end is exact, whatever the rounding.
     return np.append(even[:-1], points[last]).astype(points.dtype)
 

@@ -1,7 +1,7 @@
 """Read measurements that each subject has at times of its own."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from robfda.io.axes import GridLike, read_points
 from robfda.io.convert import as_sample
 from robfda.io.long import read_long_table
 from robfda.notes import Remark
-from robfda.numerics.arrays import Floats, Ints
+from robfda.numerics.arrays import Bools, Floats, Ints
 from robfda.report.text import label_text, listing, plural
 from robfda.samples.dataframes import as_pandas, is_table
 from robfda.samples.grids import Axis
@@ -45,42 +45,46 @@ class LongColumns:
     value: Hashable
 
 
+def without_values(visits: Visits, is_left_out: Bools) -> Visits:
+    """Leave out some values, and with a note the subjects that have no others."""
+    present, subjects = np.unique(visits.subjects[~is_left_out], return_inverse=True)
+    notes = visits.notes
+    if len(present) < len(visits.labels):
+        absent = listing(np.delete(visits.labels, present))
+        notes += (f"Left out the subjects with no value: {absent}.",)
+    return replace(
+        visits,
+        labels=visits.labels[present],
+        subjects=subjects,
+        times=visits.times[~is_left_out],
+        values=visits.values[~is_left_out],
+        notes=notes,
+    )
+
+
 def _cleaned(raw: Visits) -> Visits:
-    """Leave out the missing values and the subjects that have no others, and sort the rest."""
+    """Leave out the missing values, and sort the rest."""
     if np.isinf(raw.values).any():
         label = raw.labels[raw.subjects[np.isinf(raw.values).argmax()]]
         raise ValueError(f"Subject {label_text(label)} has an infinite value. Set it to NaN.")
-    is_measured = ~np.isnan(raw.values)
-    if not is_measured.any():
+    is_missing = np.isnan(raw.values)
+    if is_missing.all():
         raise ValueError("Every value is missing (NaN), so there is nothing to analyse.")
-    notes = list(raw.notes)
-    if not is_measured.all():
-        n_missing = int(np.count_nonzero(~is_measured))
-        notes.append(Remark(f"Left out {plural(n_missing, 'row')} with a missing value."))
-    present, subjects = np.unique(raw.subjects[is_measured], return_inverse=True)
-    if len(present) < len(raw.labels):
-        notes.append(
-            f"Left out the subjects with no value: {listing(np.delete(raw.labels, present))}."
-        )
-    times, values = raw.times[is_measured], raw.values[is_measured]
-    order = np.lexsort((values, times, subjects))
-    subjects, times, values = subjects[order], times[order], values[order]
+    if is_missing.any():
+        left_out = Remark(f"Left out {plural(int(is_missing.sum()), 'row')} with a missing value.")
+        raw = replace(raw, notes=(*raw.notes, left_out))
+    visits = without_values(raw, is_missing)
+
+    order = np.lexsort((visits.values, visits.times, visits.subjects))
+    subjects, times = visits.subjects[order], visits.times[order]
+    notes = visits.notes
     n_repeats = int(np.count_nonzero((np.diff(subjects) == 0) & (times[1:] == times[:-1])))
     if n_repeats:
-        notes.append(
+        notes += (
             f"{plural(n_repeats, 'value')} share their subject and time with another. Each counts "
-            "as a measurement with an error of its own."
+            "as a measurement with an error of its own.",
         )
-    return Visits(
-        raw.labels[present],
-        subjects,
-        times,
-        values,
-        raw.time_name,
-        raw.value_name,
-        raw.grid,
-        tuple(notes),
-    )
+    return replace(visits, subjects=subjects, times=times, values=visits.values[order], notes=notes)
 
 
 def _from_long_table(data: Any, columns: LongColumns) -> Visits:

@@ -69,7 +69,7 @@ def fit_splines(
 
 def _candidates(smoother: Smoother) -> Floats:
     """Return penalties from interpolation to a straight line, evenly spaced in logarithm."""
-    most = min(float(len(smoother.t)) ** 4, _MOST_PENALTY)
+    most = min(float(smoother.t[-1] + 1) ** 4, _MOST_PENALTY)
     count = int(_PENALTIES_PER_DECADE * np.log10(most / _LEAST_PENALTY)) + 1
     return np.geomspace(_LEAST_PENALTY, most, count)
 
@@ -87,6 +87,7 @@ def _cross_validate(smoother: Smoother, rows: Floats, weights: Floats) -> float:
         residuals = _left_out_residuals(
             smoother, rows[chosen], weights[chosen], penalties[which_penalty[block]]
         )
+        residuals[:, smoother.is_isolated] = 0
         total = np.nansum(weights[chosen] * squared(residuals), axis=1)
         errors[block] = total / weights[chosen].sum(axis=1)
     scores = np.log(errors + ROUNDING**2).reshape(len(penalties), -1).mean(axis=1)

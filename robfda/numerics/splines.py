@@ -10,19 +10,29 @@ from typing import Any
 
 import numpy as np
 
-from robfda.numerics.arrays import Floats
+from robfda.numerics.arrays import Bools, Floats
 
 DEGREE = 3
-# Knots closer than this share of the mean step would make the equations singular.
+# Knots closer than this share of the typical step would make the equations singular.
 _LEAST_STEP = 0.1
+
+
+def mean_step(grid: Floats) -> float:
+    """Return the mean distance between the points of a rising grid."""
+    return float(grid[-1] - grid[0]) / (len(grid) - 1)
+
+
+def typical_step(grid: Floats) -> float:
+    """Return the mean step, or the median one where long steps have more than doubled the mean."""
+    median = float(np.median(np.diff(grid)))
+    return median if 2 * median < mean_step(grid) else mean_step(grid)
 
 
 def _knots(t: Floats) -> Floats:
     """Return a knot at each grid point that is not too near the last, and repeat the ends."""
-    least_step = _LEAST_STEP * (t[-1] - t[0]) / (len(t) - 1)
     inner = [t[0]]
     for point in t[1:-1]:
-        if min(point - inner[-1], t[-1] - point) >= least_step:
+        if min(point - inner[-1], t[-1] - point) >= _LEAST_STEP:
             inner.append(point)
     return np.pad([*inner, t[-1]], DEGREE, mode="edge")
 
@@ -66,17 +76,25 @@ class SplineFit:
 
 
 class Smoother:
-    """Smoothing splines on a rising grid, rescaled so that its mean step is 1."""
+    """Smoothing splines on a rising grid, rescaled so that `step` becomes 1."""
 
-    def __init__(self, grid: Floats) -> None:
+    def __init__(self, grid: Floats, step: float) -> None:
         from scipy.interpolate import BSpline
 
-        self.step = float(grid[-1] - grid[0]) / (len(grid) - 1)
+        self.step = step
         self.t = (grid - grid[0]) / self.step
         self.knots = _knots(self.t)
         self.basis = BSpline.design_matrix(self.t, self.knots, DEGREE)
         self.size = self.basis.shape[1]
         self._basis_products = _product_bands(self.basis)
+
+    @cached_property
+    def is_isolated(self) -> Bools:
+        """True for a point beside a much denser stretch, from which it cannot be predicted."""
+        gaps = np.pad(np.diff(self.t), 1, constant_values=np.inf)
+        nearest = np.pad(np.minimum(gaps[:-1], gaps[1:]), 1, constant_values=np.inf)
+        of_neighbours = np.maximum(np.minimum(nearest[:-2], nearest[2:]), 1)
+        return np.asarray(of_neighbours < _LEAST_STEP * nearest[1:-1])
 
     def derivative_basis(self, points: Floats, order: int) -> Any:
         """Return the sparse matrix of the basis functions' derivatives at some points."""

@@ -15,7 +15,7 @@ from robfda.numerics.arrays import Bools, Floats, largest
 from robfda.numerics.memory import require_floats
 from robfda.numerics.robust_splines import penalty_for
 from robfda.numerics.spline_batches import LEAST_POINTS, choose_penalty, fit_curves
-from robfda.numerics.splines import Smoother
+from robfda.numerics.splines import Smoother, mean_step, typical_step
 from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.figures import AxesLike, Drawn
@@ -35,7 +35,9 @@ from robfda.samples.transforms import derivative_name
 SmoothingPlot: TypeAlias = Literal["fits", "sample"]
 
 # With more degrees of freedom, as a share of the points, the splines nearly interpolate.
-_NEARLY_ALL = 0.9
+_NEARLY_ALL = 0.7
+# With fewer knots, as a share of the points, the densest part of the grid is poorly followed.
+_FEW_KNOTS = 0.8
 # A larger share of spikes is more likely the nature of the data than a fault.
 _MANY_SPIKES = 0.1
 _FITS_DRAWN = 6
@@ -72,6 +74,8 @@ class Smoothed(StandsForSample):
     axis: int
     _coefficients: Floats
     _rows: NDArray[np.intp]
+    # The unit of the knots. Results stored by 0.2.0 have none, and used the mean step.
+    _step: float | None = None
 
     def derivative(self, order: int = 1) -> Sample:
         """Return the derivatives of the splines.
@@ -88,7 +92,7 @@ class Smoothed(StandsForSample):
         """
         order = check_count("order", order, most=2)
         t = _rising(self.sample.layout.axes[self.axis])
-        smoother = Smoother(t.points)
+        smoother = Smoother(t.points, self._step or mean_step(t.points))
         require_floats(4 * self.sample.values.size, "The derivative")
         rows = self._coefficients.reshape(-1, smoother.size)
         slopes = rows @ smoother.derivative_basis(smoother.t, order).T
@@ -221,8 +225,9 @@ def _notes(
     notes: list[str] = [f"{done}." if n_spikes or n_filled else Remark(f"{done}.")]
     if asked is None and df > _NEARLY_ALL * n_points:
         notes.append(
-            "Cross-validation found little independent noise, so the splines nearly interpolate. "
-            "To smooth more, pass a smaller df= to smooth."
+            f"Cross-validation chose {df:.0f} degrees of freedom for {n_points} points, so the "
+            "splines nearly interpolate: it takes correlated noise for signal. To smooth more, "
+            "pass a smaller df= to smooth."
         )
     if asked is not None and abs(df - asked) > 0.05 * asked:
         notes.append(f"On this grid, {df:.3g} is as near as the splines come to df={asked:g}.")
@@ -299,7 +304,8 @@ def smooth(
     asked = None if df is None else _check_df(df, n_points)
     require_floats(8 * original.values.size, "Smoothing")
 
-    smoother = Smoother(_rising(domain.axes[axis]).points)
+    t = _rising(domain.axes[axis]).points
+    smoother = Smoother(t, typical_step(t))
     curves = _as_curves(original.values, axis)
     loss_width = width if robust else None
     if asked is None:
@@ -317,7 +323,7 @@ def smooth(
     reached = float(smoother.degrees_of_freedom(np.array([penalty]))[0])
     n_filled = int(np.count_nonzero(np.isnan(original.values) & ~np.isnan(values)))
     notes = _notes(reached, asked, n_points, int(is_spike.sum()), n_filled)
-    if smoother.size < n_points / 2:
+    if smoother.size < _FEW_KNOTS * n_points:
         notes.append(
             "The grid is so uneven that the splines cannot follow the curves where it is densest. "
             "Smooth on a more even scale, such as grid=np.log(t)."
@@ -335,10 +341,11 @@ def smooth(
         sample=sample,
         original=original,
         df=reached,
-        penalty=penalty,
+        penalty=penalty * (smoother.step / mean_step(t)) ** 3,
         is_spike=_in_shape(is_spike, original.shape, axis),
         robust=robust,
         axis=axis,
         _coefficients=coefficients[rows],
         _rows=rows,
+        _step=smoother.step,
     )

@@ -244,6 +244,44 @@ def test_an_array_with_an_empty_first_column_is_taken_back():
     assert_allclose(fit.transform(values), fit.scores)
 
 
+def waves_at_six_times(seed=0):
+    rng = np.random.default_rng(seed)
+    who = np.repeat(np.arange(80), 6)
+    t = rng.uniform(0, 5, len(who))
+    levels = rng.normal(0, 0.3, 80)
+    x = np.sin(2 * t) + (levels - levels.mean())[who] + rng.normal(0, 0.1, len(t))
+    return pd.DataFrame({"who": who, "t": t, "x": x})
+
+
+@pytest.mark.parametrize("strays", [[6.5], [10], [1e6], [-4], [10, 50, -20]])
+def test_stray_times_are_named_and_do_not_spoil_the_fit(strays):
+    table = waves_at_six_times()
+    rows = 20 + 6 * np.arange(len(strays))
+    table.loc[rows, "t"] = strays
+    fit = fit_of(table)
+    assert np.abs(fit.mean - np.sin(2 * fit.grid)).max() < 0.1
+    assert_allclose(fit.mean, fit_of(table.drop(rows)).mean)
+    assert f"subject 3 at {strays[0]:g}" in repr(fit)
+
+
+def test_a_grid_that_reaches_a_late_time_keeps_it():
+    table = waves_at_six_times()
+    table.loc[20, "t"] = 6.5
+    assert "pass a grid= that reaches it" in repr(fit_of(table))
+    fit = fit_of(table, grid=np.linspace(1, 6.5, 20))
+    assert fit.n_visits.sum() == len(table)
+    assert "no value between" in repr(fit)
+    assert "subject 3 at 6.5" in repr(fit_of(table, grid=np.linspace(1, 5, 20)))
+
+
+def test_times_too_uneven_for_the_knots_get_a_caveat():
+    table = waves_at_six_times()
+    assert "too uneven" not in repr(fit_of(table))
+    skewed = np.exp(np.random.default_rng(2).normal(0, 1, len(table)))
+    x = table["x"] - np.sin(2 * table["t"]) + np.sin(3 * skewed)
+    assert "too uneven" in repr(fit_of(table.assign(t=skewed, x=x)))
+
+
 def test_a_stretch_without_data():
     table = simulate(400).query("t < 0.3 or t > 0.7")
     fit = fit_of(table)
@@ -296,7 +334,6 @@ def test_tiny_tables_get_a_fit_or_a_clear_error(seed):
         (lambda: fit_of(TABLE.assign(t=1)), "the one time 1"),
         (lambda: fit_of(TABLE.assign(x=1)), "no variation"),
         (lambda: fit_of(TABLE.assign(x=np.inf)), "infinite value"),
-        (lambda: fit_of(TABLE.assign(t=TABLE["t"].replace(1, 99))), "check the times of 199"),
         (lambda: fit_of(TABLE, df=0), "df must be"),
         (lambda: fit_of(TABLE, n_components=6, n_knots=1), "only 5 basis functions"),
         (lambda: fit_of(TABLE, grid=[0, 2]), "grid has the time 2"),

@@ -218,3 +218,12 @@ def test_long_tables_of_surfaces_and_components():
 def test_long_tables_that_cannot_be_used(grids, options, message):
     with pytest.raises(ValueError, match=message):
         from_long(long_table(grids), **options)
+
+
+def test_a_common_grid_is_dense_where_the_curves_were_measured_densely():
+    rng = np.random.default_rng(0)
+    t = np.geomspace(0.01, 100, 60) * rng.uniform(0.97, 1.03, (8, 60))
+    t[:, [0, -1]] = 0.01, 100
+    table = {"id": np.repeat(np.arange(8), 60), "t": t.ravel(), "x": np.log(t).ravel()}
+    sample = robfda.from_long(table, id="id", at="t", value="x")
+    assert np.abs(np.diff(sample.values)).max() < 0.3

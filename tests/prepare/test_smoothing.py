@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.interpolate import make_smoothing_spline
 
 import robfda
-from tests.examples import sample_of, seeds
+from tests.examples import data_file, sample_of, seeds
 
 T = np.linspace(0, 1, 80)
 TRUTH = np.sin(2 * np.pi * T)
@@ -172,3 +172,18 @@ def test_a_grid_too_uneven_for_the_knots_gets_a_note():
     grid = np.geomspace(1, 1e6, 60)
     assert "so uneven" in " ".join(robfda.smooth(values, grid=grid).sample.notes)
     assert "so uneven" not in " ".join(robfda.smooth(values, grid=np.log(grid)).sample.notes)
+
+
+@pytest.mark.parametrize("later", [[100], [1e4], np.arange(40, 1001, 30)])
+def test_long_steps_do_not_blur_the_dense_part_of_a_grid(later):
+    t = np.append(np.arange(0, 10, 0.1), later)
+    truth = np.exp(-(((t - 5) / 0.5) ** 2))
+    fit = robfda.smooth(truth + np.random.default_rng(0).normal(0, 0.02, (10, len(t))), grid=t)
+    assert np.abs(fit.sample.values - truth).max() < 0.07
+    slopes = fit.derivative().values.mean(axis=0)
+    assert_allclose(slopes, -8 * (t - 5) * truth, atol=0.15)
+
+
+def test_correlated_noise_that_is_left_in_gets_a_caveat():
+    days = pd.read_csv(data_file("checks/canada.csv")).iloc[:, 3:].to_numpy()
+    assert "277 degrees of freedom for 365 points" in repr(robfda.smooth(days))

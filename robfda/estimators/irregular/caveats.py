@@ -5,15 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from robfda.estimators.irregular.choice import KNOT_COUNTS, MOST_COMPONENTS, is_ample
+from robfda.estimators.irregular.strays import wide_share
 from robfda.io.visits import Visits
 from robfda.numerics.arrays import Bools, Floats
 from robfda.numerics.reduced_rank import LEAST_VARIANCE, Fit
-from robfda.report.text import listing, plural, point_text
+from robfda.report.text import listing, point_text
 from robfda.samples.grids import Axis, positions
 
-# A stretch without data gets a caveat if it is this share of the range, and far above the others.
-_WIDE_GAP = 0.15
-# So do subjects that are at least this many, and this share of all, if the fit may have gone wrong.
+# A caveat about a kind of subject needs at least this many of them, and this share of all.
 _LEAST_COUNT = 5
 _LEAST_SHARE = 0.05
 
@@ -28,19 +27,9 @@ def widest_gap(times: Axis) -> tuple[float, str]:
     ), f"{point_text(distinct[k])} and {point_text(distinct[k + 1])}"
 
 
-def beyond_the_gap(visits: Visits) -> str:
-    """Name the subjects, if only a few values lie on one side of the widest gap."""
-    distinct = np.unique(visits.times)
-    is_before = visits.times <= distinct[np.diff(distinct).argmax()]
-    is_stray = is_before if is_before.mean() < 0.5 else ~is_before
-    if is_stray.mean() > 0.01:
-        return ""
-    subjects = listing(visits.labels[np.unique(visits.subjects[is_stray])])
-    strays = plural(int(is_stray.sum()), "value")
-    return f"One side has only {strays}: check the times of {subjects}."
-
-
-def fit_notes(fit: Fit, visits: Visits, n_components: int | None, n_knots: int | None) -> list[str]:
+def fit_notes(
+    fit: Fit, visits: Visits, n_components: int | None, n_knots: int | None, most_knots: int
+) -> list[str]:
     """Return the caveats on convergence, on the times and on the size of the model."""
     notes = []
     model = fit.model
@@ -60,7 +49,7 @@ def fit_notes(fit: Fit, visits: Visits, n_components: int | None, n_knots: int |
             "subjects too closely, and flag others wrongly. Compare it with df=5 or df=np.inf."
         )
     share, ends = widest_gap(visits.times)
-    if share > max(_WIDE_GAP, 3 / len(np.unique(visits.times))):
+    if share > wide_share(visits.times):
         notes.append(
             f"There is no value between {ends}. The curves there rest on smoothness alone."
         )
@@ -68,9 +57,15 @@ def fit_notes(fit: Fit, visits: Visits, n_components: int | None, n_knots: int |
         notes.append("BIC chose the most components tried. For more, pass n_components.")
     if n_knots is None and model.basis.n_knots == KNOT_COUNTS[-1]:
         notes.append("BIC chose the most knots tried. For more, pass n_knots.")
+    is_at_limit = model.basis.n_knots == most_knots < KNOT_COUNTS[-1]
     one_more = replace(model.basis, n_knots=model.basis.n_knots + 1)
     if n_knots is None and not is_ample(n_values, one_more, max(model.rank, 2)):
         notes.append("The values are too few to try more knots, so sharp features may be missed.")
+    elif n_knots is None and is_at_limit and 2 * model.basis.size < len(np.unique(visits.times)):
+        notes.append(
+            "The times are too few or too uneven to try more knots, so sharp features may be "
+            "missed. If most times are early, analyse their logarithms."
+        )
     return notes
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from robfda.arguments import check_count, check_positive, check_share
 from robfda.docstrings import with_shared_help
 from robfda.estimators.irregular.caveats import (
-    beyond_the_gap,
     breakdown_notes,
     fit_notes,
     widest_gap,
@@ -16,6 +15,7 @@ from robfda.estimators.irregular.choice import N_STAGES, Search, can_fit
 from robfda.estimators.irregular.distance_law import distance_law
 from robfda.estimators.irregular.result import IrregularPCA
 from robfda.estimators.irregular.scaled_model import ScaledModel, Units, units_of
+from robfda.estimators.irregular.strays import without_strays
 from robfda.estimators.irregular.subjects import judge_subjects
 from robfda.io.axes import GridLike, read_axis_like
 from robfda.io.long import ColumnNames, TableLike
@@ -78,7 +78,6 @@ def _bases(search: Search, visits: Visits, n_knots: int | None, rank: int) -> li
             if smallest.n_knots
             else "Analyse the two sides apart."
         )
-        way_out = beyond_the_gap(visits) or way_out
         raise ValueError(
             f"The {n_times} distinct times cannot determine splines with "
             f"{plural(smallest.n_knots, 'knot')}: there is no value between "
@@ -87,14 +86,23 @@ def _bases(search: Search, visits: Visits, n_knots: int | None, rank: int) -> li
     return bases
 
 
-def _output_grid(visits: Visits, units: Units, grid: GridLike | None) -> Axis:
+def _wanted_times(visits: Visits, grid: GridLike | None) -> Axis | None:
+    """Return the times at which the user wants the functions, if `grid` stands for those."""
+    if grid is None or visits.grid is not None:
+        return None
+    wanted = read_axis_like(grid, visits.times)
+    if wanted.dtype != visits.times.dtype:
+        raise ValueError("grid and the data must both have dates, or both numbers.")
+    return wanted
+
+
+def _output_grid(visits: Visits, units: Units, wanted: Axis | None) -> Axis:
     first, last = units.ends
     if visits.grid is not None:
         return visits.grid[(visits.grid >= first) & (visits.grid <= last)]
-    if grid is not None:
-        axis = read_axis_like(grid, visits.times)
-        units.times(axis, "grid")
-        return axis
+    if wanted is not None:
+        units.times(wanted, "grid")
+        return wanted
     even = first + (last - first) * np.linspace(0, 1, _GRID_POINTS)
     # The end is exact, whatever the rounding.
     return np.append(even[:-1], last).astype(visits.times.dtype)
@@ -150,7 +158,8 @@ def irregular_pca(
         The coverage of the pointwise band around each fitted curve.
     grid : array_like, optional
         The times at which to give the functions; by default 101 even ones. For curves on one
-        grid, it is the times of their columns.
+        grid, it is the times of their columns. A few values far outside all other times are left
+        out, with a note, unless `grid` reaches them.
     tol : float
         Stop when a round raises the log-likelihood by at most this much for each subject.
     max_iter : int
@@ -190,8 +199,10 @@ def irregular_pca(
     max_iter = check_count("max_iter", max_iter)
     columns = _long_columns(id, at, value)
     visits = read_visits(data, columns, grid)
-    units = units_of(visits)
-    points = _output_grid(visits, units, grid)
+    wanted = _wanted_times(visits, grid)
+    visits, ends = without_strays(visits, wanted)
+    units = units_of(visits, ends)
+    points = _output_grid(visits, units, wanted)
 
     # The matrix products are long and thin. BLAS threads would mostly wait for each other.
     with (
@@ -201,7 +212,8 @@ def irregular_pca(
     ):
         times = units.times(visits.times, "data")
         search = Search(visits.subjects, times, units.values(visits), df)
-        start = search.start(_bases(search, visits, n_knots, rank or 1), rank, bar.advance)
+        bases = _bases(search, visits, n_knots, rank or 1)
+        start = search.start(bases, rank, bar.advance)
         sums = search.sums(start.basis)
         fit = fit_by_em(start, sums, tol, max_iter)
         bar.advance()
@@ -232,7 +244,7 @@ def irregular_pca(
         converged=fit.converged,
         n_iter=len(history) - 1,
         notes=(
-            *fit_notes(fit, visits, rank, n_knots),
+            *fit_notes(fit, visits, rank, n_knots, bases[-1].n_knots),
             *breakdown_notes(visits, subjects.weights, is_taken_back),
         ),
         _model=scaled,

@@ -65,9 +65,8 @@ class Units:
         return sums_of(basis, visits.subjects, self.times(visits.times, "new"), self.values(visits))
 
 
-def units_of(visits: Visits) -> Units:
+def units_of(visits: Visits, ends: Axis) -> Units:
     """Return the range of the times, and the median and MAD of the values."""
-    ends = np.array([visits.times.min(), visits.times.max()])
     if ends[0] == ends[1]:
         raise ValueError(
             f"All values are at the one time {point_text(ends[0])}, so there are no curves."
