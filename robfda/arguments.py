@@ -7,6 +7,12 @@ from collections.abc import Iterable
 import numpy as np
 
 
+def a_type(value: object) -> str:
+    """Name the type of a value, with its article: ``a list``, ``an AlphaRadii``."""
+    name = type(value).__name__
+    return f"an {name}" if name[0].lower() in "aeio" else f"a {name}"
+
+
 def _as_number(name: str, value: object, expected: str) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
@@ -19,7 +25,7 @@ def _as_number(name: str, value: object, expected: str) -> float:
     if isinstance(value, str):
         shown = f"the text {value!r}"
     elif np.iterable(value):
-        shown = f"a {type(value).__name__}"
+        shown = a_type(value)
     else:
         shown = repr(value)
     raise TypeError(f"{name} must be {expected}, not {shown}.")

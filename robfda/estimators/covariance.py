@@ -18,6 +18,7 @@ from robfda.io.new_data import as_functions
 from robfda.numerics.arrays import Floats, Ints, Seed, ratio, squared
 from robfda.numerics.memory import require_floats
 from robfda.numerics.moments import weighted_deviations
+from robfda.numerics.scales import rounding_errors
 from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.covariances import choose_cells, plot_covariance
@@ -165,6 +166,8 @@ class TrimmedCov(TrimmedMean):
             if not as_correlation:
                 return covariance
             sds = np.sqrt(np.diag(covariance))
+            levels = self.sample.layout.evaluate(self.mean).ravel()[cells]
+            sds[sds <= rounding_errors(levels, sds.max())] = 0
             return ratio(covariance, np.outer(sds, sds))
 
 

@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from robfda.arguments import a_type
 from robfda.estimators.components import PrincipalComponents
 from robfda.estimators.mean import TrimmedMean
 from robfda.estimators.median import SpatialMedian
@@ -23,13 +24,13 @@ def estimate_of(result: object, sample: Sample, target: str = "location") -> Flo
         return result.mean if target == "location" else result.components[0]
     if isinstance(result, TrimmedMean | SpatialMedian):
         if target != "location":
-            raise TypeError(f"A {type(result).__name__} has no components. Use target='location'.")
+            raise TypeError(f"There are no components in {a_type(result)}. Use target='location'.")
         return result.mean if isinstance(result, TrimmedMean) else result.median
     estimate = np.asarray(result)
     if estimate.shape != sample.mask.shape or estimate.dtype.kind not in "iuf":
         raise TypeError(
             "An estimator must return a mean, median or PCA result, or an array of numbers of "
-            f"shape {sample.mask.shape}, not a {type(result).__name__} of shape {estimate.shape}."
+            f"shape {sample.mask.shape}, not {a_type(result)} of shape {estimate.shape}."
         )
     if not np.isfinite(estimate[sample.mask]).all():
         raise ValueError("An estimator returned NaN or infinite values inside the domain.")

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from robfda.arguments import check_flag, check_share
 from robfda.depths.radii import AlphaRadii, alpha_radii, check_alpha, radii_caveats
 from robfda.depths.ranking import Ranked, outlyingness_for, ranking_of
+from robfda.estimators.breakdown import breakdown_caveats
 from robfda.estimators.mixture import GammaMixture, check_radii, fit_mixture
 from robfda.estimators.reweighting import reweighted
 from robfda.estimators.weights import radius_weights, shared_weights
@@ -163,6 +164,7 @@ class TrimmingOptions:
             weights = reweighted(sample.points, weights)
             method += ", then reweighted"
             notes += _reweighting_caveats(weights)
+        notes += breakdown_caveats(sample, weights)
         return Trimming(
             weights=weights,
             trimmed=weights == 0,

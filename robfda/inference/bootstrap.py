@@ -8,17 +8,19 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 import numpy as np
 
-from robfda.arguments import check_choice, check_count, check_sample_size, check_share
+from robfda.arguments import check_choice, check_count, check_sample_size
+from robfda.depths.replicates import replicate_caveats
 from robfda.docstrings import with_shared_help
 from robfda.estimators.components import PrincipalComponents
 from robfda.estimators.covariance import TrimmedCov
 from robfda.estimators.estimate import Estimator, estimate_of
 from robfda.estimators.mean import TrimmedMean, trimmed_mean
+from robfda.estimators.trimming import Trimming
 from robfda.inference.band_widths import band_widths
 from robfda.inference.resampling import Resampling, plan_resampling
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
-from robfda.notes import warn_user
+from robfda.notes import caveats, warn_user
 from robfda.numerics.arrays import Bools, Floats, Seed, row_norms
 from robfda.numerics.memory import require_floats
 from robfda.parallel.runner import Parallel, Workers
@@ -29,6 +31,7 @@ from robfda.report.summary import Result, Summary
 from robfda.samples.dataset import SampleLike
 from robfda.samples.domain import GridDomain
 from robfda.samples.export import grid_frame
+from robfda.samples.flags import check_coverage
 from robfda.samples.missing import cell_name
 from robfda.samples.sample import Sample
 
@@ -241,9 +244,7 @@ def bootstrap_band(
     domain = sample.require_grid("A confidence band")
     n = len(sample)
     check_sample_size(n, 5, "The bootstrap")
-    level = check_share("level", level, allow_upper=False)
-    if level < 0.5:
-        raise ValueError(f"level is the coverage, at least 0.5. Did you mean level={1 - level:g}?")
+    level, notes = check_coverage("level", level)
     count = check_count("n_resamples", n_resamples, least=math.ceil(round(1 / (1 - level), 6)))
     if not callable(estimator):
         raise TypeError(
@@ -254,7 +255,10 @@ def bootstrap_band(
 
     result = estimator(sample)
     estimate = domain.flatten(estimate_of(result, sample)).copy()
-    method, notes = _name_and_notes(estimator, result)
+    method, method_notes = _name_and_notes(estimator, result)
+    notes += method_notes + replicate_caveats(sample, "The band is too narrow")
+    if isinstance(result, Trimming):
+        notes += caveats(result.notes)
     job = plan_resampling(
         sample, estimator, result, seed=int(np.random.default_rng(rng).integers(2**63))
     )

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from robfda.arguments import check_choice, check_count
+from robfda.depths.replicates import replicate_caveats
 from robfda.docstrings import with_shared_help
 from robfda.inference.class_radii import (
     CANDIDATES,
@@ -56,6 +57,8 @@ class Classification(Flags):
         The radius in each class, and the approximate chance that a member has one as large.
     level : float
         The level of that test.
+    notes : tuple of str
+        The caveats of the classifier.
     sample : Sample
         The observations that were classified.
     """
@@ -65,6 +68,7 @@ class Classification(Flags):
     radii: Floats
     pvalues: Floats
     level: float
+    notes: tuple[str, ...] = ()
 
     def _outlyingness(self) -> Floats:
         return -self.pvalues.max(axis=1)
@@ -86,7 +90,7 @@ class Classification(Flags):
             f"{label_text(name)}: {n}" for name, n in zip(self.classes, counts, strict=True) if n
         ]
         facts = [("The others, by class", listing(sizes) or "none"), ("Level", f"{self.level:g}")]
-        return self._summarise("Classification: those flagged fit no class", facts)
+        return self._summarise("Classification: those flagged fit no class", facts, self.notes)
 
     @with_shared_help
     def plot(
@@ -139,6 +143,8 @@ class TrimmedClassifier(SampleResult):
         The number of neighbours in a radius.
     metric : str
         The name of the distance.
+    notes : tuple of str
+        Caveats, as in the summary.
     sample : Sample
         The training observations.
     """
@@ -151,6 +157,7 @@ class TrimmedClassifier(SampleResult):
     metric: ClassMetric
     # These are from before the trimming, which has seen the label that is left out.
     _predicted_codes: Ints
+    notes: tuple[str, ...] = ()
 
     @property
     def kept(self) -> Sample:
@@ -197,6 +204,7 @@ class TrimmedClassifier(SampleResult):
             radii=radii,
             pvalues=pvalues,
             level=level,
+            notes=self.notes,
         )
 
     def predict(self, new: SampleLike) -> NDArray[Any]:
@@ -264,7 +272,7 @@ class TrimmedClassifier(SampleResult):
             for number, counts in enumerate(self._confusion())
         ]
         table = Table("Classes", ["class", "n", "accuracy", "trimmed"], rows)
-        return Summary("Trimmed classifier", facts, [table], self.sample.notes)
+        return Summary("Trimmed classifier", facts, [table], [*self.notes, *self.sample.notes])
 
     @with_shared_help
     def plot(
@@ -384,6 +392,7 @@ def trimmed_classifier(
     is_kept = to_keep(for_trimming[best_count(for_trimming, factor.codes)], factor.codes)
     radii = replace(training, is_kept=is_kept).radii(counts)
     best = best_count(radii, factor.codes)
+    too_hopeful = "The leave-one-out accuracy is too high, and too many new curves fit no class"
     return TrimmedClassifier(
         sample=sample,
         classes=factor.levels,
@@ -393,4 +402,5 @@ def trimmed_classifier(
         n_neighbors=counts[best],
         metric=metric,
         _predicted_codes=untrimmed[best].argmin(axis=1),
+        notes=tuple(replicate_caveats(sample, too_hopeful, factor.codes)),
     )

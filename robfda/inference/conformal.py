@@ -7,6 +7,7 @@ import numpy as np
 
 from robfda.arguments import check_choice, check_share
 from robfda.depths.metrics import Metric, kth_neighbour, map_distances, metric_name
+from robfda.depths.replicates import replicate_caveats
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.new_data import with_reference
@@ -21,7 +22,7 @@ from robfda.plots.functions import trace
 from robfda.plots.points import plot_pvalues
 from robfda.report.summary import Summary
 from robfda.samples.dataset import SampleLike
-from robfda.samples.flags import Flags, adjusted_pvalues, check_level, level_fact
+from robfda.samples.flags import Flags, adjusted_pvalues, alpha_caveats, check_level, level_fact
 from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns
 from robfda.samples.sample import Sample
@@ -48,6 +49,8 @@ class ConformalOutliers(Flags):
         The level of the test, and the share of the observations inside each ball.
     adjust : str or None
         The correction for multiple testing.
+    notes : tuple of str
+        Caveats, as in the summary.
     sample, reference : Sample
         The new observations, and those that they were compared with.
     """
@@ -60,6 +63,7 @@ class ConformalOutliers(Flags):
     alpha: float
     adjust: str | None
     reference: Sample
+    notes: tuple[str, ...] = ()
 
     def _columns(self) -> Columns:
         raw = {} if self.adjust is None else {"raw_pvalue": self.raw_pvalues}
@@ -76,7 +80,7 @@ class ConformalOutliers(Flags):
             ("Least possible p-value", f"{self.least_pvalue:.3g}"),
             ("Alpha", f"{self.alpha:g}"),
         ]
-        notes = [f"Reference: {note}" for note in self.reference.notes]
+        notes = [*self.notes, *(f"Reference: {note}" for note in self.reference.notes)]
         if self.adjust == "fdr_bh":
             n_together = ceil_share(self.least_pvalue / self.level, len(self.sample))
             if n_together > 1:
@@ -285,4 +289,8 @@ def conformal_outliers(
         level=level,
         alpha=alpha,
         adjust=adjust,
+        notes=(
+            *alpha_caveats(alpha, level),
+            *replicate_caveats(regular, "In a reference they can cause false alarms"),
+        ),
     )

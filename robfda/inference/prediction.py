@@ -5,8 +5,10 @@ from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
-from robfda.arguments import check_choice, check_share
+from robfda.arguments import check_choice
+from robfda.depths.replicates import replicate_caveats
 from robfda.docstrings import with_shared_help
+from robfda.estimators.breakdown import breakdown_caveats
 from robfda.estimators.mean import trimmed_mean
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
@@ -14,6 +16,7 @@ from robfda.io.new_data import as_new_observations
 from robfda.numerics.arrays import Bools, Floats, Seed, row_norms
 from robfda.numerics.memory import require_floats
 from robfda.numerics.ranks import ceil_share
+from robfda.numerics.scales import rounding_errors
 from robfda.plots.bands import plot_band
 from robfda.plots.canvas import ColourLike, plain_canvas
 from robfda.plots.figures import AxesLike, Drawn
@@ -21,6 +24,7 @@ from robfda.report.summary import Fact, Summary
 from robfda.report.text import share_text
 from robfda.samples.dataset import SampleLike
 from robfda.samples.domain import GridDomain
+from robfda.samples.flags import check_coverage
 from robfda.samples.results import Columns, Functions, SampleResult
 from robfda.samples.sample import Sample
 
@@ -48,6 +52,8 @@ class PredictionBand(SampleResult):
         The half-width, as a multiple of the pointwise spread.
     is_calibration : ndarray of bool
         The observations that set `factor`. The others gave the centre and the spread.
+    notes : tuple of str
+        Caveats, as in the summary.
     sample : Sample
         The data.
     """
@@ -59,6 +65,7 @@ class PredictionBand(SampleResult):
     coverage: float
     factor: float
     is_calibration: Bools
+    notes: tuple[str, ...] = ()
 
     def contains(self, new: SampleLike) -> Bools:
         """Tell which new observations lie inside the band everywhere.
@@ -95,7 +102,7 @@ class PredictionBand(SampleResult):
             ("Split", f"{n - n_calibration} for the shape, {n_calibration} for the width"),
             ("Inside the band", share_text(int(self.contains(self.sample).sum()), n)),
         ]
-        notes = list(self.sample.notes)
+        notes = [*self.notes, *self.sample.notes]
         is_on_grid = isinstance(self.sample.domain, GridDomain)
         if not is_on_grid and self.sample.layout.basis_curves is None:
             notes.append("The sample has no grid, so the band bounds its coefficients.")
@@ -156,16 +163,17 @@ def _n_calibration(n: int, level: float) -> int:
     return max(min(n // 2, n - _LEAST_TO_FIT), needed)
 
 
-def _spread(deviations: Floats, weights: Floats, n_channels: int) -> Floats:
+def _spread(values: Floats, centre: Floats, weights: Floats, n_channels: int) -> Floats:
     """Return the weighted standard deviation at each cell, kept away from 0."""
-    rows = deviations.reshape(len(deviations), -1).T * np.sqrt(weights / weights.sum())
+    rows = (values - centre).reshape(len(values), -1).T * np.sqrt(weights / weights.sum())
     by_channel = row_norms(rows).reshape(-1, n_channels)
     is_measured = ~np.isnan(by_channel)
     typical = np.nansum(by_channel, axis=0) / np.maximum(is_measured.sum(axis=0), 1)
     # Any positive spread keeps the level, so a constant channel may borrow another's.
-    typical[typical == 0] = typical.max() or 1.0
+    levels = np.nanmax(np.abs(centre).reshape(-1, n_channels), axis=0, initial=0)
+    typical[typical <= rounding_errors(levels, typical.max())] = typical.max() or 1.0
     spread: Floats = np.maximum(by_channel, _LEAST_RELATIVE_SPREAD * typical)
-    return spread.reshape(deviations.shape[1:])
+    return spread.reshape(centre.shape)
 
 
 @with_shared_help
@@ -210,7 +218,7 @@ def prediction_band(
     >>> band.contains([band.centre, band.centre + 10]).tolist()
     [True, False]
     """
-    level = check_share("level", level, allow_upper=False)
+    level, notes = check_coverage("level", level)
     sample = as_sample(x, grid)
     n = len(sample)
     n_calibration = _n_calibration(n, level)
@@ -219,7 +227,10 @@ def prediction_band(
 
     fit = trimmed_mean(sample[~is_calibration])
     centre = sample.layout.evaluate(fit.mean)
-    spread = _spread(values[~is_calibration] - centre, fit.weights, sample.layout.n_channels)
+    spread = _spread(values[~is_calibration], centre, fit.weights, sample.layout.n_channels)
+
+    notes += breakdown_caveats(fit.sample, fit.weights, "If they are faults, remove them first.")
+    notes += replicate_caveats(sample, "The band may hold fewer new subjects than it says")
 
     calibration = values[is_calibration]
     standardised = np.abs(calibration - centre) / spread
@@ -237,4 +248,5 @@ def prediction_band(
         coverage=rank / (n_calibration + 1),
         factor=factor,
         is_calibration=is_calibration,
+        notes=tuple(notes),
     )

@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from robfda.arguments import check_choice, check_count, check_sample_size
+from robfda.depths.replicates import replicate_caveats
 from robfda.docstrings import with_shared_help
+from robfda.estimators.breakdown import breakdown_caveats
 from robfda.estimators.component_counts import count_for_share, is_share
 from robfda.estimators.components import weighted_components
 from robfda.estimators.outlier_map import outlier_map
@@ -41,6 +43,7 @@ RegressionPlot: TypeAlias = Literal["coefficient", "fitted", "outlier_map", "cro
 RESIDUAL_CUTOFF = 2.5
 _LEAST_N = 8
 _FEW = 20
+_MANY_LEFT_OUT = 0.2
 # Cross-validation tries one component for every so many observations that were kept.
 _OBSERVATIONS_PER_COMPONENT = 3
 _KINDS = ("regular", "good leverage", "vertical outlier", "bad leverage")
@@ -69,11 +72,16 @@ class TrimmedRegression(Flags):
         True where the residual exceeds 2.5 times `scale`; `outliers` has their labels.
     kind : ndarray of str
         "regular"; "good leverage", an unusual function that follows the fit; "vertical outlier",
-        a usual function that does not; or "bad leverage", an unusual one that does not.
+        a usual function that does not; or "bad leverage", an unusual one that does not. A function
+        that was trimmed counts as unusual.
     n_components : int
         The number of components used.
     cv_errors : ndarray or None
-        The robust leave-one-out error with 1, 2, ... components, if their number was chosen.
+        If the number of components was chosen, the criterion for 1, 2, ... of them: the
+        leave-one-out error of the usual functions alone, with large residuals cut.
+    left_out_residuals : ndarray of shape (n,)
+        Each residual from the fit without that observation, with the same components and weights.
+        None in a result that 0.2.0 stored.
     pca : TrimmedPCA
         Those components.
     response_name : str
@@ -100,6 +108,7 @@ class TrimmedRegression(Flags):
     notes: tuple[str, ...]
     _slopes: Floats
     _at_mean: float
+    left_out_residuals: Floats | None = None
 
     @property
     def trimmed(self) -> Bools:
@@ -151,18 +160,30 @@ class TrimmedRegression(Flags):
         )
         return float(1 - unexplained**2)
 
+    def _error_facts(self) -> list[Fact]:
+        """Return the root mean square errors of prediction, over all and over those kept."""
+        if self.left_out_residuals is None:
+            return []
+        parts = {
+            "all": self.left_out_residuals,
+            "those kept": self.left_out_residuals[~self.trimmed],
+        }
+        return [
+            (f"Leave-one-out error of {name}", np.hypot.reduce(part) / np.sqrt(len(part)))
+            for name, part in parts.items()
+        ]
+
     def summary(self) -> Summary:
         """Return the quality of the fit, and the observations that do not follow it."""
         chosen = "" if self.cv_errors is None else ", by cross-validation"
         facts: list[Fact] = [
             ("Sample", self.sample.describe()),
             ("Components", f"{self.n_components}{chosen}"),
-            ("Residual scale", self.scale),
-            ("Weighted R-squared", self._r_squared()),
+            *self._error_facts(),
             ("Kept", share_text(len(self.kept), len(self.sample))),
+            ("Residual scale of those kept", self.scale),
+            ("Weighted R-squared of those kept", self._r_squared()),
         ]
-        if self.cv_errors is not None:
-            facts.append(("Leave-one-out error", self.cv_errors[self.n_components - 1]))
         facts.append(("Intercept", self.intercept))
         for kind in reversed(_KINDS[1:]):
             facts.append((kind.capitalize(), listing(self.labels[self.kind == kind]) or "none"))
@@ -252,8 +273,16 @@ def _leverage(pca: TrimmedPCA) -> Floats:
     return np.maximum(within, ratio(found.orthogonal_distances, cutoff))
 
 
-def _notes(y: Floats, n_used: int, is_robust: bool, reached_most: bool) -> list[str]:
+def _notes(
+    y: Floats, weights: Floats, n_used: int, is_robust: bool, reached_most: bool
+) -> list[str]:
     notes = []
+    n_left_out = int(np.count_nonzero(weights == 0))
+    if n_left_out > _MANY_LEFT_OUT * len(y):
+        notes.append(
+            f"The fit leaves out {share_text(n_left_out, len(y))} of the observations, and may "
+            "predict badly for their like. Compare the leave-one-out error of all with beta=0."
+        )
     if is_robust and 2 * np.count_nonzero(y == np.median(y)) > len(y):
         notes.append(
             "Over half the responses are equal, so a robust fit takes all others for outliers. "
@@ -374,7 +403,12 @@ def trimmed_regression(
     leverage = _leverage(pca)
     weights = np.zeros(len(sample))
     weights[is_used] = fit.weights
+    left_out_residuals = residuals.copy()
+    left_out_residuals[is_used] = fit.left_out_residuals
     reached_most = n_components is None and len(fit.slopes) == most
+    notes = _notes(response, weights, int(is_used.sum()), is_robust, reached_most)
+    notes += breakdown_caveats(sample, pca.weights)
+    notes += replicate_caveats(sample, "The leave-one-out errors are too small")
     return TrimmedRegression(
         sample=sample,
         coefficient=coefficient,
@@ -388,12 +422,13 @@ def trimmed_regression(
         weights=weights,
         leverage=leverage,
         is_outlier=is_outlier,
-        kind=np.array(_KINDS)[2 * is_outlier + (leverage > 1)],
+        kind=np.array(_KINDS)[2 * is_outlier + ((leverage > 1) | ~is_used)],
         n_components=len(fit.slopes),
         cv_errors=fit.cv_errors,
         pca=pca,
         response_name=str(getattr(y, "name", None) or "response"),
-        notes=tuple(_notes(response, int(is_used.sum()), is_robust, reached_most)),
+        notes=tuple(notes),
+        left_out_residuals=left_out_residuals,
         _slopes=fit.slopes,
         _at_mean=fit.intercept,
     )

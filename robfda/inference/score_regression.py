@@ -28,6 +28,7 @@ class ScoreFit:
     slopes: Floats
     scale: float
     weights: Floats
+    left_out_residuals: Floats
     cv_errors: Floats | None
 
 
@@ -65,12 +66,14 @@ def regress_on_scores(
     # One thread, since each fit starts from the one before.
     residuals = np.array(Parallel(1, parallel.progress).threads(fit_first, counts, "Regression"))
     errors = truncated_errors(residuals, _ERROR_CUTOFF if is_robust else np.inf)
-    best = fits[_fewest_as_good(errors)]
+    chosen = _fewest_as_good(errors)
+    best = fits[chosen]
     slopes = best.coefficients[1:]
     return ScoreFit(
         intercept=float(centre + unit * best.coefficients[0]),
         slopes=unit * ratio(slopes, sds[: len(slopes)]),
         scale=float(unit * best.scale),
         weights=best.weights,
+        left_out_residuals=unit * residuals[chosen],
         cv_errors=unit * np.sqrt(errors.mean(axis=1)) if choose else None,
     )

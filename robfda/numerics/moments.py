@@ -5,7 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robfda.numerics.arrays import Floats, Ints, power_of_two, row_blocks, row_norms, unit_rows
+from robfda.numerics.arrays import (
+    Floats,
+    Ints,
+    power_of_two,
+    ratio,
+    row_blocks,
+    row_norms,
+    squared,
+    unit_rows,
+)
 from robfda.numerics.memory import require_floats
 from robfda.numerics.points import Points, plain_points
 
@@ -104,7 +113,10 @@ def principal_axes(
         variances, eigenvectors = np.linalg.eigh(products.matrix)
     variances = variances[::-1]
     eigenvectors = eigenvectors[:, ::-1]
-    rounding_error = variances[0] * len(variances) * np.finfo(float).eps
+    # Rounding comes from the eigenvalue problem, and from the last digits of the values.
+    eps = np.finfo(float).eps
+    last_digits = ratio(4 * eps * row_norms(points.isometry.apply(mean[None])), products.unit)
+    rounding_error = max(variances[0] * len(variances) * eps, squared(last_digits).item())
     rank = int(np.count_nonzero(variances > rounding_error))
     if count is None:
         count = max(rank, 1)
@@ -122,7 +134,7 @@ def principal_axes(
         if sds[-1] <= _LEAST_ACCURATE_SHARE * sds[0]:
             # This restores their orthogonality, and fills in the axes without variance.
             directions = np.linalg.qr(directions.T).Q.T
-    total_sd = float(np.sqrt(np.trace(products.matrix)))
+    total_sd = float(np.sqrt(np.trace(products.matrix))) if rank else 0.0
     return PrincipalAxes(directions, sds * products.unit, total_sd * products.unit)
 
 

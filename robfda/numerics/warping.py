@@ -6,34 +6,47 @@ Curves have the shape (observations, grid points, channels).
 import numpy as np
 
 from robfda.extras import require_extra
-from robfda.numerics.arrays import Floats, power_of_two, spans
+from robfda.numerics.arrays import Floats, spans
 from robfda.numerics.memory import require_floats
 from robfda.numerics.neighbours import FASTER_WAY
 from robfda.parallel.runner import Parallel
 
-# Values further out, in typical deviations, would overflow when squared and summed.
-_LARGEST_SIZE = 1e140
+# Curves are measured in a power of 2 ** this, so that their squares stay within float64.
+_BITS_PER_UNIT = 400
 # A task fills this many cells of warping matrices, so that it ends soon after Ctrl-C.
 CELLS_PER_TASK = 1 << 26
+
+
+def _units(curves: Floats) -> Floats:
+    """Return a unit for each order of magnitude among the curves, rising. Usually it is just 1."""
+    _, exponents = np.frexp(np.abs(curves).max(axis=(1, 2)))
+    rounded = _BITS_PER_UNIT * np.round(exponents / _BITS_PER_UNIT)
+    return np.exp2(np.unique(rounded.clip(-1000, 1000)))
+
+
+def _between(curves: Floats, n_first: int, on_all_cores: bool) -> Floats:
+    """Return the distances from the first curves to the others."""
+    from dtaidistance import dtw, dtw_ndim
+
+    # Without its OpenMP module the library would start processes, which can hang a script.
+    parallel = on_all_cores and dtw.dtw_cc_omp is not None
+    block = ((0, n_first), (n_first, len(curves)), False)
+    module, series = (dtw, curves[..., 0]) if curves.shape[-1] == 1 else (dtw_ndim, curves)
+    flat = module.distance_matrix_fast(series, block=block, compact=True, parallel=parallel)
+    return np.asarray(flat).reshape(n_first, -1)
 
 
 def warping_distances(first: Floats, second: Floats, *, on_all_cores: bool) -> Floats:
     """Return the distance from each of the `first` curves, a row each, to each of the `second`."""
     require_extra("dtaidistance", "dtw", "metric='dtw'")
-    from dtaidistance import dtw, dtw_ndim
-
     both = np.concatenate([first, second])
-    largest = np.abs(both).max()
-    is_safe = 1 / _LARGEST_SIZE < largest < _LARGEST_SIZE
-    unit = 1.0 if is_safe else power_of_two(largest)
-    both /= unit
-    block = ((0, len(first)), (len(first), len(both)), False)
-    if both.shape[-1] == 1:
-        module, both = dtw, both[..., 0]
-    else:
-        module = dtw_ndim
-    flat = module.distance_matrix_fast(both, block=block, compact=True, parallel=on_all_cores)
-    return unit * np.asarray(flat).reshape(len(first), len(second))
+    distances = np.full((len(first), len(second)), np.inf)
+    # A distance that overflows in one unit is measured again in the next.
+    for unit in _units(both):
+        with np.errstate(over="ignore", under="ignore"):
+            measured = unit * _between(both / unit, len(first), on_all_cores)
+        distances = np.where(np.isfinite(distances), distances, measured)
+    return distances
 
 
 def warping_matrix(curves: Floats, parallel: Parallel) -> Floats:

@@ -17,7 +17,14 @@ from robfda.numerics.arrays import Bools, Floats, Seed
 from robfda.numerics.memory import require_floats
 from robfda.numerics.ranks import ceil_share
 from robfda.outliers.adjusted_factor import FALSE_ALARM_RATE, adjusted_factor
-from robfda.outliers.fences import central_envelope, crosses, deepest, envelope, inflate
+from robfda.outliers.fences import (
+    central_envelope,
+    crosses,
+    deepest,
+    envelope,
+    inflate,
+    spike_caveats,
+)
 from robfda.parallel.runner import Parallel
 from robfda.plots.bands import plot_functional_boxplot
 from robfda.plots.canvas import ColourLike, GroupsLike
@@ -62,6 +69,8 @@ class FunctionalBoxplot(Flags):
         Whether the factor was chosen by simulation.
     regions : tuple of float
         The shares of the sample whose envelopes are drawn. `central_regions` has the envelopes.
+    notes : tuple of str
+        Caveats, as in the summary.
     sample : Sample
         The data.
     """
@@ -76,6 +85,7 @@ class FunctionalBoxplot(Flags):
     factor: float
     is_adjusted: bool = False
     regions: tuple[float, ...] = (0.5,)
+    notes: tuple[str, ...] = ()
 
     @property
     def central_regions(self) -> dict[float, Floats]:
@@ -109,7 +119,7 @@ class FunctionalBoxplot(Flags):
             ("Depth", self.method),
             ("Factor", factor),
         ]
-        notes = []
+        notes = list(self.notes)
         n = len(self.depth)
         n_central = np.count_nonzero(self.is_central)
         if n_central > (n + 1) // 2:
@@ -287,4 +297,5 @@ def functional_boxplot(
         factor=inflation,
         is_adjusted=given_factor is None,
         regions=regions,
+        notes=tuple(spike_caveats(values, is_central, sample.labels)),
     )

@@ -16,6 +16,7 @@ from robfda.numerics.arrays import Floats
 from robfda.numerics.directional import directional_outlyingness
 from robfda.numerics.mcd import reweighted_fit
 from robfda.numerics.memory import require_floats
+from robfda.numerics.scales import without_rounding
 from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.diagnostics import plot_magnitude_shape
 from robfda.plots.figures import AxesLike, Drawn
@@ -148,7 +149,7 @@ def _decompose(sample: Sample) -> _Decomposition:
     is_measured = domain.mask.reshape(-1, n_channels)
     has_all_channels = is_measured.all(axis=1)
     values = np.asarray(sample.values, dtype=float).reshape(len(sample), -1, n_channels)
-    outlyingness = directional_outlyingness(values[:, has_all_channels])
+    outlyingness = directional_outlyingness(without_rounding(values[:, has_all_channels]))
     has_scale = ~np.isnan(outlyingness[0, :, 0])
     if not has_scale.any():
         raise ValueError(

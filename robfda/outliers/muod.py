@@ -12,6 +12,7 @@ from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Bools, Floats, ratio, row_norms
 from robfda.numerics.memory import require_floats
+from robfda.numerics.scales import ROUNDING
 from robfda.outliers.fences import tukey_fences
 from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.diagnostics import plot_indices
@@ -28,6 +29,8 @@ MUODPlot: TypeAlias = Literal["indices", "sample"]
 _KINDS = ("magnitude", "amplitude", "shape")
 # Indices that differ by less than this share of their unit differ by rounding alone.
 _ROUNDING = 1e-10
+# The slopes on a curve with less than this share of the median variation would swamp all others.
+_NEARLY_CONSTANT = 0.03
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -110,6 +113,15 @@ class MUOD(Flags):
         return plot_indices(self._indices(), self.cutoffs, self.labels, canvas)
 
 
+def _varies(values: Floats) -> Bools:
+    """Mark the observations that are not constant, or nearly so."""
+    ranges = np.ptp(values, axis=1)
+    varies: Bools = ranges > ROUNDING * np.abs(values).max(axis=1)
+    if varies.any():
+        varies &= ranges > _NEARLY_CONSTANT * np.median(ranges[varies])
+    return varies
+
+
 def _indices(values: Floats, varies: Bools) -> dict[str, Floats]:
     """Average the regressions on the observations that vary.
 
@@ -150,7 +162,8 @@ def muod(x: SampleLike, *, factor: float = 1.5, grid: GridLike | None = None) ->
 
     An outlier has an index above the upper fence of that index's boxplot. All grid points count
     equally, as in R's fdaoutlier. The indices are skewed, so the rule flags about a tenth of a
-    clean sample. It takes time in proportion to n.
+    clean sample. It takes time in proportion to n. The mean over j leaves out curves with under 3%
+    of the median range, since a slope on a constant is not defined.
 
     Parameters
     ----------
@@ -177,7 +190,7 @@ def muod(x: SampleLike, *, factor: float = 1.5, grid: GridLike | None = None) ->
     check_sample_size(len(sample), 4, "MUOD")
     require_floats(6 * sample.values.size, "MUOD")
     values = sample.points.values()
-    varies = np.ptp(values, axis=1) > 0
+    varies = _varies(values)
     if not varies.any():
         raise ValueError(
             "MUOD regresses observations on each other, but every one is constant over the grid. "
@@ -194,7 +207,10 @@ def muod(x: SampleLike, *, factor: float = 1.5, grid: GridLike | None = None) ->
     notes = []
     if not varies.all():
         constant = plural(int(np.count_nonzero(~varies)), "constant observation")
-        notes.append(f"Nothing was regressed on the {constant}, whose correlations count as 0.")
+        notes.append(
+            f"Nothing was regressed on the {constant}, whose correlations count as 0: "
+            f"{listing(sample.labels[~varies])}. A nearly flat curve counts as constant."
+        )
     return MUOD(
         sample=sample,
         is_outlier=np.asarray(exceeds.any(axis=1)),

@@ -15,7 +15,7 @@ from robfda.numerics.arrays import Floats, ratio
 from robfda.numerics.memory import require_floats
 from robfda.numerics.pointwise import counts_around
 from robfda.numerics.ranks import merge_ties
-from robfda.outliers.fences import crosses, deepest, envelope, inflate, tukey_fences
+from robfda.outliers.fences import crosses, deepest, envelope, inflate, spike_caveats, tukey_fences
 from robfda.plots.canvas import ColourLike, GroupsLike
 from robfda.plots.diagnostics import plot_shape_similarity
 from robfda.plots.figures import AxesLike, Drawn
@@ -47,6 +47,8 @@ class TVDMSS(Flags):
         The least regular shape similarity.
     shape_factor, factor : float
         The inflation of the boxplot of `mss`, and of the functional boxplot.
+    notes : tuple of str
+        Caveats, as in the summary.
     sample : Sample
         The data.
     """
@@ -57,6 +59,7 @@ class TVDMSS(Flags):
     cutoff: float
     shape_factor: float
     factor: float
+    notes: tuple[str, ...] = ()
 
     def _columns(self) -> Columns:
         return {"tvd": self.tvd, "mss": self.mss, "kind": self.kind, "is_outlier": self.is_outlier}
@@ -71,7 +74,7 @@ class TVDMSS(Flags):
             ("Shape", listing(self.labels[self.kind == "shape"]) or "none"),
             ("Factors", f"{self.factor:g} for magnitude, {self.shape_factor:g} for shape"),
         ]
-        return self._summarise("Total variation depth and shape similarity", facts)
+        return self._summarise("Total variation depth and shape similarity", facts, self.notes)
 
     @with_shared_help
     def plot(
@@ -214,4 +217,5 @@ def tvdmss(
         cutoff=cutoff,
         shape_factor=shape_factor,
         factor=factor,
+        notes=tuple(spike_caveats(values, is_central, sample.labels)),
     )

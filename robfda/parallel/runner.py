@@ -1,6 +1,5 @@
 """Run independent tasks on threads, processes or a dask cluster, with the same results."""
 
-import os
 import sys
 import time
 from collections.abc import Callable, Sequence
@@ -39,9 +38,10 @@ Workers: TypeAlias = int | Cluster | None
 
 
 def _available_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """Return the cores that this process may use, within its affinity and any CPU quota."""
+    from loky import cpu_count
+
+    return int(cpu_count())
 
 
 @dataclass(frozen=True)
@@ -52,16 +52,20 @@ class Parallel:
     progress: bool | None = None
 
     def __post_init__(self) -> None:
-        self._n_workers()
+        if not self._takes_all_cores():
+            check_count("workers", self.workers)
 
     def _has_cluster(self) -> bool:
         distributed = sys.modules.get("distributed")
         return distributed is not None and isinstance(self.workers, distributed.Client)
 
+    def _takes_all_cores(self) -> bool:
+        return self.workers is None or self._has_cluster() or self.workers == -1
+
     def _n_workers(self) -> int:
-        if self.workers is None or self._has_cluster() or self.workers == -1:
-            return _available_cores()
-        return check_count("workers", self.workers)
+        return (
+            _available_cores() if self._takes_all_cores() else check_count("workers", self.workers)
+        )
 
     def threads(
         self,

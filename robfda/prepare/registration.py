@@ -7,6 +7,7 @@ import numpy as np
 
 from robfda.arguments import check_choice, check_count, check_positive, check_sample_size
 from robfda.docstrings import with_shared_help
+from robfda.estimators.breakdown import breakdown_caveats
 from robfda.estimators.mean import trimmed_mean
 from robfda.estimators.trimming import Beta
 from robfda.io.axes import GridLike
@@ -256,8 +257,12 @@ def register(
     found = align(timeline, curves, quadrature, limit, max_iter, weigh)
     moved = timeline.shifted(curves, found.shifts)
     template = template_of(moved, found.weights, timeline.overlap(found.shifts))
+    notes = _notes(original, timeline, found)
+    # Curves that were far only in time are not far now, and aligned ones may agree to rounding.
+    if breakdown_caveats(original, found.weights):
+        notes += breakdown_caveats(replace(original, values=as_observations(moved)), found.weights)
     return Registered(
-        sample=original.with_values(as_observations(moved), *_notes(original, timeline, found)),
+        sample=original.with_values(as_observations(moved), *notes),
         original=original,
         shifts=found.shifts,
         template=as_observations(template[None])[0],

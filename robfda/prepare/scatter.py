@@ -25,6 +25,8 @@ _NM_PER_CM = 1e7
 _WAVELENGTHS = (100, 2500)
 _EMISSION = re.compile(r"em(iss|ax|(?![a-z]))", re.IGNORECASE)
 _EXCITATION = re.compile(r"ex(c|ax|(?![a-z]))", re.IGNORECASE)
+# A synchronous scan has, in place of emission, its distance from the excitation.
+_OFFSET = re.compile(r"offset|delta|Δ", re.IGNORECASE)
 
 
 def _widths(width: float | Sequence[float]) -> list[float]:
@@ -42,7 +44,10 @@ def _check_wavelengths(domain: GridDomain) -> None:
             f"remove_scatter needs fluorescence surfaces, but x holds {domain.describe()}."
         )
     least, most = _WAVELENGTHS
-    if any(a.dtype.kind == "M" or a.min() < least or a.max() > most for a in domain.axes):
+    named = zip(domain.layout.axis_names, domain.axes, strict=True)
+    wavelengths = [axis for name, axis in named if not _OFFSET.search(name)]
+    has_dates = any(axis.dtype.kind == "M" for axis in domain.axes)
+    if has_dates or any(axis.min() < least or axis.max() > most for axis in wavelengths):
         raise ValueError(
             "remove_scatter needs the wavelengths in nm as the grid, in the order of the data's "
             "axes, as in grid=(emission, excitation)."
@@ -55,6 +60,7 @@ def _emission_axis(domain: GridDomain, given: int | str | None) -> tuple[int, li
         return axis_number(domain, given, "emission_axis"), []
     names = domain.layout.axis_names
     named = {k for k in (0, 1) if _EMISSION.match(names[k]) or _EXCITATION.match(names[1 - k])}
+    named = named or {k for k in (0, 1) if _OFFSET.search(names[k])}
     if len(named) == 1:
         return named.pop(), []
     for k in (0, 1):
@@ -67,14 +73,25 @@ def _emission_axis(domain: GridDomain, given: int | str | None) -> tuple[int, li
     )
 
 
+def _wavelengths(domain: GridDomain, axis: int) -> tuple[Floats, Floats]:
+    """Return the emission and excitation of each cell, with a row for each point along `axis`."""
+    emission, excitation = np.meshgrid(domain.axes[axis], domain.axes[1 - axis], indexing="ij")
+    names = domain.layout.axis_names
+    if _OFFSET.search(names[axis]):
+        return excitation + emission, excitation
+    if _OFFSET.search(names[1 - axis]):
+        return emission, emission - excitation
+    return emission, excitation
+
+
 def _ridges(emission: Floats, excitation: Floats, widths: list[float], shift: float) -> Bools:
-    """Mark the cells near a ridge, with a row for each emission wavelength."""
+    """Mark the cells near a ridge."""
     raman = 1 / (1 / excitation - shift / _NM_PER_CM)
     centres = (excitation, raman, 2 * excitation, 2 * raman)
-    is_near = np.zeros((len(emission), len(excitation)), dtype=bool)
+    is_near = np.zeros(emission.shape, dtype=bool)
     for centre, width in zip(centres, widths, strict=True):
         if width:
-            is_near |= np.abs(emission[:, None] - centre) <= width
+            is_near |= np.abs(emission - centre) <= width
     return is_near
 
 
@@ -121,6 +138,9 @@ def remove_scatter(
     and at :math:`2 \lambda_R`, where :math:`\Delta` is the Raman shift. Scatter says nothing about
     the fluorophores, yet it can be the brightest part of a surface, and so decide the distances.
 
+    An axis named "offset" or "delta" makes it a synchronous scan, whose emission wavelength is the
+    excitation plus the offset.
+
     Parameters
     ----------
     %(x_on_grid)s
@@ -159,7 +179,7 @@ def remove_scatter(
     domain = sample.require_grid("remove_scatter")
     _check_wavelengths(domain)
     axis, notes = _emission_axis(domain, emission_axis)
-    emission, excitation = domain.axes[axis], domain.axes[1 - axis]
+    emission, excitation = _wavelengths(domain, axis)
     if shift * excitation.max() >= _NM_PER_CM:
         raise ValueError(f"raman_shift is per cm, such as 3400 for water; {shift:g} is too large.")
     require_floats(4 * sample.values.size, "Removing the scatter")
@@ -180,7 +200,8 @@ def remove_scatter(
     if not isinstance(domain.quadrature, str):
         is_unweighted = np.asarray(domain.quadrature <= 0) | np.isnan(domain.quadrature)
         by_emission = by_emission & ~is_unweighted.swapaxes(0, axis)
-    filled = _bridge(cut.values.swapaxes(1, axis + 1), emission, by_emission).swapaxes(1, axis + 1)
+    surfaces = cut.values.swapaxes(1, axis + 1)
+    filled = _bridge(surfaces, domain.axes[axis], by_emission).swapaxes(1, axis + 1)
     n_filled = int(np.count_nonzero(~np.isnan(filled[0]) & is_ridge))
     note = Remark(f"Interpolated {plural(n_filled, 'cell')} of those ridges along emission.")
     return cut.with_values(np.ascontiguousarray(filled), note, missing=missing)

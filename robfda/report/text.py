@@ -1,6 +1,7 @@
 """Numbers and labels as text."""
 
 import numbers
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -41,7 +42,7 @@ def cell_text(value: Any) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, numbers.Integral) or not isinstance(value, numbers.Real):
-        return str(value)
+        return re.sub(r"\s*[^\S ]\s*", " ", str(value))  # A line break or tab would tear the table.
     number = float(value)
     if number == 0 or 999.9 < abs(number) < 1e7:
         return f"{number:.0f}"

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robfda.arguments import check_share
+from robfda.notes import warn_user
 from robfda.numerics.arrays import Bools, Floats, Ints
 from robfda.plots.canvas import Canvas
 from robfda.plots.figures import Drawn
@@ -20,11 +21,35 @@ from robfda.samples.results import N_SHOWN, SampleResult, most_outlying_table, p
 from robfda.samples.sample import Sample
 
 _MOST_LISTED = 15
+_LIKE_AN_ERROR_RATE = 0.2
 
 
 def check_level(level: object) -> float:
     """Check the level of a test."""
     return check_share("level", level, upper=0.5, hint="It is the rate of false alarms.")
+
+
+def alpha_caveats(alpha: float, level: float) -> list[str]:
+    """Return a caveat if `alpha` looks as if it was meant as a significance level."""
+    if alpha not in (0.05, 0.01):
+        return []
+    return [
+        f"alpha={alpha:g} is the share of the sample inside a ball, not a significance level. That "
+        f"is level=, now {level:g}. To set that, leave alpha out and pass level={alpha:g}."
+    ]
+
+
+def check_coverage(name: str, coverage: object) -> tuple[float, list[str]]:
+    """Check the coverage of a band. If it looks like an error rate, warn and return a caveat."""
+    share = check_share(name, coverage, allow_upper=False)
+    if share > _LIKE_AN_ERROR_RATE:
+        return share, []
+    note = (
+        f"{name} is the coverage of the band, so {name}={share:g} gives a {100 * share:g}% band. "
+        f"For an error rate of {100 * share:g}%, pass {name}={1 - share:g}."
+    )
+    warn_user(note)
+    return share, [note]
 
 
 def adjusted_pvalues(raw: Floats, level: float, adjust: str | None) -> Floats:

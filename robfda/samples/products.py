@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from robfda.arguments import a_type
 from robfda.numerics.arrays import Floats
 from robfda.numerics.memory import require_floats
 from robfda.numerics.points import Points
@@ -31,9 +32,7 @@ def in_our_order(values: Floats, theirs: Domain, ours: Domain) -> Floats:
 def plain_functions(other: object) -> Floats:
     """Return functions that were given as an array."""
     if hasattr(other, "summary"):
-        raise TypeError(
-            f"other is a {type(other).__name__}. Pass a function of it, such as its mean."
-        )
+        raise TypeError(f"other is {a_type(other)}. Pass a function of it, such as its mean.")
     if own_labels(other) is not None:
         raise TypeError(
             "other has labels, and perhaps a grid of its own. Pass as_sample(other) to have the "

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from robfda.arguments import check_choice
+from robfda.arguments import a_type, check_choice
 from robfda.numerics.arrays import Bools, Floats
 from robfda.report.summary import Result
 from robfda.report.table import Table
@@ -75,7 +75,7 @@ class PerObservation(Result):
         functions = self._functions()
         if not functions:
             raise ValueError(
-                f"per='grid' lists estimated functions, and a {type(self).__name__} has none. "
+                f"per='grid' lists estimated functions, and {a_type(self)} has none. "
                 "Call to_frame() for its values per observation."
             )
         return grid_frame(self.sample.layout, functions)  # type: ignore[attr-defined]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from robfda.arguments import is_from
+from robfda.arguments import a_type, is_from
 from robfda.numerics.arrays import Floats, read_only
 from robfda.numerics.memory import require_floats
 from robfda.report.text import listing
@@ -47,13 +47,11 @@ def _as_array(data: Any) -> NDArray[Any]:
     if isinstance(data, str | os.PathLike):
         raise TypeError(f"The data are text ({data!r}). To read a file, use read_sample(path).")
     if isinstance(data, Mapping | Iterator | set) or data is None:
-        raise TypeError(
-            f"The data must be an array, nested lists or a table, not a {type(data).__name__}."
-        )
+        raise TypeError(f"The data must be an array, nested lists or a table, not {a_type(data)}.")
     if hasattr(data, "toarray"):
         raise TypeError("The data are a sparse matrix. If its zeros are values, pass x.toarray().")
     if hasattr(data, "summary") and hasattr(data, "sample"):
-        raise TypeError(f"Expected data, not a {type(data).__name__}. Its data are in .sample.")
+        raise TypeError(f"Expected data, not {a_type(data)}. Its data are in .sample.")
     data = as_pandas(data) if is_table(data) else as_column(data)
     try:
         has_masks = isinstance(data, list | tuple) and any(map(np.ma.isMaskedArray, data))

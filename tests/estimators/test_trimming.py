@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -7,7 +8,7 @@ from scipy.stats import ortho_group
 
 import robfda
 from tests import slow
-from tests.examples import KINDS, curves, levels, sample_of, seeds, tied_curves
+from tests.examples import KINDS, curves, data_file, levels, sample_of, seeds, tied_curves
 
 TRIMMINGS = [{}, {"beta": 0.2}, {"beta": 0.1, "beta1": 0.4}, {"beta": "auto"}, {"reweight": True}]
 
@@ -221,3 +222,12 @@ def test_components_are_orthonormal_in_a_badly_scaled_basis():
     for function in (robfda.trimmed_pca, robfda.spherical_pca):
         components = function(robfda.from_basis(coefficients, gram)).components
         assert_allclose(components @ gram @ components.T, np.eye(6), atol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["octane", "poblenou"])
+def test_the_weights_equal_those_of_rainbow(name):
+    """rainbow's fdepth(type = "radius") is an independent program of the paper's method."""
+    theirs = pd.read_csv(data_file("checks/rainbow_weights.csv")).query("data == @name")
+    x = robfda.read_sample(data_file(f"checks/{name}.csv"))
+    assert_allclose(robfda.trimmed_mean(x, 0.2).weights, theirs["hard"])
+    assert_allclose(robfda.trimmed_mean(x).weights, theirs["soft"], atol=1e-9)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
 from scipy.spatial.distance import cdist
 
 import robfda
@@ -120,3 +121,13 @@ def test_classes_of_copies_at_any_scale():
 def test_bad_arguments(classes, options, message):
     with pytest.raises(ValueError, match=message):
         robfda.trimmed_classifier(X, classes, **options)
+
+
+def test_class_pvalues_follow_their_definition():
+    classes = np.arange(80) % 2
+    fit = robfda.trimmed_classifier(curves(80) + 30 * classes[:, None], classes)
+    found = fit.classify(2 * curves(9, seed=1))
+    log_radii = np.log(fit.radii[classes == 0, 0])
+    median, upper = np.quantile(log_radii, [0.5, 0.85])
+    law = stats.t(df=20, loc=median, scale=(upper - median) / stats.norm.ppf(0.85))
+    assert_allclose(found.pvalues[:, 0], law.sf(np.log(found.radii[:, 0])))

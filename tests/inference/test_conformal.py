@@ -113,3 +113,12 @@ def test_the_plots_draw_the_flagged_and_the_pvalues():
 def test_precomputed_distances_are_refused():
     with pytest.raises(ValueError, match="needs the observations"):
         robfda.conformal_outliers(curves(), curves(), metric="precomputed")
+
+
+@given(seed=seeds)
+def test_split_pvalues_follow_their_definition(seed):
+    reference, new = curves(41, seed=seed), curves(9, seed=seed + 1)
+    found = robfda.conformal_outliers(plain(new), plain(reference), adjust="fdr_bh", rng=3)
+    neighbours, others = np.split(reference[np.random.default_rng(3).permutation(41)], [20])
+    of_new, of_others = (np.sort(cdist(x, neighbours), axis=1)[:, 1] for x in (new, others))
+    assert_allclose(found.raw_pvalues, (1 + np.sum(of_others >= of_new[:, None], axis=1)) / 22)

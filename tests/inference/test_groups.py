@@ -271,3 +271,81 @@ def test_the_plots_mark_where_the_groups_differ():
 def test_bad_arguments(groups, options, message):
     with pytest.raises(ValueError, match=message):
         robfda.compare_groups(curves(80), groups, **options)
+
+
+def test_the_f_of_pairs_is_the_square_of_the_paired_t():
+    x = curves(24, 3)
+    found = robfda.compare_groups(x, np.repeat([0, 1], 12), 0, blocks=np.tile(range(12), 2))
+    assert found.statistic == pytest.approx(np.max(stats.ttest_rel(x[:12], x[12:]).statistic ** 2))
+
+
+@pytest.mark.parametrize("rng", [0, 1, None])
+def test_few_arrangements_are_all_listed(rng):
+    groups = np.repeat([0, 1], 4)
+    found = robfda.compare_groups(curves(8) + 100 * groups[:, None], groups, rng=rng)
+    assert found.pvalue == pytest.approx(2 / 70)
+    assert "0.0286, the least possible" in repr(found)
+    assert ("Permutations", "all 70") in found.summary().facts
+
+
+@pytest.mark.parametrize(
+    ("groups", "blocks"),
+    [("0001111", "0000000"), ("001122", "000000"), ("0101010", "0011223"), ("0120122", "0001111")],
+)
+def test_exact_pvalues_equal_those_of_every_permutation(groups, blocks):
+    groups, blocks = (np.array(list(map(int, codes))) for codes in (groups, blocks))
+    x = curves(len(groups), 4)
+    orders = (list(order) for order in itertools.permutations(range(len(groups))))
+    distinct = {tuple(groups[order]) for order in orders if np.all(blocks[order] == blocks)}
+    found = {g: robfda.compare_groups(x, np.array(g), 0, blocks=blocks) for g in distinct}
+    observed = found[tuple(groups)]
+    as_large = [other.statistic >= observed.statistic * (1 - 1e-9) for other in found.values()]
+    assert observed.is_exact
+    assert observed.pvalue == pytest.approx(np.mean(as_large))
+
+
+def test_only_the_least_pvalue_is_marked():
+    assert "0.001, the least possible" in repr(
+        robfda.compare_groups(curves(80) + 9 * SECOND, GROUPS)
+    )
+    assert "least possible" not in repr(robfda.compare_groups(curves(80), GROUPS))
+
+
+def test_repeated_trials_in_a_block_get_a_caveat():
+    x = curves(80)
+    assert "repeated trials" in repr(robfda.compare_groups(x, GROUPS, blocks=np.arange(80) % 8))
+    assert not robfda.compare_groups(x, GROUPS, blocks=np.arange(80) % 40).notes
+
+
+@pytest.mark.parametrize("sizes", [(20, 60), (10, 40)])
+def test_clearly_unequal_spreads_get_a_caveat(sizes):
+    groups = np.repeat([0, 1], sizes)
+    rng = np.random.default_rng(0)
+
+    def share_with_caveat(sd):
+        samples = (gaussian(rng, len(groups)) * np.where(groups, 1, sd)[:, None] for _ in range(40))
+        found = (robfda.compare_groups(x, groups, n_permutations=19) for x in samples)
+        return np.mean(["spreads clearly differ" in repr(one) for one in found])
+
+    assert share_with_caveat(3) > 0.9
+    assert share_with_caveat(1) < 0.05
+
+
+def test_adaptive_weights_follow_their_definition():
+    x = (
+        gaussian(np.random.default_rng(0))
+        * np.tile([*np.ones(34), *np.linspace(3, 8, 6)], 2)[:, None]
+    )
+    sample = robfda.as_sample(x)
+
+    def slow_weights(radii):
+        logs = np.log(radii)
+        z = (logs - np.median(logs)) / stats.median_abs_deviation(logs, scale="normal")
+        u = np.clip((z - 2.5) / (4 - 2.5), 0, 1)
+        return 1 - 3 * u**2 + 2 * u**3
+
+    within = [slow_weights(robfda.alpha_radii(sample[g == GROUPS]).radii) for g in (0, 1)]
+    pooled = slow_weights(robfda.alpha_radii(sample, 0.7 * 40 / 80).radii)
+    expected = np.maximum(np.concatenate(within), pooled)
+    assert np.any((expected > 0.05) & (expected < 0.95))
+    assert_allclose(robfda.compare_groups(sample, GROUPS).weights, expected, atol=1e-9)

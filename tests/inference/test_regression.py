@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from statsmodels.robust.resistant_linear_model import RLMDetSMM
+from scipy import stats
+from statsmodels.robust.norms import TukeyBiweight
+from statsmodels.robust.resistant_linear_model import RLMDetS, RLMDetSMM
 
 import robfda
 from tests.examples import KINDS, curves, data_file, sample_of
@@ -171,3 +173,61 @@ def test_a_response_in_a_table_is_matched_by_label():
     for wrong in y.drop("s7"), y.rename({"s7": "S7"}):
         with pytest.raises(ValueError, match="It lacks s7."):
             robfda.trimmed_regression(x, wrong)
+
+
+def slow_left_out_residuals(scores, y):
+    design = np.column_stack([np.ones(len(y)), scores])
+    fits = (np.linalg.lstsq(np.delete(design, i, 0), np.delete(y, i))[0] for i in range(len(y)))
+    return y - np.array([row @ fit for row, fit in zip(design, fits, strict=True)])
+
+
+def test_the_fewest_components_within_one_standard_error_are_chosen():
+    n_fewer_than_best = 0
+    for seed in range(6):
+        x, y = draw(60, seed)
+        scores = robfda.trimmed_pca(x, 0).scores
+        errors = np.array([slow_left_out_residuals(scores[:, :k], y) ** 2 for k in range(1, 9)])
+        best = errors.mean(axis=1).argmin()
+        excess = errors - errors[best]
+        first = np.flatnonzero(excess.mean(axis=1) <= stats.sem(excess, axis=1, ddof=0))[0]
+        assert robfda.trimmed_regression(x, y, beta=0).n_components == first + 1
+        n_fewer_than_best += first < best
+    assert n_fewer_than_best
+
+
+def test_the_scale_is_consistent_for_normal_errors():
+    x, _ = draw(1000)
+    errors = np.random.default_rng(0).permutation(stats.norm.ppf(np.arange(0.5, 1000) / 1000))
+    fit = robfda.trimmed_regression(x, errors, beta=0.001, n_components=1)
+    assert fit.scale == pytest.approx(1, abs=0.008)
+
+
+def test_the_weights_use_the_s_scale_with_its_small_sample_correction():
+    x, y = draw(41)
+    fit = robfda.trimmed_regression(x, y, beta=0.001, n_components=5)
+    used = ~fit.pca.trimmed
+    design = np.column_stack([np.ones(40), fit.pca.scores[used]])
+    s_scale = RLMDetS(y[used], design, breakdown_point=0.4).fit(22).scale
+    scale = s_scale / (1 - (1.29 - 6.02 / 40) * 6 / 40)
+    assert_allclose(
+        fit.weights[used], TukeyBiweight().weights(fit.residuals[used] / scale), atol=0.01
+    )
+
+
+def test_the_summary_gives_the_error_over_all_observations():
+    classical = robfda.trimmed_regression(X, Y, beta=0, n_components=3)
+    expected = slow_left_out_residuals(classical.pca.scores, Y)
+    assert_allclose(classical.left_out_residuals, expected)
+    facts = dict(classical.summary().facts)
+    assert facts["Leave-one-out error of all"] == pytest.approx(np.sqrt(np.mean(expected**2)))
+
+
+def test_trimmed_stations_count_in_the_error_and_are_not_called_regular():
+    table = pd.read_csv(data_file("checks/canada.csv"))
+    x, y = table.iloc[:, 3:].to_numpy(), np.log10(table.iloc[:, 2].to_numpy())
+    fit = robfda.trimmed_regression(x, y)
+    facts = dict(fit.summary().facts)
+    assert facts["Leave-one-out error of all"] == pytest.approx(0.229, abs=0.03)
+    assert facts["Leave-one-out error of those kept"] < 0.15
+    assert "The fit leaves out" in repr(fit)
+    assert "regular" not in fit.kind[fit.weights == 0]

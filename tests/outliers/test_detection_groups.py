@@ -72,9 +72,10 @@ def test_a_group_with_the_share_alpha_is_regular(alpha, first_flagged):
     assert_array_equal(found.outliers, np.arange(first_flagged, 38))
 
 
-def test_new_observations_join_a_group_only_if_they_are_near_it():
-    found = pickle.loads(pickle.dumps(robfda.detect_outliers(two_groups_and_one_outlier())))
-    new = found.predict(noise(3, seed=5) + np.array([[0], [6], [60]]))
+@pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
+def test_new_observations_join_a_group_only_if_they_are_near_it(unit):
+    found = pickle.loads(pickle.dumps(robfda.detect_outliers(unit * two_groups_and_one_outlier())))
+    new = found.predict(unit * (noise(3, seed=5) + np.array([[0], [6], [60]])))
     assert new.group.tolist() == [0, 1, 0]
     assert new.is_outlier.tolist() == [False, True, True]
 

@@ -214,3 +214,10 @@ def test_a_cluster_survives_a_worker_closed_midway(client, monkeypatch):
     assert len(calls) > 15
     assert len(client.nthreads()) == 1
     assert all(isinstance(args[-1], slice) for args in calls), "tasks must not carry the data"
+
+
+def test_a_cpu_quota_limits_the_default_number_of_workers(monkeypatch):
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setattr("loky.cpu_count", lambda: 1)
+    names = runner.Parallel().threads(lambda _: threading.current_thread().name, range(4), "")
+    assert set(names) == {threading.current_thread().name}

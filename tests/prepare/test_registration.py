@@ -197,3 +197,21 @@ def test_warping_finds_the_odd_shape_among_shifted_peaks():
     assert "time warping" in str(robfda.trimmed_mean(values, by=by_warping).summary())
     with pytest.raises(ValueError, match="metric='dtw' warps time"):
         robfda.alpha_radii(sample_of("surfaces"), metric="dtw")
+
+
+@pytest.mark.parametrize("unit", [1, 1e-200])
+def test_one_huge_cell_leaves_the_other_warping_radii_alone(unit):
+    values = unit * curves(12)
+    values[0, 3] = 1e6 * unit
+    expected = robfda.alpha_radii(values, metric="dtw").radii
+    values[0, 3] = 1e200
+    found = robfda.alpha_radii(values, metric="dtw").radii
+    assert_allclose(found, [1e200, *expected[1:]])
+
+
+@pytest.mark.parametrize("kind", ["curves", "paths"])
+def test_warping_starts_no_processes_where_openmp_is_missing(kind, monkeypatch):
+    expected = robfda.alpha_radii(sample_of(kind), metric="dtw").radii
+    monkeypatch.setattr("dtaidistance.dtw.dtw_cc_omp", None)
+    monkeypatch.setattr("multiprocessing.Pool", None)
+    assert_allclose(robfda.alpha_radii(sample_of(kind), metric="dtw").radii, expected)

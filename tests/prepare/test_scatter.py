@@ -84,3 +84,22 @@ def test_gaps_inside_the_ridges_need_no_policy():
 def test_bad_arguments(x, options, message):
     with pytest.raises(ValueError, match=message):
         robfda.remove_scatter(x, **options)
+
+
+@pytest.mark.parametrize("interpolate", [False, True])
+@pytest.mark.parametrize("first", [10, 110])
+@pytest.mark.parametrize("order", [(0, 1), (1, 0)])
+def test_the_emission_of_a_synchronous_scan_is_excitation_plus_offset(order, first, interpolate):
+    axes = (EXCITATION, np.arange(first, 421.0, 2))
+    excitation, offset = np.meshgrid(*axes, indexing="ij")
+    raman = 1 / (1 / excitation - 3400e-7)
+    ridges = (excitation, raman, 2 * excitation, 2 * raman)
+    is_scatter = np.any([np.abs(excitation + offset - ridge) <= 15 for ridge in ridges], axis=0)
+    names = ("excitation (nm)", "offset (nm)")
+    values = np.where(is_scatter, 99.0, 1.0).transpose(order)
+    x = robfda.as_sample(
+        [values] * 3, tuple(axes[k] for k in order), axis_names=[names[k] for k in order]
+    )
+    cut = robfda.remove_scatter(x, interpolate=interpolate)
+    assert_allclose(cut.values[:, cut.mask], 1)
+    assert cut.mask[values == 1].all()

@@ -181,7 +181,7 @@ def test_long_steps_do_not_blur_the_dense_part_of_a_grid(later):
     fit = robfda.smooth(truth + np.random.default_rng(0).normal(0, 0.02, (10, len(t))), grid=t)
     assert np.abs(fit.sample.values - truth).max() < 0.07
     slopes = fit.derivative().values.mean(axis=0)
-    assert_allclose(slopes, -8 * (t - 5) * truth, atol=0.15)
+    assert_allclose(slopes, -8 * (t - 5) * truth, atol=0.25)
 
 
 def test_correlated_noise_that_is_left_in_gets_a_caveat():

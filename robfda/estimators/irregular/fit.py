@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from robfda.arguments import check_count, check_positive, check_share
+from robfda.arguments import check_count, check_positive
 from robfda.docstrings import with_shared_help
 from robfda.estimators.irregular.caveats import (
     breakdown_notes,
@@ -26,7 +26,7 @@ from robfda.numerics.spline_basis import SplineBasis
 from robfda.parallel.progress import Progress
 from robfda.parallel.tasks import one_blas_thread
 from robfda.report.text import plural
-from robfda.samples.flags import check_level
+from robfda.samples.flags import check_coverage, check_level
 from robfda.samples.grids import Axis
 from robfda.samples.sample import Sample
 
@@ -194,7 +194,7 @@ def irregular_pca(
     if n_knots is not None:
         n_knots = check_count("n_knots", n_knots, least=0, most=_MOST_KNOTS)
     level = check_level(level)
-    band_level = check_share("band_level", band_level, allow_upper=False)
+    band_level, band_notes = check_coverage("band_level", band_level)
     tol = check_positive("tol", tol)
     max_iter = check_count("max_iter", max_iter)
     columns = _long_columns(id, at, value)
@@ -244,6 +244,7 @@ def irregular_pca(
         converged=fit.converged,
         n_iter=len(history) - 1,
         notes=(
+            *band_notes,
             *fit_notes(fit, visits, rank, n_knots, bases[-1].n_knots),
             *breakdown_notes(visits, subjects.weights, is_taken_back),
         ),

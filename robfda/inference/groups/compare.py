@@ -1,6 +1,7 @@
 """A permutation test of whether groups differ, which outliers cannot decide."""
 
 import math
+from dataclasses import replace
 from typing import get_args
 
 import numpy as np
@@ -8,8 +9,15 @@ from numpy.typing import ArrayLike
 
 from robfda.arguments import check_choice, check_count
 from robfda.depths.radii import check_alpha
+from robfda.depths.replicates import replicate_caveats
 from robfda.docstrings import with_shared_help
 from robfda.estimators.trimming import check_shares
+from robfda.inference.groups.caveats import (
+    design_caveats,
+    group_breakdown_caveats,
+    spread_caveats,
+    trimming_caveats,
+)
 from robfda.inference.groups.permutations import Design
 from robfda.inference.groups.residuals import group_means, less_medians, mean_deviations
 from robfda.inference.groups.result import GroupComparison
@@ -23,19 +31,15 @@ from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Seed
 from robfda.numerics.memory import require_floats
+from robfda.numerics.scales import without_rounding
 from robfda.parallel.runner import Parallel, Workers
 from robfda.report.text import listing
 from robfda.samples.dataset import SampleLike
 from robfda.samples.domain import GridDomain
-from robfda.samples.flags import check_level
+from robfda.samples.flags import alpha_caveats, check_level
 from robfda.samples.grouping import Factor, read_factor
 from robfda.samples.sample import Sample
 
-# A ball of fewer observations cannot single out an outlier.
-_LEAST_IN_BALL = 3
-# One group has clearly more outliers if it has both this many more and this much larger a share.
-_CLEAR_COUNT = 3
-_CLEAR_SHARE = 0.07
 # Centring makes a test of spread inexact, so it is done only if the groups clearly need it.
 _PRETEST_LEVEL = 0.01
 _PRETEST_PERMUTATIONS = 199
@@ -78,48 +82,9 @@ def _method(trimming: GroupTrimming, statistic: str) -> str:
         rule = f"hard trimming, beta = {trimming.beta:g}"
     else:
         rule = f"soft trimming, beta = {trimming.beta:g}, beta1 = {trimming.beta1:g}"
+    if trimming.distances is not None:
+        rule += f", alpha = {trimming.alpha:g}"
     return f"{rule}; {'largest' if statistic == 'max' else 'overall'} F"
-
-
-def _trimming_notes(factor: Factor, design: Design, trimming: GroupTrimming) -> list[str]:
-    if trimming.distances is None:
-        return []
-    notes = []
-    sizes = np.bincount(design.groups[design.is_used])
-    is_small = trimming.alpha * sizes <= _LEAST_IN_BALL - 1
-    if is_small.any():
-        names = listing(factor.levels[is_small])
-        subject = f"Group {names} is" if is_small.sum() == 1 else f"Groups {names} are"
-        notes.append(f"{subject} too small to tell outliers from the rest.")
-    # A fixed beta trims all groups alike, so the adaptive rule counts the outliers for it too.
-    members = (
-        np.flatnonzero((design.groups == number) & design.is_used) for number in range(len(sizes))
-    )
-    counts = np.array([np.sum(trimming.adaptive(m) == 0) for m in members])
-    shares = counts / sizes
-    most, least = shares.argmax(), shares.argmin()
-    margin = shares[most] - shares[least]
-    if margin >= _CLEAR_SHARE and margin * sizes[most] >= _CLEAR_COUNT - 1e-9:
-        notes.append(
-            f"More of group {factor.names[most]} is outlying, and so trimmed ({counts[most]} of "
-            f"{sizes[most]}), than of group {factor.names[least]} ({counts[least]} of "
-            f"{sizes[least]}). The test compares the rest; the outliers may be a difference too."
-        )
-    return notes
-
-
-def _design_notes(design: Design, level: float) -> list[str]:
-    notes = []
-    least = design.least_pvalue()
-    if least > level * (1 + 1e-9):
-        notes.append(
-            f"The groups are too small for the level {level:g}: even the clearest difference would "
-            f"get a p-value of about {least:.2g}."
-        )
-    n_unused = np.count_nonzero(~design.is_used)
-    if n_unused:
-        notes.append(f"The {n_unused} observations in blocks with only one group got no weight.")
-    return notes
 
 
 @with_shared_help
@@ -167,7 +132,7 @@ def compare_groups(
     blocks : array_like of shape (n,), optional
         The subject or stratum of each observation, for paired and blocked designs. Labels are
         permuted within blocks. Each block's median is subtracted first, except for the spread of
-        pairs.
+        pairs. Average repeated trials of a subject first: they are not independent.
     beta1 : float, optional
         The share with a weight below 1. It makes the trimming soft, as in `trimmed_mean`.
     alpha : float
@@ -178,7 +143,8 @@ def compare_groups(
     level : float
         The level at which the summary and the plots call a difference significant.
     n_permutations : int
-        The number of random permutations. The least p-value is ``1 / (n_permutations + 1)``.
+        The number of random permutations. The least p-value is ``1 / (n_permutations + 1)``. If
+        there are no more distinct ones than that, each is taken once.
     %(grid)s
     rng : int or Generator
         The seed of the permutations.
@@ -221,20 +187,32 @@ def compare_groups(
 
     rule = GroupTrimming(alpha, beta, beta1)
     seed = int(np.random.default_rng(rng).integers(2**63))
+    exact = replace(
+        sample, values=sample.domain.unflatten(without_rounding(sample.points.values()))
+    )
     # No permutation within the blocks changes their medians.
-    aligned = less_medians(sample, design.blocks) if design.blocks.any() else sample
+    aligned = less_medians(exact, design.blocks) if design.blocks.any() else exact
     job = prepare_job(aligned, design, rule, statistic, "location", seed)
     if test == "spread":
         is_apart = run_test(job, _PRETEST_PERMUTATIONS, parallel).pvalue <= _PRETEST_LEVEL
         # The two halves of a pair, less their median, always have the same spread.
         are_pairs = np.median(np.bincount(design.blocks)) <= 2
-        spread_out = sample if are_pairs else aligned
+        spread_out = exact if are_pairs else aligned
         tested = less_medians(spread_out, design.groups) if is_apart else spread_out
         del job  # This frees its distances.
         job = prepare_job(tested, design, rule, statistic, "spread", seed)
     found = run_test(job, count, parallel)
     trimming = job.trimming
     weights = found.weights
+    notes = alpha_caveats(alpha, level) + design_caveats(design, level)
+    notes += trimming_caveats(factor, design, trimming)
+    if beta is not None:  # The adaptive rule trims whatever is far.
+        notes += group_breakdown_caveats(aligned, design, weights)
+    if test == "location":
+        notes += spread_caveats(aligned, factor, weights)
+    if blocks is None:
+        notes += replicate_caveats(sample, "The p-value is too small", factor.codes)
+    least = design.least_pvalue() if found.is_exact else 1 / (count + 1)
     return GroupComparison(
         sample=sample,
         pvalue=found.pvalue,
@@ -248,7 +226,9 @@ def compare_groups(
         test=test,
         method=_method(trimming, statistic),
         level=level,
-        n_permutations=count,
+        n_permutations=found.n_permutations,
         n_blocks=int(design.blocks.max()) + 1,
-        notes=(*_design_notes(design, level), *_trimming_notes(factor, design, trimming)),
+        notes=tuple(notes),
+        is_exact=found.is_exact,
+        is_least=math.isclose(found.pvalue, least),
     )

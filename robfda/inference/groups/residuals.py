@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from robfda.numerics.arrays import Floats, Ints, ratio, row_norms
+from robfda.numerics.arrays import Floats, Ints, ratio
 from robfda.samples.domain import GridDomain
 from robfda.samples.sample import Sample
 
@@ -40,14 +40,21 @@ def group_means(sample: Sample, weights: Floats, blocks: Ints) -> Floats:
     return overall + sample.domain.unflatten(effects)
 
 
+def mean_distances(sample: Sample, weights: Floats) -> Floats:
+    """Return, for each row of weights, the mean distance from the mean that they give."""
+    distances = []
+    for row in weights:
+        sizes = sample.distances_to(sample.weighted_mean(row))[row > 0]
+        distances.append(np.average(sizes, weights=row[row > 0]))
+    return np.array(distances)
+
+
 def mean_deviations(sample: Sample, weights: Floats) -> Floats:
     """Return the mean absolute deviation for each row of weights: by cell, or else in norm."""
+    if not isinstance(sample.domain, GridDomain):
+        return mean_distances(sample, weights)
     deviations = []
     for row in weights:
-        mean = sample.weighted_mean(row)
-        if isinstance(sample.domain, GridDomain):
-            sizes = np.abs(sample.values[row > 0] - mean)
-        else:
-            sizes = row_norms(sample.points.coordinates(mean, row > 0))
+        sizes = np.abs(sample.values[row > 0] - sample.weighted_mean(row))
         deviations.append(np.average(sizes, axis=0, weights=row[row > 0]))
     return np.array(deviations)

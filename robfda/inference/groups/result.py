@@ -56,7 +56,12 @@ class GroupComparison(SampleResult):
     level : float
         The level at which the summary and the plots call a difference significant.
     n_permutations, n_blocks : int
-        The number of permutations, and that of the blocks within which they were drawn.
+        The number of permutations besides the observed one, and that of the blocks within which
+        they were drawn.
+    is_exact : bool
+        Whether those were all the permutations that there are.
+    is_least : bool
+        Whether `pvalue` is the least that they can give.
     notes : tuple of str
         Caveats, as in the summary.
     sample : Sample
@@ -77,6 +82,8 @@ class GroupComparison(SampleResult):
     n_permutations: int
     n_blocks: int
     notes: tuple[str, ...]
+    is_exact: bool = False
+    is_least: bool = False
 
     @property
     def trimmed(self) -> Bools:
@@ -128,13 +135,14 @@ class GroupComparison(SampleResult):
         facts: list[Fact] = [
             ("Sample", self.sample.describe()),
             ("Groups", listing(self.groups)),
-            ("p-value", f"{self.pvalue:.3g}"),
+            ("p-value", f"{self.pvalue:.3g}" + (", the least possible" if self.is_least else "")),
         ]
         if self.pointwise_pvalues is not None:
             facts.append((f"Differ at level {self.level:g}", self._where(self.pointwise_pvalues)))
         within = f", within {self.n_blocks} blocks" if self.n_blocks > 1 else ""
+        count = f"all {self.n_permutations + 1}" if self.is_exact else self.n_permutations
         facts += [
-            ("Permutations", f"{self.n_permutations}{within}"),
+            ("Permutations", f"{count}{within}"),
             ("Method", self.method),
             ("Statistic", self.statistic),
         ]

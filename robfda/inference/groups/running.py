@@ -7,7 +7,7 @@ import numpy as np
 from robfda.inference.groups.permutations import Design
 from robfda.inference.groups.statistics import Statistic, Test, differences, standardised
 from robfda.inference.groups.weights import GroupTrimming, pooled_weights
-from robfda.numerics.arrays import BLOCK_CELLS, Floats, spans
+from robfda.numerics.arrays import BLOCK_CELLS, Floats, Ints, spans
 from robfda.numerics.distances import distances_among
 from robfda.numerics.memory import require_floats
 from robfda.parallel.runner import Parallel
@@ -29,6 +29,13 @@ class PermutationJob:
     trimming: GroupTrimming
     test: Test
     seed: int
+    # If the permutations are few, they are all listed here, and none is drawn.
+    listed: Ints | None = None
+
+    def _permuted(self, number: int) -> Ints:
+        return (
+            self.design.permuted(self.seed, number) if self.listed is None else self.listed[number]
+        )
 
     def statistics(self, weights: Floats) -> tuple[Floats, Floats]:
         """Return the differences at each cell, and the statistic of the global test."""
@@ -40,7 +47,7 @@ class PermutationJob:
 
     def __call__(self, numbers: slice) -> Floats:
         """Return a row for each permutation: its largest difference, and its global statistic."""
-        drawn = (self.design.permuted(self.seed, k) for k in range(numbers.start, numbers.stop))
+        drawn = map(self._permuted, range(numbers.start, numbers.stop))
         weights = np.array([self.trimming.by_group(self.design, g) for g in drawn])
         by_cell, overall = self.statistics(weights)
         return np.column_stack([by_cell.max(axis=1), overall])
@@ -76,11 +83,17 @@ class Outcome:
     pvalue: float
     pointwise_pvalues: Floats
     weights: Floats
+    n_permutations: int
+    is_exact: bool
 
 
 def run_test(job: PermutationJob, count: int, parallel: Parallel) -> Outcome:
-    """Compare the observed groups with `count` permutations of them."""
+    """Compare the observed groups with `count` permutations of them, or with all there are."""
     design = job.design
+    is_exact = design.has_at_most(count + 1)
+    if is_exact:
+        listed = design.other_arrangements()
+        job, count = replace(job, listed=listed), len(listed)
     n, n_cells = job.values.shape
     weights = job.trimming.by_group(design, design.groups)
     by_cell, overall = job.statistics(weights[None])
@@ -91,4 +104,6 @@ def run_test(job: PermutationJob, count: int, parallel: Parallel) -> Outcome:
     parts = parallel.threads(job, tasks, "Permutations", portable=True, faster_way=_FASTER_WAY)
     largest, permuted = np.concatenate(parts).T
     pvalue = float(_pvalues(overall, permuted)[0])
-    return Outcome(float(overall[0]), pvalue, _pvalues(by_cell[0], largest), weights)
+    # Taking out the blocks' levels inflates every F alike, which leaves the p-values right.
+    statistic = float(overall[0]) * (design.share_of_df_left() if job.test == "location" else 1)
+    return Outcome(statistic, pvalue, _pvalues(by_cell[0], largest), weights, count, is_exact)

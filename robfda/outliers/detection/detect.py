@@ -28,7 +28,7 @@ from robfda.plots.points import plot_pvalues
 from robfda.report.summary import Fact, Summary
 from robfda.report.text import label_text, listing, share_text
 from robfda.samples.dataset import SampleLike
-from robfda.samples.flags import Flags, adjusted_pvalues, check_level, level_fact
+from robfda.samples.flags import Flags, adjusted_pvalues, alpha_caveats, check_level, level_fact
 from robfda.samples.grouping import canvas_for
 from robfda.samples.results import Columns, Functions
 from robfda.samples.sample import Sample
@@ -168,6 +168,8 @@ class Detection(Flags):
             level_fact(self.level, self.adjust),
             ("Fitted on", f"{self._model.inliers.size} regular observations"),
         ]
+        if self.alpha != 0.5:
+            facts.append(("Alpha", f"{self.alpha:g}, the share of a regular group"))
         if self.adjust is None:
             facts.append(("Expected by chance", f"about {self.level * len(self.sample):.2g}"))
         notes = list(self.notes)
@@ -382,4 +384,4 @@ def detect_outliers(
         )
     verdicts = _verdicts(model, sample, own, parallel)
     found = _detection(model, sample, verdicts, level, alpha, adjust)
-    return replace(found, alpha_error=alpha_error, notes=tuple(notes))
+    return replace(found, alpha_error=alpha_error, notes=(*alpha_caveats(alpha, level), *notes))

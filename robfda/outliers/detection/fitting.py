@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from robfda.depths.replicates import replicate_caveats
 from robfda.numerics.arrays import (
     Bools,
     Floats,
@@ -30,6 +31,7 @@ from robfda.outliers.detection.inliers import FAR, fit_inliers
 from robfda.outliers.detection.model import RadiusModel
 from robfda.outliers.detection.regular import fit_regular
 from robfda.outliers.detection.verdicts import MajorityModel, Model
+from robfda.report.text import label_text, listing
 from robfda.samples.sample import Sample
 
 LEAST_N = 8
@@ -118,6 +120,15 @@ def _evenly_by_distance(points: Points) -> Ints:
     return order[spread_positions(len(points), MOST_IN_REFERENCE)]
 
 
+def _copies_note(sample: Sample, originals: Ints) -> str:
+    """Name the copies, given the position of the first that equals each observation."""
+    names = [
+        f"{label_text(sample.labels[row])} equals {label_text(sample.labels[originals[row]])}"
+        for row in np.flatnonzero(originals != np.arange(len(sample)))
+    ]
+    return f"Observations that are exact copies counted once in the fit: {listing(names, 3)}."
+
+
 def fit_model(sample: Sample, alpha: float) -> tuple[Model, Ints, list[str]]:
     """Return the model, each observation's row in its reference or else -1, and notes.
 
@@ -145,7 +156,8 @@ def fit_model(sample: Sample, alpha: float) -> tuple[Model, Ints, list[str]]:
 
     notes = []
     if len(firsts) < len(sample):
-        notes.append(f"The {len(sample) - len(firsts)} exact copies counted once in the fit.")
+        notes.append(_copies_note(sample, firsts[sets]))
+    notes += replicate_caveats(sample[firsts], "Too many new observations may be flagged")
     if len(firsts) < 25:
         notes.append("With under 25 observations the p-values are rough.")
     if len(chosen) < len(firsts):
