@@ -1,5 +1,6 @@
 """Following the option that a method's refusal names gives the result that was wanted."""
 
+import threading
 from functools import partial
 
 import numpy as np
@@ -92,3 +93,32 @@ def test_scores_that_must_follow_the_resamples():
         band(lambda s: robfda.trimmed_mean(s, 0.2, by=-scores))
     found = band(lambda s: robfda.trimmed_mean(s, 0.2, by=robfda.hdepth(s)))
     assert_allclose(found.estimate, robfda.trimmed_mean(X, 0.2, by=-scores).mean)
+
+
+def test_wavelengths_for_removing_scatter():
+    cut = partial(robfda.remove_scatter, np.ones((2, 3, 1)))
+    found = follow(cut, {"grid": (None, None)}, {"grid": ([300, 380, 400], [300])})
+    assert found.mask.ravel().tolist() == [False, True, True]
+
+
+def test_options_of_plots():
+    classes = np.arange(30) % 2
+    for wrong in ("color", "label"):
+        with pytest.raises((TypeError, ValueError), match="groups="):
+            X.plot(**{wrong: classes})
+    assert len(X.plot(groups=classes).get_legend().get_texts()) == 2
+    pca = robfda.trimmed_pca(X)
+    with pytest.raises(ValueError, match="Try n_components="):
+        pca.plot("outlier_map", components=[1, 2])
+    assert pca.plot("outlier_map", n_components=2).has_data()
+
+
+def test_an_estimator_that_cannot_be_sent_to_other_processes():
+    lock = threading.Lock()
+
+    def estimator(sample):
+        with lock:
+            return sample.values.mean(axis=0)
+
+    band = partial(robfda.bootstrap_band, X, estimator, n_resamples=60)
+    assert_allclose(follow(band, {"workers": 2}, {"workers": 1}).estimate, X.values.mean(axis=0))

@@ -2,15 +2,18 @@
 
 import re
 import shutil
+from functools import partial
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
+import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import robfda
 from tests.io.test_cases import CASES, COLUMNS, R_FILES
+from tests.io.test_instruments import EXCITATION, EXPORTS, write
 
 VALUES = [[0.5, 0.75, 0.25], [0.125, 0.875, 0.375]]
 GRID = [400, 410, 420]
@@ -73,6 +76,9 @@ def text_file(folder, text, encoding="utf-8", name="x.csv"):
         ("id:400:410:420|a:.5:.75:.25|b:.125:.875:.375", {}, {"sep": ":"}),
         ("1,2,3,4,5,6|" + HEADER + BODY, {}, {"skip": 1}),
         ("id,Jan-20,Feb-20,Mar-20|" + BODY, {}, {"grid": GRID}),
+        ('id,"1.400,5","1,410.5",420|' + BODY, {}, {"grid": GRID}),
+        ("a:.5:.75:.25|b:.125:.875:.375", {"header": False, "grid": GRID}, {"sep": ":"}),
+        ("id,400,410,420|9,9|" + HEADER + BODY, {}, {"skip": 2}),
         ("id,2020-02-28,2020-02-29,2020-02-30|" + BODY, {}, {"grid": GRID}),
         ('id,"1,100","1,200","1,300"|a,5,7,2|b,1,8,3', {}, {"grid": GRID}),
     ],
@@ -266,3 +272,50 @@ def test_long_tables():
     assert_array_equal(follow(read, {"id": "eye"}, {"grid": t[7:]}).values, [t[7:], -t[:5]])
     short = follow(read, {"id": "eye", "grid": t}, {"missing": "drop_points"})
     assert short.mask.sum() == 5
+
+
+@pytest.mark.parametrize("options", [{}, {"encoding": "ascii"}])
+def test_text_that_cannot_be_decoded(tmp_path, options):
+    path = tmp_path / "x.csv"
+    path.write_bytes("id,400,410,420\nä,.5,.75,.25\n".encode() + b"\xb5,.125,.875,.375\n")
+    assert follow(reader(path), options, {"encoding": "latin-1"}).values.tolist() == VALUES
+
+
+def test_the_exports_of_fluorometers(tmp_path):
+    write(tmp_path / "w.txt", EXPORTS["Shimadzu"])
+    x = follow(reader(tmp_path), {}, {"grid": (None, EXCITATION)})
+    *lines, last = EXPORTS["Aqualog"]
+    write(tmp_path / "w.txt", [*lines, last.rpartition("\t")[0] + "\tsat."])
+    with_gap = follow(reader(tmp_path), {}, {"na_values": ["sat."]})
+    assert_allclose(with_gap.values.ravel()[:-1], x.values.ravel()[:-1])
+    assert not with_gap.mask[-1, -1]
+
+
+def test_a_dimension_without_coordinates():
+    array = xr.DataArray(np.ones((2, 3, 4)), dims=["id", "s", "t"], coords={"s": GRID})
+    convert = partial(robfda.as_sample, array)
+    assert follow(convert, {}, {"grid": GRID}).layout.n_channels == 4
+    assert follow(convert, {}, {"grid": (GRID, range(4))}).layout.is_image
+
+
+def test_complex_numbers_and_names_among_the_values():
+    z = np.array(VALUES) * (1 + 2j)
+    with pytest.raises(TypeError, match="with grid=t"):
+        robfda.as_sample(z)
+    both = robfda.as_sample(np.stack([z.real, z.imag], axis=-1), grid=GRID)
+    assert_array_equal(both.values @ [1, 1j], z)
+    named = np.column_stack([["a", "b"], VALUES])
+    with pytest.raises(TypeError, match="pass names as labels="):
+        robfda.as_sample(named)
+    assert (
+        robfda.as_sample(named[:, 1:].astype(float), labels=named[:, 0]).values.tolist() == VALUES
+    )
+
+
+def test_a_long_table_with_decimal_commas(tmp_path):
+    path = text_file(tmp_path, "id;t;x|a;1;0,5|a;2;1,5|b;1;2,5|b;2;3,5")
+
+    def read(**options):
+        return robfda.from_long(pd.read_csv(path, sep=";", **options), id="id", at="t", value="x")
+
+    assert follow(read, {}, {"decimal": ","}).values.tolist() == [[0.5, 1.5], [2.5, 3.5]]
