@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 from numpy.testing import assert_array_equal
 
@@ -218,10 +219,12 @@ def test_a_large_table_keeps_every_digit(tmp_path, spelling):
 def test_a_polars_enum_keeps_its_order():
     order = ["low", "middle", "high"]
     classes = pl.Series(order * 10, dtype=pl.Enum(order))
-    for given in classes, classes.to_frame(), classes.to_arrow():
+    in_arrow = pa.DictionaryArray.from_arrays(np.arange(30) % 3, order)
+    for given in classes, classes.to_frame(), in_arrow:
         assert robfda.trimmed_classifier(curves(), given).classes.tolist() == order
 
 
+@pytest.mark.skipif(not hasattr(pl, "Int128"), reason="this polars has no Int128")
 def test_polars_columns_that_numpy_lacks():
     wide = pl.DataFrame({"400": pl.Series([1, 2**70], dtype=pl.Int128), "410": [3, 4]})
     assert robfda.as_sample(wide).values.tolist() == [[1, 3], [2.0**70, 4]]
