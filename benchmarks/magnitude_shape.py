@@ -7,7 +7,7 @@ import numpy as np
 
 import robfda
 
-TABLE = Path(robfda.__file__).parent / "outliers" / "magnitude_shape_cutoffs.csv"
+TABLE = Path(robfda.__file__).parent / "outliers" / "magnitude_shape/cutoffs.csv"
 FLAGGED_SHARE = 0.03
 CHANNELS = (1, 2, 3, 5, 8, 12)
 SPARE_SIZES = (4, 6, 9, 13, 19, 29, 49, 99, 199, 999)  # n less the number of channels.

@@ -3,7 +3,7 @@
 import importlib as _importlib
 
 from robfda import datasets, simulate
-from robfda.depths.band import BandDepth, band_depth, modified_band_depth
+from robfda.depths.band.depth import BandDepth, band_depth, modified_band_depth
 from robfda.depths.depth import Depth
 from robfda.depths.extremal import extremal_depth
 from robfda.depths.integrated import integrated_depth
@@ -17,32 +17,36 @@ from robfda.estimators.covariance import TrimmedCov, trimmed_cov
 from robfda.estimators.irregular.fit import irregular_pca
 from robfda.estimators.irregular.result import IrregularPCA
 from robfda.estimators.mean import TrimmedMean, trimmed_mean
-from robfda.estimators.median import SpatialMedian, spatial_median
-from robfda.estimators.mixture import GammaMixture, gamma_mixture_beta
+from robfda.estimators.median.spatial import SpatialMedian, spatial_median
+from robfda.estimators.median.spherical import SphericalPCA, spherical_pca
+from robfda.estimators.mixture.beta import GammaMixture, gamma_mixture_beta
 from robfda.estimators.pca import TrimmedPCA, trimmed_pca
-from robfda.estimators.spherical import SphericalPCA, spherical_pca
-from robfda.inference.bootstrap import BootstrapBand, bootstrap_band
-from robfda.inference.classification import Classification, TrimmedClassifier, trimmed_classifier
-from robfda.inference.conformal import ConformalOutliers, conformal_outliers
+from robfda.inference.bands.bootstrap import BootstrapBand, bootstrap_band
+from robfda.inference.bands.prediction import PredictionBand, prediction_band
 from robfda.inference.groups.compare import compare_groups
 from robfda.inference.groups.result import GroupComparison
-from robfda.inference.prediction import PredictionBand, prediction_band
-from robfda.inference.regression import TrimmedRegression, trimmed_regression
 from robfda.io.convert import as_sample
 from robfda.io.inner_products import from_basis, from_gram
 from robfda.io.long import from_long
 from robfda.io.read import read_sample
 from robfda.migrations import install_aliases as _install_aliases
 from robfda.outliers.boxplot import FunctionalBoxplot, functional_boxplot
+from robfda.outliers.conformal import ConformalOutliers, conformal_outliers
 from robfda.outliers.detection.detect import Detection, detect_outliers
-from robfda.outliers.magnitude_shape import MagnitudeShape, magnitude_shape
+from robfda.outliers.magnitude_shape.detect import MagnitudeShape, magnitude_shape
 from robfda.outliers.muod import MUOD, muod
 from robfda.outliers.outliergram import Outliergram, outliergram
 from robfda.outliers.tvdmss import TVDMSS, tvdmss
-from robfda.plots.showing import show_figures
-from robfda.prepare.registration import Registered, register
+from robfda.plots.machinery.showing import show_figures
+from robfda.prediction.classification.classifier import (
+    Classification,
+    TrimmedClassifier,
+    trimmed_classifier,
+)
+from robfda.prediction.regression.fit import TrimmedRegression, trimmed_regression
+from robfda.prepare.registration.register import Registered, register
 from robfda.prepare.scatter import remove_scatter
-from robfda.prepare.smoothing import Smoothed, smooth
+from robfda.prepare.smoothing.smooth import Smoothed, smooth
 from robfda.report.summary import Summary
 from robfda.samples.sample import Sample
 

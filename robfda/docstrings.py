@@ -35,6 +35,10 @@ _PARAMETERS = {
             matrix of distances. A callable takes two observations as arrays and returns their
             distance.
         """,
+    "metric_of_radii": """
+        metric : {"l2", "l1", "sup", "dtw"} or callable
+            The distance by which the radii are measured, as in `alpha_radii`.
+        """,
     "subsample": """
         subsample : int, optional
             Measure the radii against this many random observations and not against all n. That
@@ -52,11 +56,11 @@ _PARAMETERS = {
             kept or trimmed, as in several R packages.
         """,
     "by": """
-        by : callable, Depth, AlphaRadii, SpatialMedian or array_like, optional
-            Trim by this score in place of the radii: a function such as `hdepth`, its result, or
-            an array that is large for outlying observations. A result or a Series is matched to
-            `x` by label. Hard trimming then drops the ``floor(beta * n)`` most outlying, and
-            observations tied at the cut share what weight remains.
+        by : callable, result or array_like, optional
+            Trim by this score in place of the radii: a function such as `hdepth` or
+            `detect_outliers`, its result, or an array that is large for outlying observations. A
+            result or a Series is matched to `x` by label. Hard trimming then drops the
+            ``floor(beta * n)`` most outlying, and observations tied at the cut share what remains.
         """,
     "reweight": """
         reweight : bool

@@ -10,17 +10,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robfda.arguments import is_from
+from robfda.distances.metrics import Metric
 from robfda.docstrings import with_shared_help
 from robfda.estimators.pca import trimmed_pca
 from robfda.estimators.trimming import Beta
 from robfda.extras import require_extra
-from robfda.inference.regression import trimmed_regression
 from robfda.io.axes import GridLike
 from robfda.io.convert import unwrap
 from robfda.io.new_data import as_new_observations
 from robfda.numerics.arrays import Floats, Ints
 from robfda.outliers.detection.detect import detect_outliers
 from robfda.outliers.detection.fitting import LEAST_N
+from robfda.prediction.regression.fit import trimmed_regression
 from robfda.samples.dataframes import is_table
 from robfda.samples.dataset import SampleLike
 from robfda.samples.matching import find_copies
@@ -72,6 +73,7 @@ class TrimmedPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
     ----------
     %(n_components)s
     %(shares)s
+    %(metric_of_radii)s
     %(reweight)s
     %(grid)s
 
@@ -92,6 +94,8 @@ class TrimmedPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
     (61, 2)
     """
 
+    metric: Metric = "l2"  # For estimators that 0.2.0 stored.
+
     def __init__(
         self,
         n_components: float | None = None,
@@ -99,6 +103,7 @@ class TrimmedPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
         beta: Beta = None,
         beta1: float | None = None,
         alpha: float = 0.5,
+        metric: Metric = "l2",
         reweight: bool = False,
         grid: GridLike | None = None,
     ) -> None:
@@ -107,6 +112,7 @@ class TrimmedPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
         self.beta = beta
         self.beta1 = beta1
         self.alpha = alpha
+        self.metric = metric
         self.reweight = reweight
         self.grid = grid
 

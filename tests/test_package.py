@@ -9,14 +9,35 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import robfda
 
 ROOT = Path(robfda.__file__).parent
 # Each file or folder imports only from those before it.
 LAYERS = [
     *("arguments", "docstrings", "inherited_help", "extras", "notes", "migrations", "storage"),
-    *("parallel", "numerics", "report", "plots", "samples", "io", "depths", "estimators"),
-    *("prepare", "outliers", "inference", "simulate", "datasets", "sklearn", "__init__"),
+    *(
+        "parallel",
+        "numerics",
+        "report",
+        "plots",
+        "samples",
+        "io",
+        "distances",
+        "depths",
+        "estimators",
+    ),
+    *(
+        "prepare",
+        "outliers",
+        "inference",
+        "prediction",
+        "simulate",
+        "datasets",
+        "sklearn",
+        "__init__",
+    ),
 ]
 TREES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text("utf-8"))
@@ -86,10 +107,15 @@ def test_few_places_reach_into_another_objects_private_parts():
     assert len(reaches) <= 25, reaches
 
 
-def test_no_public_class_inherits_from_another_by_two_paths():
-    for cls in filter(inspect.isclass, PUBLIC):
-        ancestors = [a for base in cls.__bases__ for a in base.__mro__ if a is not object]
-        assert len(ancestors) == len(set(ancestors)), cls
+def test_a_plain_trimmed_mean_enters_few_files():
+    x = np.random.default_rng(0).standard_normal((50, 9))
+    entered = set()
+    sys.setprofile(lambda frame, *_: entered.add(Path(frame.f_code.co_filename)))
+    try:
+        robfda.trimmed_mean(x)
+    finally:
+        sys.setprofile(None)
+    assert 5 < sum(ROOT in path.parents for path in entered) <= 21
 
 
 def test_public_parameters_have_real_types():

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from robfda.depths.metrics import map_distances
+from robfda.distances.metrics import map_distances
 from robfda.numerics.arrays import ratio, squared
 from robfda.numerics.moments import principal_axes, project, signs_of_peaks, weighted_mean
 from robfda.numerics.ranks import TIE_TOLERANCE
 from robfda.parallel.runner import Parallel
-from robfda.plots.ball import Ball
+from robfda.plots.displays.ball import Ball
 from robfda.samples.sample import Sample
 
 

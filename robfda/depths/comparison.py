@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
+from robfda.depths.pointwise import PartialCounts, partial_counts
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_ranked_sample, has_kept_gaps
 from robfda.io.new_data import with_reference, with_reference_and_gaps
 from robfda.numerics.arrays import Floats
-from robfda.numerics.partial_counts import PartialCounts, partial_counts
 from robfda.report.text import listing
 from robfda.samples.dataset import SampleLike
 from robfda.samples.labels import Labels

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robfda.depths.ranking import Ranking, RankingPlot
 from robfda.docstrings import with_shared_help
 from robfda.numerics.arrays import Floats
-from robfda.plots.canvas import ColourLike, GroupsLike
-from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.machinery.canvas import ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.report.summary import Fact, Summary
 from robfda.report.text import label_text
 from robfda.samples.grouping import canvas_for
+from robfda.samples.ranking import Ranking, RankingPlot
 from robfda.samples.results import Columns, SampleResult
 
 

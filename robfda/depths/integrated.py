@@ -6,10 +6,10 @@ import numpy as np
 
 from robfda.depths.comparison import compare
 from robfda.depths.depth import Depth
+from robfda.depths.pointwise import Counts, integrate_counts
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Ints
-from robfda.numerics.pointwise import Counts, integrate_counts
 from robfda.numerics.ranks import merge_ties
 from robfda.parallel.runner import Parallel
 from robfda.samples.dataset import SampleLike

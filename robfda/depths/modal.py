@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from robfda.arguments import check_positive, check_sample_size, check_share
 from robfda.depths.comparison import compare
 from robfda.depths.depth import Depth
+from robfda.distances.pair_sums import gaussian_sums
+from robfda.distances.quantile import distance_quantile
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
-from robfda.numerics.distance_quantile import distance_quantile
-from robfda.numerics.pair_sums import gaussian_sums
 from robfda.numerics.points import Points
 from robfda.numerics.ranks import merge_ties
 from robfda.parallel.runner import Parallel

@@ -7,15 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robfda.arguments import check_choice
-from robfda.depths.metrics import Metric
-from robfda.depths.radii import check_alpha, measure_radii
+from robfda.depths.radii import measure_radii
+from robfda.distances.metrics import Metric
+from robfda.distances.radii import check_alpha
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Seed
 from robfda.parallel.runner import Parallel, Workers
-from robfda.plots.canvas import ColourLike, GroupsLike
-from robfda.plots.distributions import plot_boxplots, plot_histograms
-from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.displays.distributions import plot_boxplots, plot_histograms
+from robfda.plots.machinery.canvas import ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.report.table import Table
 from robfda.report.text import label_text

@@ -12,7 +12,7 @@ from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Seed, largest, row_blocks, row_norms, unit_rows
 from robfda.numerics.memory import require_floats
 from robfda.numerics.ranks import merge_ties
-from robfda.numerics.scales import median_and_mad
+from robfda.numerics.scales import NORMAL_MAD, median_and_mad
 from robfda.parallel.runner import Parallel
 from robfda.report.summary import Fact
 from robfda.samples.dataset import SampleLike
@@ -56,11 +56,11 @@ def _through_observations(deviations: Floats) -> Floats:
 
 
 def _in_mads(projections: Floats, of_reference: Floats) -> Floats:
-    """Return the distances from the reference's median, in its MADs, a column per direction."""
+    """Return the distances from the reference's median, in plain MADs, a column per direction."""
     median, mad = median_and_mad(of_reference)
     distances: Floats = np.abs(projections - median)
     with np.errstate(divide="ignore", over="ignore", under="ignore"):
-        return np.divide(distances, mad, out=distances, where=distances > 0)
+        return np.divide(distances, mad / NORMAL_MAD, out=distances, where=distances > 0)
 
 
 def _largest_outlyingness(

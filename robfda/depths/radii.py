@@ -1,39 +1,35 @@
 """Alpha-radii."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
-import numpy as np
-
-from robfda.arguments import check_choice, check_count, check_share
+from robfda.arguments import check_choice
 from robfda.depths.ball import ball_around
 from robfda.depths.comparison import compare
-from robfda.depths.known_radii import known_radii
-from robfda.depths.metrics import (
-    Metric,
-    MetricName,
-    distance_matrix,
+from robfda.distances.metrics import Metric, MetricName, kth_precomputed, precomputed_distances
+from robfda.distances.radii import (
+    check_alpha,
+    dkw_bound,
     kth_neighbour,
-    kth_precomputed,
     metric_name,
+    radii_caveats,
+    subsample_rows,
 )
-from robfda.depths.ranking import Ranking, RankingPlot
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
-from robfda.notes import Remark
-from robfda.numerics.arrays import Floats, Ints, Seed
+from robfda.numerics.arrays import Floats, Seed
 from robfda.numerics.ranks import ceil_share, count_at_most, merge_ties
 from robfda.parallel.runner import Parallel, Workers
-from robfda.plots.ball import plot_ball
-from robfda.plots.canvas import ColourLike, GroupsLike
-from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.displays.ball import plot_ball
+from robfda.plots.machinery.canvas import ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.report.summary import Fact, Summary
 from robfda.report.text import label_text
 from robfda.samples.dataset import SampleLike
 from robfda.samples.grouping import canvas_for
 from robfda.samples.labels import Labels, row_labels
+from robfda.samples.ranking import Ranking, RankingPlot
 from robfda.samples.results import Columns, PerObservation
 from robfda.samples.sample import Sample
 from robfda.samples.selection import one_row
@@ -81,6 +77,10 @@ class AlphaRadii(PerObservation):
     def _ranking(self) -> Ranking:
         return Ranking("radius", self.radii, self.labels, self.sample)
 
+    def _caveats(self) -> list[str]:
+        n = len(self.radii) if self.n_reference is None else None
+        return radii_caveats(self.metric, self.alpha, self.subsample, n)
+
     def _columns(self) -> Columns:
         return {"radius": self.radii, "rank": self.ranks}
 
@@ -92,7 +92,7 @@ class AlphaRadii(PerObservation):
         if self.subsample is not None:
             facts.append(("Subsample", f"{self.subsample}, alpha within {self.alpha_error:.3g}"))
         facts.append(("Largest radius", label_text(self.labels[self.radii.argmax()])))
-        return self._ranking().summary("Alpha-radii", facts, self._columns(), radii_caveats(self))
+        return self._ranking().summary("Alpha-radii", facts, self._columns(), self._caveats())
 
     @with_shared_help
     def plot(
@@ -141,48 +141,6 @@ class AlphaRadii(PerObservation):
         return plot_ball(ball, self.labels, canvas_for(self.labels, ax, color, None, groups))
 
 
-def radii_caveats(radii: AlphaRadii) -> list[str]:
-    """Return what a reader of these radii, or of a trimming by them, should know."""
-    notes: list[str] = []
-    if radii.metric == "dtw":
-        notes.append(
-            Remark(
-                "Distances are by dynamic time warping, which goes by the order of the grid points "
-                "and ignores their spacing."
-            )
-        )
-    if radii.subsample is not None:
-        notes.append(
-            f"Radii were measured against {radii.subsample} random observations. By the DKW "
-            "inequality, each is with probability 95% the exact radius for an alpha within "
-            f"{radii.alpha_error:.3g} of {radii.alpha:g}."
-        )
-    if radii.n_reference is None and ceil_share(radii.alpha, len(radii.radii)) == 1:
-        notes.append("Each ball holds its centre alone, so all radii are 0. Raise alpha.")
-    return notes
-
-
-def check_alpha(alpha: object) -> float:
-    """Check the share that a ball holds."""
-    hint = "alpha is the share of the sample inside each ball, usually 0.5; beta is trimmed."
-    return check_share("alpha", alpha, hint=hint)
-
-
-def subsample_rows(n: int, subsample: int | None, rng: Seed) -> Ints | None:
-    """Draw the positions of a subsample, or return None if all `n` are to be used."""
-    if subsample is None or check_count("subsample", subsample, least=2) >= n:
-        return None
-    return np.sort(np.random.default_rng(rng).choice(n, int(subsample), replace=False))
-
-
-def dkw_bound(m: int) -> float:
-    """Return the error that the distribution function of `m` draws exceeds with chance 5%.
-
-    This is the inequality of Dvoretzky, Kiefer and Wolfowitz.
-    """
-    return math.sqrt(math.log(2 / 0.05) / (2 * m))
-
-
 def measure_radii(
     x: SampleLike,
     alphas: Sequence[float],
@@ -198,7 +156,7 @@ def measure_radii(
     if metric == "precomputed":
         if reference is not None or grid is not None:
             raise ValueError("Precomputed distances take neither reference= nor grid=.")
-        distances = distance_matrix(x)
+        distances = precomputed_distances(x)
         sample = None
         n_reference = None
         labels = row_labels(x, None, len(distances))
@@ -214,10 +172,7 @@ def measure_radii(
         rows = subsample_rows(len(comparison.reference), subsample, rng)
         neighbours = comparison.reference if rows is None else comparison.reference[rows]
         ks = [ceil_share(alpha, len(neighbours)) for alpha in alphas]
-        known = known_radii(sample, neighbours, alphas) if metric == "l2" else None
-        columns = (
-            kth_neighbour(sample, neighbours, metric, ks, parallel) if known is None else known
-        )
+        columns = kth_neighbour(sample, neighbours, metric, ks, parallel)
 
     return [
         AlphaRadii(

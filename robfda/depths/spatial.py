@@ -4,9 +4,9 @@ import numpy as np
 
 from robfda.depths.comparison import compare
 from robfda.depths.depth import Depth
+from robfda.distances.pair_sums import direction_sums
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
-from robfda.numerics.pair_sums import direction_sums
 from robfda.numerics.ranks import merge_ties
 from robfda.parallel.runner import Parallel
 from robfda.samples.dataset import SampleLike

@@ -8,20 +8,20 @@ import numpy as np
 
 from robfda.arguments import check_count, check_positive
 from robfda.estimators.component_counts import count_for_share, is_share
+from robfda.estimators.mean import TRIMMING_LEGEND
 from robfda.estimators.outlier_map import outlier_map
-from robfda.estimators.trimming_report import TRIMMING_LEGEND
 from robfda.numerics.arrays import Bools, Floats, Ints, largest, row_norms, unit_rows
-from robfda.plots.canvas import Canvas, ColourLike, GroupsLike
-from robfda.plots.components import (
+from robfda.plots.displays.components import (
     Expansion,
     plot_comparison,
     plot_components,
     plot_effects,
     plot_scree,
 )
-from robfda.plots.figures import AxesLike, Drawn
-from robfda.plots.points import Marks
-from robfda.plots.scores import plot_outlier_map, plot_response, plot_scores
+from robfda.plots.displays.scores import plot_outlier_map, plot_response, plot_scores
+from robfda.plots.machinery.canvas import Canvas, ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
+from robfda.plots.machinery.points import Marks
 from robfda.samples.grouping import canvas_for
 from robfda.samples.labels import Labels
 from robfda.samples.matching import number_per_observation

@@ -29,8 +29,8 @@ from robfda.numerics.moments import (
     signs_of_peaks,
     weighted_mean,
 )
-from robfda.plots.canvas import Canvas, ColourLike, GroupsLike
-from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.machinery.canvas import Canvas, ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.report.summary import Fact
 from robfda.report.table import Table
 from robfda.report.text import listing

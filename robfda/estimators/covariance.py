@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, TypeAlias, get_args
+from typing import Literal, TypeAlias, cast, get_args
 
 import numpy as np
 
 from robfda.arguments import check_choice
+from robfda.distances.metrics import Metric
 from robfda.docstrings import with_shared_help
-from robfda.estimators.mean import TrimmedMean
-from robfda.estimators.trimming import Beta, ScoresLike, TrimmingOptions
-from robfda.estimators.trimming_report import MeanPlot
+from robfda.estimators.mean import MeanPlot, TrimmedMean
+from robfda.estimators.trimming import Beta, check_rule, radii_for, weigh
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.io.new_data import as_functions
@@ -20,13 +20,14 @@ from robfda.numerics.memory import require_floats
 from robfda.numerics.moments import weighted_deviations
 from robfda.numerics.scales import rounding_errors
 from robfda.parallel.runner import Parallel, Workers
-from robfda.plots.canvas import ColourLike, GroupsLike
-from robfda.plots.covariances import choose_cells, plot_covariance
-from robfda.plots.estimates import plot_variances
-from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.displays.covariances import choose_cells, plot_covariance
+from robfda.plots.displays.estimates import plot_variances
+from robfda.plots.machinery.canvas import ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.samples.dataset import SampleLike
 from robfda.samples.grouping import canvas_for
+from robfda.samples.ranking import ScoresLike
 from robfda.samples.results import Functions, StandsForSample
 from robfda.samples.sample import Sample
 
@@ -110,11 +111,10 @@ class TrimmedCov(TrimmedMean):
         block_norms = [np.hypot.reduce(block, axis=None) for block in coordinates]
         total_sd = np.hypot.reduce(block_norms, keepdims=True)
         total_variance = squared(total_sd)
-        report = self._report()
-        return report.summary(
+        return self._summarise(
             "covariance",
             facts=[("Total variance", total_variance[0])],
-            notes=report.variance_notes(total_variance, total_sd),
+            notes=self._variance_notes(total_variance, total_sd),
         )
 
     @with_shared_help
@@ -142,10 +142,12 @@ class TrimmedCov(TrimmedMean):
         Axes or array of Axes
             What was drawn on. A plot in panels returns their array.
         """
+        if check_choice("kind", kind, get_args(CovariancePlot)) in get_args(MeanPlot):
+            return super().plot(
+                cast(MeanPlot, kind), ax=ax, color=color, label=label, groups=groups
+            )
         canvas = canvas_for(self.labels, ax, color, label, groups)
         sample = self.sample
-        if check_choice("kind", kind, get_args(CovariancePlot)) in get_args(MeanPlot):
-            return self._report().plot(kind, canvas)
         if kind == "variance":
             ones = np.ones(len(sample))
             classical = _sum_of_squares(_deviations_on_grid(sample, ones, sample.weighted_mean()))
@@ -178,6 +180,7 @@ def trimmed_cov(
     *,
     beta1: float | None = None,
     alpha: float = 0.5,
+    metric: Metric = "l2",
     by: ScoresLike | None = None,
     reweight: bool = False,
     subsample: int | None = None,
@@ -199,6 +202,7 @@ def trimmed_cov(
     ----------
     %(x)s
     %(shares)s
+    %(metric_of_radii)s
     %(by)s
     %(reweight)s
     %(subsample)s
@@ -220,11 +224,14 @@ def trimmed_cov(
     [[2.5, 2.5], [2.5, 2.5]]
     """
     sample = as_sample(x, grid)
+    rule = check_rule(beta, beta1, reweight)
     parallel = Parallel(workers, progress)
-    options = TrimmingOptions(beta, beta1, alpha, by, reweight, subsample, rng, parallel)
-    trimming = options.weigh(sample)
-    mean = sample.weighted_mean(trimming.weights)
-    variance = _sum_of_squares(_deviations(sample, trimming.weights, mean))
-    return TrimmedCov(
-        sample=sample, mean=mean, variance=sample.domain.unflatten(variance), **vars(trimming)
+
+    radii = radii_for(
+        sample, rule, alpha, metric=metric, by=by, subsample=subsample, rng=rng, parallel=parallel
     )
+    weights = weigh(sample, rule, radii)
+    mean = sample.weighted_mean(weights.values)
+    squares = _sum_of_squares(_deviations(sample, weights.values, mean))
+    variance = sample.domain.unflatten(squares)
+    return TrimmedCov._from_steps(radii, weights, sample=sample, mean=mean, variance=variance)

@@ -8,7 +8,7 @@ import numpy as np
 from robfda.arguments import a_type
 from robfda.estimators.components import PrincipalComponents
 from robfda.estimators.mean import TrimmedMean
-from robfda.estimators.median import SpatialMedian
+from robfda.estimators.median.spatial import SpatialMedian
 from robfda.numerics.arrays import Floats
 from robfda.samples.sample import Sample
 

@@ -1,50 +1,218 @@
 """The trimmed mean."""
 
-from abc import ABCMeta
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any, Literal, Self, TypeAlias, get_args
 
+import numpy as np
+
+from robfda.arguments import check_choice
+from robfda.distances.metrics import Metric
+from robfda.distances.radii import dkw_bound
 from robfda.docstrings import with_shared_help
-from robfda.estimators.trimming import Beta, ScoresLike, Trimming, TrimmingOptions
-from robfda.estimators.trimming_report import MeanPlot, TrimmingReport
+from robfda.estimators.mixture.beta import GammaMixture
+from robfda.estimators.reweighting.reweight import reweighting_caveats
+from robfda.estimators.trimming import (
+    Beta,
+    Radii,
+    Weights,
+    breakdown_caveats,
+    breakdown_point,
+    check_rule,
+    radii_for,
+    weigh,
+)
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
-from robfda.numerics.arrays import Floats, Seed
+from robfda.notes import Remark
+from robfda.numerics.arrays import Bools, Floats, Ints, Seed
 from robfda.parallel.runner import Parallel, Workers
-from robfda.plots.canvas import ColourLike, GroupsLike
-from robfda.plots.figures import AxesLike, Drawn
-from robfda.report.summary import Summary
+from robfda.plots.displays.estimates import plot_centres
+from robfda.plots.displays.flagged import plot_flagged
+from robfda.plots.machinery.canvas import ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
+from robfda.plots.machinery.functions import trace
+from robfda.plots.machinery.points import Marks, plot_against_position
+from robfda.report.summary import Fact, Summary
+from robfda.report.table import Table
+from robfda.report.text import share_text
 from robfda.samples.dataset import SampleLike
 from robfda.samples.grouping import canvas_for
-from robfda.samples.results import Columns, Functions, SampleResult
+from robfda.samples.ranking import Ranking, ScoresLike
+from robfda.samples.results import (
+    N_SHOWN,
+    Columns,
+    Functions,
+    SampleResult,
+    Trims,
+    most_outlying_table,
+)
+
+MeanPlot: TypeAlias = Literal["mean", "panels", "trimmed", "weights"]
+
+TRIMMING_LEGEND = ("kept", "trimmed")
 
 
-# The metaclass lets TrimmedPCA count as a TrimmedMean without inheriting from it.
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class TrimmedMean(SampleResult, Trimming, metaclass=ABCMeta):
+class TrimmedMean(SampleResult, Trims):
     """The result of `trimmed_mean`.
 
     Attributes
     ----------
     mean : ndarray
         The estimate, in the shape of one observation.
+    weights : ndarray of shape (n,)
+        The weight of each observation, from 0 to 1.
+    trimmed : ndarray of bool
+        True where the weight is 0.
+    method : str
+        The kind of trimming.
+    reweighted : bool
+        Whether the trimming was followed by reweighting.
+    beta, beta1, alpha : float or None
+        The share trimmed, the share with a weight below 1, and the share inside each ball. None
+        where one does not apply. With ``reweight=True``, those of the start.
+    alpha_error : float
+        The bound on the error in alpha due to ``subsample=``; see `AlphaRadii`.
+    breakdown_point : float or None
+        The least share of outliers that can carry the estimate arbitrarily far. None where the
+        paper's formula does not apply: alpha above 0.5, balls of under 3, ``subsample=``, or a
+        score other than the sample's own radii.
+    outlyingness : ndarray of shape (n,) or None
+        The radii, or what ``by=`` gave (a depth with its sign changed). None without trimming.
+    by : str or None
+        The name of that score.
+    metric : str or None
+        The name of the distance behind the radii, if the score is radii.
+    mixture : GammaMixture or None
+        The fit behind ``beta="auto"``.
+    notes : tuple of str
+        Caveats, as in the summary.
     sample : Sample
         The data.
     """
 
     mean: Floats
+    weights: Floats
+    trimmed: Bools
+    method: str
+    beta: float
+    beta1: float | None
+    alpha: float | None
+    alpha_error: float
+    breakdown_point: float | None
+    outlyingness: Floats | None
+    by: str | None
+    mixture: GammaMixture | None
+    notes: tuple[str, ...]
+    reweighted: bool = False
+    metric: str | None = None
 
-    def _report(self) -> TrimmingReport:
-        return TrimmingReport(self, self.sample, self.mean)
+    @classmethod
+    def _from_steps(cls, radii: Radii | None, weights: Weights, **estimates: Any) -> Self:
+        """Return the `estimates` with a record of the radii and weights that led to them."""
+        sample = estimates["sample"]
+        shares = weights.shares
+        method = "none (classical)" if radii is None else "soft" if shares.beta1 else "hard"
+        notes = [
+            *(radii.notes if radii else ()),
+            *(weights.mixture.notes if weights.mixture else ()),
+        ]
+        if weights.is_reweighted:
+            method += ", then reweighted"
+            notes += reweighting_caveats(weights.values)
+        return cls(
+            **estimates,
+            weights=weights.values,
+            trimmed=weights.values == 0,
+            method=method,
+            reweighted=weights.is_reweighted,
+            beta=shares.beta,
+            beta1=shares.beta1,
+            alpha=radii.alpha if radii else None,
+            alpha_error=dkw_bound(radii.subsample) if radii and radii.subsample else 0.0,
+            breakdown_point=breakdown_point(len(sample), shares, radii),
+            outlyingness=radii.values if radii else None,
+            by=radii.name if radii else None,
+            metric=radii.metric if radii else None,
+            mixture=weights.mixture,
+            notes=(*notes, *breakdown_caveats(sample, weights.values)),
+        )
+
+    def _weight_columns(self) -> Columns:
+        weights = {"weight": self.weights, "trimmed": self.trimmed}
+        if self.outlyingness is None:
+            return weights
+        return {"radius" if self.by == "radius" else "outlyingness": self.outlyingness, **weights}
 
     def _columns(self) -> Columns:
-        return self._report().columns()
+        return self._weight_columns()
+
+    def _ranking(self) -> Ranking:
+        scores = (
+            self.sample.distances_to(self.mean) if self.outlyingness is None else self.outlyingness
+        )
+        return Ranking(self.by or "distance", scores, self.labels, self.sample)
+
+    def _worst_first(self) -> Ints:
+        return np.lexsort((-self._ranking().scores, self.weights))
 
     def _functions(self) -> Functions:
         return self._on_grid(mean=self.mean)
 
+    def _variance_kept(self) -> float:
+        """Return the weighted total variance as a share of the classical one."""
+        sample = self.sample
+        shares = self.weights / self.weights.sum()
+        trimmed_sd = np.hypot.reduce(sample.distances_to(self.mean) * np.sqrt(shares))
+        classical_sd = np.hypot.reduce(sample.distances_to(sample.weighted_mean()))
+        classical_sd /= np.sqrt(len(sample))
+        return float(trimmed_sd / classical_sd) ** 2 if classical_sd else 1.0
+
+    def _variance_notes(self, variances: Floats, standard_deviations: Floats) -> list[str]:
+        """Return what a reader of the trimmed variances should know."""
+        notes: list[str] = []
+        if self.weights.min() < 1 and not self.reweighted:
+            notes.append(Remark("Trimming shrinks variances; reweight=True shrinks them less."))
+        has_underflowed = standard_deviations.any() and not variances.any()
+        if np.isinf(variances).any() or has_underflowed:
+            notes.append("The variances are beyond the range of float64. Rescale the data.")
+        return notes
+
+    def _summarise(
+        self,
+        subject: str,
+        facts: Sequence[Fact] = (),
+        tables: Sequence[Table] = (),
+        notes: Sequence[str] = (),
+    ) -> Summary:
+        """Return the trimming and the most outlying observations, around an estimator's own."""
+        is_classical = self.outlyingness is None and self.weights.min() == 1
+        tuning = {"beta": self.beta, "beta1": self.beta1, "alpha": self.alpha}
+        given = [f"{name} = {value:.4g}" for name, value in tuning.items() if value is not None]
+        all_facts = [
+            ("Sample", self.sample.describe()),
+            ("Trimming", self.method if is_classical else f"{self.method}; {', '.join(given)}"),
+            ("Kept", share_text(int(np.count_nonzero(self.weights)), len(self.sample))),
+            *facts,
+            ("Breakdown point", self.breakdown_point or "not known"),
+            ("Sum of weights", float(self.weights.sum())),
+        ]
+        if self.reweighted:
+            all_facts.append(("Variance kept", f"{self._variance_kept():.1%} of the classical"))
+        if not is_classical:
+            in_metric = "" if self.metric in (None, "l2") else f" in {self.metric}"
+            all_facts.append(("Ranked by", f"{self.by or 'distance'}{in_metric}"))
+            worst = self._worst_first()[:N_SHOWN]
+            tables = [*tables, most_outlying_table(self.labels, self._weight_columns(), worst)]
+        if self.mixture is not None:
+            all_facts.append(("beta chosen by", "Gamma mixture"))
+        title = f"Classical {subject}" if is_classical else f"Trimmed {subject}"
+        return Summary(title, all_facts, list(tables), [*self.notes, *notes, *self.sample.notes])
+
     def summary(self) -> Summary:
         """Return the trimming, how many observations it kept, and the most outlying ones."""
-        return self._report().summary("mean")
+        return self._summarise("mean")
 
     @with_shared_help
     def plot(
@@ -70,8 +238,26 @@ class TrimmedMean(SampleResult, Trimming, metaclass=ABCMeta):
         Axes or array of Axes
             What was drawn on. A plot in panels returns their array.
         """
+        check_choice("kind", kind, get_args(MeanPlot))
         canvas = canvas_for(self.labels, ax, color, label, groups)
-        return self._report().plot(kind, canvas)
+        sample = self.sample
+        trimmed_rows = self._worst_first()[: np.count_nonzero(self.trimmed)]
+        if kind == "weights":
+            marks = Marks(self.labels, trimmed_rows[:N_SHOWN], self.trimmed, TRIMMING_LEGEND)
+            return plot_against_position(self.weights, "weight", marks, canvas)
+        if kind == "trimmed":
+            centre = trace(sample.layout, self.mean, "trimmed mean")
+            return plot_flagged(sample, trimmed_rows, centre, canvas, noun="trimmed")
+
+        robust = ("trimmed mean", self.mean) if self.weights.min() < 1 else None
+        of_trimmed = None
+        if self.trimmed.any():
+            name = f"mean of the {len(trimmed_rows)} trimmed"
+            of_trimmed = (name, sample.weighted_mean(self.trimmed))
+        classical = sample.weighted_mean()
+        return plot_centres(
+            sample, classical, robust, canvas, of_trimmed=of_trimmed, apart=kind == "panels"
+        )
 
 
 @with_shared_help
@@ -81,6 +267,7 @@ def trimmed_mean(
     *,
     beta1: float | None = None,
     alpha: float = 0.5,
+    metric: Metric = "l2",
     by: ScoresLike | None = None,
     reweight: bool = False,
     subsample: int | None = None,
@@ -102,6 +289,7 @@ def trimmed_mean(
     ----------
     %(x)s
     %(shares)s
+    %(metric_of_radii)s
     %(by)s
     %(reweight)s
     %(subsample)s
@@ -129,7 +317,12 @@ def trimmed_mean(
     ([2.0, 2.0], [1.0, 1.0, 1.0, 1.0, 0.0, 0.0])
     """
     sample = as_sample(x, grid)
+    rule = check_rule(beta, beta1, reweight)
     parallel = Parallel(workers, progress)
-    options = TrimmingOptions(beta, beta1, alpha, by, reweight, subsample, rng, parallel)
-    trimming = options.weigh(sample)
-    return TrimmedMean(sample=sample, mean=sample.weighted_mean(trimming.weights), **vars(trimming))
+
+    radii = radii_for(
+        sample, rule, alpha, metric=metric, by=by, subsample=subsample, rng=rng, parallel=parallel
+    )
+    weights = weigh(sample, rule, radii)
+    mean = sample.weighted_mean(weights.values)
+    return TrimmedMean._from_steps(radii, weights, sample=sample, mean=mean)

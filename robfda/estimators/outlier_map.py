@@ -1,10 +1,10 @@
 """Score and orthogonal distances, and the cutoffs of the outlier map."""
 
 import numpy as np
-from scipy.special import ndtri
 
 from robfda.numerics.arrays import Floats, ratio, row_blocks, row_norms
-from robfda.plots.scores import OutlierMap
+from robfda.numerics.normal_fit import fit_normal
+from robfda.plots.displays.scores import OutlierMap
 
 _COVERAGE = 0.975
 # These roots of the two distances were closest to normal on simulated Gaussian curves.
@@ -25,14 +25,6 @@ def score_distances(scores: Floats, standard_deviations: Floats) -> Floats:
     return np.where(np.isnan(distances), np.inf, distances)
 
 
-def _normal_fit(values: Floats) -> tuple[float, float]:
-    """Return the mean and standard deviation of the normal law through two of their quantiles."""
-    low, high = np.quantile(values, _FITTED_QUANTILES)
-    low_z, high_z = ndtri(_FITTED_QUANTILES)
-    sd = (high - low) / (high_z - low_z)
-    return high - sd * high_z, sd
-
-
 def _cutoff(distances: Floats, root: int) -> float:
     """Estimate the 97.5% point of the regular observations' distances.
 
@@ -47,10 +39,10 @@ def _cutoff(distances: Floats, root: int) -> float:
     n_fitted = 0
     while n_admitted > n_fitted:
         n_fitted = n_admitted
-        mean, sd = _normal_fit(roots[:n_fitted])
-        n_admitted = int(np.searchsorted(roots, mean + _GROSS_OUTLIER_SDS * sd, side="right"))
+        fit = fit_normal(roots[:n_fitted], _FITTED_QUANTILES)
+        n_admitted = int(np.count_nonzero(roots <= fit.location + _GROSS_OUTLIER_SDS * fit.scale))
     with np.errstate(over="ignore"):
-        return float((mean + sd * ndtri(_COVERAGE)) ** root)
+        return float(np.power(fit.quantile(_COVERAGE), root))
 
 
 def outlier_map(

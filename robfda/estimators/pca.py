@@ -3,61 +3,58 @@
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Literal, TypeAlias, get_args
+from typing import ClassVar, Literal, TypeAlias, cast, get_args
 
 from numpy.typing import ArrayLike
 
 from robfda.arguments import check_choice
+from robfda.distances.metrics import Metric
 from robfda.docstrings import with_shared_help
-from robfda.estimators.component_counts import check_n_components
+from robfda.estimators.component_counts import check_n_components, leading_axes
 from robfda.estimators.component_plots import (
     ComponentOptions,
     ComponentPlot,
 )
 from robfda.estimators.components import (
     PrincipalComponents,
-    weighted_components,
+    components_along,
 )
-from robfda.estimators.mean import TrimmedMean
-from robfda.estimators.trimming import Beta, ScoresLike, Trimming, TrimmingOptions
-from robfda.estimators.trimming_report import MeanPlot, TrimmingReport
+from robfda.estimators.mean import MeanPlot, TrimmedMean
+from robfda.estimators.trimming import Beta, check_rule, radii_for, weigh
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Bools, Seed
+from robfda.numerics.moments import principal_axes, weighted_mean
 from robfda.parallel.runner import Parallel, Workers
-from robfda.plots.canvas import ColourLike, GroupsLike
-from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.machinery.canvas import ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.samples.dataset import SampleLike
-from robfda.samples.grouping import canvas_for
+from robfda.samples.ranking import ScoresLike
 from robfda.samples.results import Columns
 
 TrimmedPCAPlot: TypeAlias = Literal[ComponentPlot, MeanPlot]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class TrimmedPCA(PrincipalComponents, Trimming):
+class TrimmedPCA(PrincipalComponents, TrimmedMean):
     """The result of `trimmed_pca`. It is also a `TrimmedMean`."""
 
     _adjective: ClassVar[str] = "trimmed"
-
-    def _report(self) -> TrimmingReport:
-        return TrimmingReport(self, self.sample, self.mean)
 
     def _is_trimmed(self) -> Bools:
         return self.trimmed
 
     def _columns(self) -> Columns:
-        return {**self._report().columns(), **super()._columns()}
+        return {**self._weight_columns(), **super()._columns()}
 
     def summary(self) -> Summary:
         """Return the trimming, the shares of variance and the most outlying observations."""
-        report = self._report()
-        return report.summary(
+        return self._summarise(
             "principal components",
             facts=self._variance_facts(),
             tables=[self._variance_table()],
-            notes=report.variance_notes(self.eigenvalues, self.standard_deviations),
+            notes=self._variance_notes(self.eigenvalues, self.standard_deviations),
         )
 
     @with_shared_help
@@ -91,14 +88,12 @@ class TrimmedPCA(PrincipalComponents, Trimming):
         """
         check_choice("kind", kind, get_args(TrimmedPCAPlot))
         if kind in get_args(MeanPlot):
-            return self._report().plot(kind, canvas_for(self.labels, ax, color, label, groups))
+            return TrimmedMean.plot(
+                self, cast(MeanPlot, kind), ax=ax, color=color, label=label, groups=groups
+            )
         options = ComponentOptions(n_components, components, multiple, response)
         canvas = options.canvas(self.labels, kind, ax, color, label, groups)
         return self._plot_components(kind, options, canvas)
-
-
-# It has every field and plot of a TrimmedMean, so isinstance should say that it is one.
-TrimmedMean.register(TrimmedPCA)
 
 
 def _refuse_components_as_beta(beta: Beta) -> None:
@@ -123,6 +118,7 @@ def trimmed_pca(
     *,
     beta1: float | None = None,
     alpha: float = 0.5,
+    metric: Metric = "l2",
     by: ScoresLike | None = None,
     reweight: bool = False,
     n_components: float | None = None,
@@ -142,6 +138,7 @@ def trimmed_pca(
     ----------
     %(x)s
     %(shares)s
+    %(metric_of_radii)s
     %(by)s
     %(reweight)s
     %(n_components)s
@@ -165,9 +162,15 @@ def trimmed_pca(
     """
     _refuse_components_as_beta(beta)
     sample = as_sample(x, grid)
-    check_n_components(n_components, sample)
+    count = check_n_components(n_components, sample)
+    rule = check_rule(beta, beta1, reweight)
     parallel = Parallel(workers, progress)
-    options = TrimmingOptions(beta, beta1, alpha, by, reweight, subsample, rng, parallel)
-    trimming = options.weigh(sample)
-    components = weighted_components(sample, trimming.weights, n_components)
-    return TrimmedPCA(**vars(components), **vars(trimming))
+
+    radii = radii_for(
+        sample, rule, alpha, metric=metric, by=by, subsample=subsample, rng=rng, parallel=parallel
+    )
+    weights = weigh(sample, rule, radii)
+    mean = weighted_mean(sample.points, weights.values)
+    axes = principal_axes(sample.points, weights.values, mean, count)
+    components = components_along(sample, mean, leading_axes(axes, n_components))
+    return TrimmedPCA._from_steps(radii, weights, **vars(components))

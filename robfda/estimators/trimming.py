@@ -1,221 +1,75 @@
-"""Read the trimming arguments that the three estimators share, and weigh the observations."""
+"""The steps that the trimmed mean, covariance and components share: a rule, radii and weights."""
 
-from collections.abc import Callable
+import math
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from robfda.arguments import check_flag, check_share
-from robfda.depths.radii import AlphaRadii, alpha_radii, check_alpha, radii_caveats
-from robfda.depths.ranking import Ranked, outlyingness_for, ranking_of
-from robfda.estimators.breakdown import breakdown_caveats
-from robfda.estimators.mixture import GammaMixture, check_radii, fit_mixture
-from robfda.estimators.reweighting import reweighted
-from robfda.estimators.weights import radius_weights, shared_weights
-from robfda.numerics.arrays import Bools, Floats, Seed
+from robfda.depths.radii import AlphaRadii
+from robfda.distances.metrics import Metric
+from robfda.distances.radii import (
+    check_alpha,
+    check_metric,
+    kth_neighbour,
+    radii_caveats,
+    subsample_rows,
+)
+from robfda.estimators.mixture.beta import GammaMixture, check_radii, fit_mixture
+from robfda.estimators.reweighting.reweight import reweighted
+from robfda.estimators.weights import Shares, shared_weights
+from robfda.numerics.arrays import Floats, Seed
 from robfda.numerics.ranks import ceil_share, floor_share, merge_ties
 from robfda.parallel.runner import Parallel
-from robfda.samples.matching import match_values, number_per_observation
-from robfda.samples.results import part
+from robfda.report.text import listing, plural
+from robfda.samples.matching import match_values
+from robfda.samples.ranking import Ranked, ScoresLike, scores_for
 from robfda.samples.sample import Sample
 
 Beta: TypeAlias = float | Literal["auto"] | None
-ScoresLike: TypeAlias = Ranked | ArrayLike | Callable[[Sample], Ranked | ArrayLike]
 
 # The paper's recommendation.
-_DEFAULT_BETA = 0.2
-_DEFAULT_BETA1 = 0.5
-# Reweighting gets a caveat in a smaller sample, or if it keeps a smaller share of the weight.
-_RELIABLE_REWEIGHTING_SIZE = 30
-_USUAL_REWEIGHTED_SHARE = 0.75
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Trimming:
-    """The weights and how they came about: the fields that all trimmed results share.
-
-    Attributes
-    ----------
-    weights : ndarray of shape (n,)
-        The weight of each observation, from 0 to 1.
-    trimmed : ndarray of bool
-        True where the weight is 0.
-    method : str
-        The kind of trimming.
-    reweighted : bool
-        Whether the trimming was followed by reweighting.
-    beta, beta1, alpha : float or None
-        The share trimmed, the share with a weight below 1, and the share inside each ball. None
-        where one does not apply. With ``reweight=True``, those of the start.
-    alpha_error : float
-        The bound on the error in alpha due to ``subsample=``; see `AlphaRadii`.
-    breakdown_point : float or None
-        The least share of outliers that can carry the estimate arbitrarily far. None where the
-        paper's formula does not apply: alpha above 0.5, balls of under 3, ``subsample=``, or a
-        score other than the sample's own radii.
-    outlyingness : ndarray of shape (n,) or None
-        The radii, or what ``by=`` gave (a depth with its sign changed). None without trimming.
-    by : str or None
-        The name of that score.
-    mixture : GammaMixture or None
-        The fit behind ``beta="auto"``.
-    notes : tuple of str
-        Caveats, as in the summary.
-    """
-
-    weights: Floats
-    trimmed: Bools
-    method: str
-    beta: float
-    beta1: float | None
-    alpha: float | None
-    alpha_error: float
-    breakdown_point: float | None
-    outlyingness: Floats | None
-    by: str | None
-    mixture: GammaMixture | None
-    notes: tuple[str, ...]
-    reweighted: bool = False
-
-    @property
-    def kept(self) -> Sample:
-        """The observations that have some weight."""
-        return part(self.sample, ~self.trimmed)  # type: ignore[attr-defined]
-
-
-@dataclass(frozen=True, eq=False)
-class _Scores:
-    """What to trim by, large for outliers, and the result behind it if these are radii."""
-
-    values: Floats
-    name: str
-    radii: AlphaRadii | None = None
+RECOMMENDED = Shares(beta=0.2, beta1=0.5)
+_NORMS = ("l2", "l1", "sup")
+# An observation is far if its distance from the centre is this many times the median one.
+_FAR = 5
 
 
 @dataclass(frozen=True)
-class TrimmingOptions:
-    """The trimming arguments as the user gave them."""
+class Rule:
+    """How much to trim, or None to let the radii tell, and whether to reweight afterwards."""
 
-    beta: Beta
-    beta1: float | None
-    alpha: float
-    by: ScoresLike | None
+    shares: Shares | None
     reweight: bool
-    subsample: int | None
-    rng: Seed
-    parallel: Parallel
-
-    def _shares(self) -> tuple[float | None, float | None]:
-        """Return beta, None for "auto", and beta1, None for hard trimming."""
-        if isinstance(self.beta, str):
-            if self.beta != "auto":
-                raise ValueError(f"beta must be a share in [0, 0.5] or 'auto', not {self.beta!r}.")
-            if self.beta1 is not None:
-                raise ValueError("beta='auto' is hard trimming and takes no beta1.")
-            return None, None
-        if self.beta is None and self.beta1 is None:
-            return (0.5, None) if self.reweight else (_DEFAULT_BETA, _DEFAULT_BETA1)
-        return check_shares(self.beta, self.beta1)
-
-    def _scores(self, sample: Sample) -> _Scores:
-        if self.by is None:
-            radii = alpha_radii(
-                sample,
-                self.alpha,
-                subsample=self.subsample,
-                rng=self.rng,
-                workers=self.parallel.workers,
-                progress=self.parallel.progress,
-            )
-            return _Scores(radii.radii, "radius", radii)
-        if self.alpha != 0.5 or self.subsample is not None:
-            raise ValueError(
-                "by= replaces the radii, so alpha= and subsample= would do nothing. Leave out "
-                "either by= or them."
-            )
-        return _given_scores(self.by, sample)
-
-    def weigh(self, sample: Sample) -> Trimming:
-        """Rank the observations, trim the most outlying and, on request, reweight."""
-        reweight = check_flag("reweight", self.reweight)
-        beta, beta1 = self._shares()
-        check_alpha(self.alpha)
-        scores = None
-        mixture = None
-        weights: Floats
-        if beta == 0 and beta1 is None and self.by is None:
-            weights = np.ones(len(sample))
-            method = "none (classical)"
-        else:
-            scores = self._scores(sample)
-            if beta is None:
-                mixture = fit_mixture(check_radii(scores.values.copy()), sample.labels)
-                beta = mixture.beta
-            weights = self._weights(scores.values, beta, beta1)
-            method = "hard" if beta1 is None else "soft"
-
-        radii = scores.radii if scores else None
-        notes = radii_caveats(radii) if radii else []
-        if mixture:
-            notes += mixture.notes
-        if reweight:
-            weights = reweighted(sample.points, weights)
-            method += ", then reweighted"
-            notes += _reweighting_caveats(weights)
-        notes += breakdown_caveats(sample, weights)
-        return Trimming(
-            weights=weights,
-            trimmed=weights == 0,
-            method=method,
-            beta=beta,
-            beta1=beta1,
-            alpha=radii.alpha if radii else None,
-            alpha_error=radii.alpha_error if radii else 0.0,
-            breakdown_point=self._breakdown_point(sample, beta, beta1, radii),
-            outlyingness=scores.values if scores else None,
-            by=scores.name if scores else None,
-            mixture=mixture,
-            notes=tuple(notes),
-            reweighted=reweight,
-        )
-
-    def _weights(self, outlyingness: Floats, beta: float, beta1: float | None) -> Floats:
-        if self.by is None or beta1 is not None:
-            return radius_weights(outlyingness, beta, beta1)
-        return shared_weights(outlyingness, beta)
-
-    def _breakdown_point(
-        self, sample: Sample, beta: float, beta1: float | None, radii: AlphaRadii | None
-    ) -> float | None:
-        """Return the paper's breakdown point, or None where its conditions do not hold."""
-        n = len(sample)
-        if beta == 0 and beta1 is None:
-            return 1 / n
-        if radii is None or radii.alpha > 0.5 or not _are_exact_radii_of(sample, radii):
-            return None
-        n_in_ball = ceil_share(radii.alpha, n)
-        if n_in_ball < 3:
-            return None
-        n_dropped = floor_share(beta, n)
-        if self.by is None or beta1 is not None:
-            n_dropped += 1  # The paper's rules also drop the observation at the cut.
-        return min(n_in_ball, n_dropped + 1) / n
 
 
-def check_shares(beta: float | None, beta1: float | None) -> tuple[float, float | None]:
+def check_rule(beta: Beta, beta1: float | None, reweight: bool) -> Rule:
+    """Read the arguments that say how to trim."""
+    reweight = check_flag("reweight", reweight)
+    if beta is None and beta1 is None:
+        return Rule(Shares(0.5) if reweight else RECOMMENDED, reweight)
+    if not isinstance(beta, str):
+        return Rule(check_shares(beta, beta1), reweight)
+    if beta != "auto":
+        raise ValueError(f"beta must be a share in [0, 0.5] or 'auto', not {beta!r}.")
+    if beta1 is not None:
+        raise ValueError("beta='auto' is hard trimming and takes no beta1.")
+    return Rule(None, reweight)
+
+
+def check_shares(beta: float | None, beta1: float | None) -> Shares:
     """Check the share trimmed and, for soft trimming, the share with a weight below 1."""
-    beta = _DEFAULT_BETA if beta is None else _check_beta(beta)
+    beta = RECOMMENDED.beta if beta is None else _check_beta(beta)
     if beta1 is None:
-        return beta, None
+        return Shares(beta)
     beta1 = check_share("beta1", beta1)
     if beta1 <= beta:
         raise ValueError(
             f"beta1 must exceed beta, but they are {beta1:g} and {beta:g}: weights fall from 1 "
             "at rank 1 - beta1 to 0 at rank 1 - beta. Leave beta1 out for hard trimming."
         )
-    return beta, beta1
+    return Shares(beta, beta1)
 
 
 def _check_beta(beta: object) -> float:
@@ -227,32 +81,134 @@ def _check_beta(beta: object) -> float:
     return check_share("beta", beta, upper=0.5, allow_zero=True, hint=hint)
 
 
-def _given_scores(given: ScoresLike, sample: Sample) -> _Scores:
-    by = given(sample) if callable(given) else given
-    if isinstance(by, Ranked):
-        ranking = ranking_of(by)
-        radii = by if isinstance(by, AlphaRadii) else None
-        return _Scores(outlyingness_for(sample, ranking, "by"), ranking.name, radii)
-    if callable(by) or isinstance(by, str) or hasattr(by, "summary"):
-        raise TypeError(
-            "by must be a depth, alpha_radii or spatial_median, as in by=hdepth or by=hdepth(x), "
-            "or an array that is large for outlying observations."
-        )
-    return _Scores(merge_ties(number_per_observation("by", by, sample.labels)), "outlyingness")
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Radii:
+    """What to trim by: the alpha-radii, or the scores that ``by=`` gave in their place.
+
+    The paper's theory covers radii that are exact, by a norm, and within the sample.
+    """
+
+    values: Floats
+    name: str = "radius"
+    is_given: bool = False
+    has_theory: bool = False
+    metric: str | None = None
+    alpha: float | None = None
+    subsample: int | None = None
+    notes: tuple[str, ...] = ()
 
 
-def _are_exact_radii_of(sample: Sample, radii: AlphaRadii) -> bool:
-    """Tell whether the paper's theory covers these radii: exact, by a norm, within this sample."""
-    if radii.sample is None or radii.n_reference is not None or radii.subsample is not None:
-        return False
-    is_norm = radii.metric in ("l2", "l1", "sup")
-    return is_norm and match_values(sample.values, radii.sample.values) is not None
+def radii_for(
+    sample: Sample,
+    rule: Rule,
+    alpha: float,
+    *,
+    metric: Metric,
+    by: ScoresLike | None,
+    subsample: int | None,
+    rng: Seed,
+    parallel: Parallel,
+) -> Radii | None:
+    """Return each observation's distance to its ceil(alpha n)-th nearest, if the rule trims."""
+    alpha = check_alpha(alpha)
+    name = check_metric(metric, "Trimming")
+    if by is not None:
+        if alpha != 0.5 or subsample is not None or metric != "l2":
+            raise ValueError(
+                "by= replaces the radii, so alpha=, metric= and subsample= would do nothing. Leave "
+                "out either by= or them."
+            )
+        return _given_scores(sample, by(sample) if callable(by) else by)
+    if rule.shares and rule.shares.trim_nothing:
+        return None
+
+    rows = subsample_rows(len(sample), subsample, rng)
+    neighbours = sample if rows is None else sample[rows]
+    k = ceil_share(alpha, len(neighbours))
+    distances = kth_neighbour(sample, neighbours, metric, [k], parallel)[:, 0]
+    subsample = None if rows is None else len(rows)
+    return Radii(
+        values=merge_ties(distances),
+        has_theory=metric in _NORMS and rows is None,
+        metric=name,
+        alpha=alpha,
+        subsample=subsample,
+        notes=tuple(radii_caveats(name, alpha, subsample, len(sample))),
+    )
 
 
-def _reweighting_caveats(weights: Floats) -> list[str]:
-    if len(weights) >= _RELIABLE_REWEIGHTING_SIZE and weights.mean() >= _USUAL_REWEIGHTED_SHARE:
+def _given_scores(sample: Sample, by: ScoresLike) -> Radii:
+    name, values = scores_for(sample, by, "by")
+    if not isinstance(by, AlphaRadii):
+        return Radii(values=values, name=name, is_given=True)
+    is_exact = by.metric in _NORMS and by.n_reference is None and by.subsample is None
+    is_own = by.sample is not None and match_values(sample.values, by.sample.values) is not None
+    return Radii(
+        values=values,
+        is_given=True,
+        has_theory=is_exact and is_own,
+        metric=by.metric,
+        alpha=by.alpha,
+        subsample=by.subsample,
+        notes=tuple(by._caveats()),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Weights:
+    """The weight of each observation, and the trimming that gave them or was their start."""
+
+    values: Floats
+    shares: Shares
+    is_reweighted: bool
+    mixture: GammaMixture | None
+
+
+def weigh(sample: Sample, rule: Rule, radii: Radii | None) -> Weights:
+    """Give the observations with the largest radii no weight and, on request, reweight."""
+    scores = np.zeros(len(sample)) if radii is None else radii.values
+    shares = rule.shares
+    mixture = None
+    if shares is None:
+        mixture = fit_mixture(check_radii(scores.copy()), sample.labels)
+        shares = Shares(mixture.beta)
+
+    if radii and radii.is_given and shares.beta1 is None:
+        weights = shared_weights(scores, shares.beta)
+    else:
+        weights = shares.weights(scores)
+    if rule.reweight:
+        weights = reweighted(sample.points, weights)
+    return Weights(weights, shares, rule.reweight, mixture)
+
+
+def breakdown_point(n: int, shares: Shares, radii: Radii | None) -> float | None:
+    """Return the paper's breakdown point, or None where its conditions do not hold."""
+    if radii is None or shares.trim_nothing:
+        return 1 / n
+    n_in_ball = ceil_share(radii.alpha or 0, n)
+    if not radii.has_theory or (radii.alpha or 0) > 0.5 or n_in_ball < 3:
+        return None
+    n_dropped = floor_share(shares.beta, n)
+    if not radii.is_given or shares.beta1 is not None:
+        n_dropped += 1  # The paper's rules also drop the observation at the cut.
+    return min(n_in_ball, n_dropped + 1) / n
+
+
+def breakdown_caveats(sample: Sample, weights: Floats, way_out: str = "") -> list[str]:
+    """Return a caveat if far observations have weight. By default it advises a larger beta."""
+    if weights.min() == 1:  # The classical estimate makes no claim to resist them.
         return []
+    distances = sample.points.distances_to(sample.points.centre)
+    typical = np.median(distances)
+    is_far = distances / _FAR > typical
+    is_harmful = is_far & (weights > 0)
+    if typical == 0 or not is_harmful.any():
+        return []
+    share = math.ceil(100 * np.count_nonzero(is_far) / len(sample)) / 100
     return [
-        "In a small or skewed sample, reweighting also leaves out regular observations and "
-        "shrinks the variances. Look at plot('trimmed')."
+        f"Some weight is left on {plural(int(is_harmful.sum()), 'observation')} with a huge "
+        f"radius, over {_FAR} times as far from the centre as is typical: "
+        f"{listing(sample.labels[is_harmful], 3)}. That can ruin the estimate. "
+        + (way_out or f"Trim all {is_far.sum()} that are so far, with beta={share:g} or more.")
     ]

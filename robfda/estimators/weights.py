@@ -1,5 +1,7 @@
 """From outlyingness to weights: the paper's hard and soft rules, and trimming by another score."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from robfda.numerics.arrays import Floats
@@ -33,11 +35,25 @@ def soft_weights(outlyingness: Floats, beta: float, beta1: float) -> Floats:
     return _or_most_central(weights, outlyingness)
 
 
-def radius_weights(radii: Floats, beta: float, beta1: float | None) -> Floats:
-    """Trim softly if `beta1` is given, and else hard. Hard trimming with beta 0 keeps all."""
-    if beta1 is not None:
-        return soft_weights(radii, beta, beta1)
-    return hard_weights(radii, beta) if beta > 0 else np.ones(len(radii))
+@dataclass(frozen=True)
+class Shares:
+    """The share trimmed and, for soft trimming, the share with a weight below 1."""
+
+    beta: float
+    beta1: float | None = None
+
+    @property
+    def trim_nothing(self) -> bool:
+        """Whether this is the classical estimator."""
+        return self.beta == 0 and self.beta1 is None
+
+    def weights(self, radii: Floats) -> Floats:
+        """Return the paper's weights: soft if there is a `beta1`, and else hard."""
+        if self.trim_nothing:
+            return np.ones(len(radii))
+        if self.beta1 is None:
+            return hard_weights(radii, self.beta)
+        return soft_weights(radii, self.beta, self.beta1)
 
 
 def shared_weights(outlyingness: Floats, beta: float) -> Floats:

@@ -1,1 +1,1 @@
-"""Statements about the population: confidence bands."""
+"""Statements about a population: bands, and comparisons of groups."""

@@ -10,7 +10,7 @@ from robfda.io.axes import read_points
 from robfda.io.inner_products import from_basis
 from robfda.io.tables.names import names_observations
 from robfda.notes import Remark
-from robfda.plots.layout import Layout
+from robfda.plots.machinery.layout import Layout
 from robfda.report.text import listing
 from robfda.samples.domain import Domain
 from robfda.samples.export import CHANNEL

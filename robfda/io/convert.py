@@ -13,7 +13,7 @@ from robfda.io.containers import from_fdatabasis, from_fdatagrid, from_xarray
 from robfda.io.tables.names import label_names
 from robfda.samples.dataframes import as_pandas, is_table
 from robfda.samples.dataset import SampleLike
-from robfda.samples.grids import Axis, Quadrature
+from robfda.samples.grids import Quadrature
 from robfda.samples.labels import Labels, LabelsLike, as_labels, own_labels
 from robfda.samples.matching import match_labels
 from robfda.samples.missing import MissingPolicy, check_policy
@@ -98,10 +98,10 @@ def as_sample(
         domain = source.require_grid("Setting a grid, a quadrature or names")
         raw = to_raw(source)
         quadrature = domain.quadrature if quadrature is None else quadrature
-    elif is_table(source) and (names := _label_columns(source, labels)):
-        raw = unpack(source, read_grid(grid), label_columns=names)
+    elif labels is not None and is_table(source) and (names := _label_columns(source, labels)):
+        raw = unpack(source, grid, label_columns=names)
     else:
-        raw = unpack(source, read_grid(grid))
+        raw = unpack(source, grid)
         if labels is not None:
             raw = with_labels(raw, labels)
     raw = with_options(raw, grid, axis_names, value_name)
@@ -162,9 +162,8 @@ def with_options(
     value_name: str | None,
 ) -> RawSample:
     """Put the user's grid and names in place of the data's own."""
-    axes = read_grid(grid)
-    if axes is not None:
-        raw = with_grid(raw, axes)
+    if grid is not None:
+        raw = with_grid(raw, read_grid(grid) or [])
     if axis_names is not None:
         raw = replace(raw, axis_names=[axis_names] if isinstance(axis_names, str) else axis_names)
         if raw.axis_keys is not None and not any(raw.axis_keys):
@@ -181,19 +180,20 @@ def unwrap(data: object) -> Any:
     return from_fdatabasis(data) if is_from(data, "skfda", "FDataBasis") else data
 
 
-def unpack(
-    data: object, grid: Sequence[Axis | None] | None, *, label_columns: Sequence[str] = ()
-) -> RawSample:
+def unpack(data: object, grid: GridLike | None, *, label_columns: Sequence[str] = ()) -> RawSample:
     """Take the values out of their container, with its grid, labels and names.
 
     `grid` is the one that the values will be put on, if the data need not supply it.
     """
+    if is_plain_array(data):
+        return RawSample(real_array(data))
+    axes = read_grid(grid)
     if is_table(data):
         from robfda.io.tables.frames import from_frame  # It needs pandas.
 
-        return from_frame(data, grid, label_columns)
+        return from_frame(data, axes, label_columns)
     if is_from(data, "xarray", "DataArray", "Dataset"):
-        return from_xarray(data, None if grid is None else len(grid))
+        return from_xarray(data, None if axes is None else len(axes))
     if is_from(data, "skfda", "FDataGrid"):
         return from_fdatagrid(data)
     if is_from(data, "skfda", "FDataIrregular"):

@@ -14,7 +14,7 @@ from robfda.io.folder_grids import on_one_grid
 from robfda.io.options import ReadOptions
 from robfda.io.other_formats import refuse_other_format
 from robfda.io.tables.columns import measurements, read_whole_grid
-from robfda.io.tables.rows import FileTable
+from robfda.io.tables.table import FileTable
 from robfda.io.text_formats import read_format
 from robfda.notes import Remark
 from robfda.numerics.memory import require_floats

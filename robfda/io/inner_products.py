@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from robfda.numerics.arrays import Floats
 from robfda.numerics.memory import require_floats
-from robfda.plots.layout import Layout
+from robfda.plots.machinery.layout import Layout
 from robfda.report.text import label_text
 from robfda.samples.dataframes import as_pandas, is_table
 from robfda.samples.domain import BasisDomain, GivenNames, GramDomain

@@ -1,1 +1,1 @@
-"""Array kernels. All tuning for speed, memory and accuracy lives here."""
+"""The arithmetic that several methods share."""

@@ -1,6 +1,6 @@
 """Observations as points of a Euclidean space."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -57,10 +57,14 @@ class Points:
 
     Values are subtracted before they are mapped. That keeps differences exact under a large
     offset, and lets a memory-mapped sample stay on disk.
+
+    `known_radii` holds, for some k, each point's distance to its k-th nearest. The bootstrap hands
+    radii to an estimator this way, as a part of the sample that it passes.
     """
 
     stored: NDArray[Any]
     isometry: Isometry
+    known_radii: dict[int, Floats] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.stored)

@@ -1,17 +1,16 @@
 """The factor of Sun and Genton's (2012) adjusted functional boxplot."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from robfda.depths.ranking import Ranked, ranking_of
 from robfda.estimators.mean import trimmed_mean
 from robfda.numerics.arrays import Floats, Seed
 from robfda.numerics.memory import require_floats
 from robfda.outliers.fences import deepest, envelope, factors_needed
 from robfda.parallel.runner import Parallel
+from robfda.samples.ranking import ScoresLike, scores_for
 from robfda.samples.sample import Sample
 
 # The share of normal numbers that an ordinary boxplot flags.
@@ -29,9 +28,7 @@ def _covariance_root(sample: Sample) -> Floats:
     return np.asarray(np.linalg.qr(np.sqrt(weights)[:, None] * deviations, mode="r"))
 
 
-def adjusted_factor(
-    sample: Sample, depth: Callable[[Sample], Ranked], rng: Seed, parallel: Parallel
-) -> float:
+def adjusted_factor(sample: Sample, depth: ScoresLike, rng: Seed, parallel: Parallel) -> float:
     """Return the factor that flags 0.7% of Gaussian samples of this size and covariance."""
     require_floats(8 * sample.values.size, "Adjusting the factor", "Pass a number as factor=.")
     n = len(sample)
@@ -40,7 +37,7 @@ def adjusted_factor(
     def job(generator: np.random.Generator) -> Floats:
         values = generator.standard_normal((n, len(root))) @ root
         simulated = replace(sample, values=sample.domain.unflatten(values))
-        depths = -ranking_of(depth(simulated)).outlyingness
+        depths = -scores_for(simulated, depth, "depth")[1]
         central_half = envelope(values[deepest(depths, math.ceil(n / 2))])
         return factors_needed(values, central_half)
 

@@ -1,16 +1,15 @@
 """Sun and Genton's functional boxplot."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
 from robfda.arguments import check_choice, check_positive, check_sample_size, check_share
-from robfda.depths.band import modified_band_depth
-from robfda.depths.ranking import Ranked, outlyingness_for, ranking_of
+from robfda.depths.band.depth import modified_band_depth
 from robfda.docstrings import with_shared_help
-from robfda.estimators.reweighting import LEAST_TO_REWEIGHT
+from robfda.estimators.reweighting.reweight import LEAST_TO_REWEIGHT
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample_with_gaps
 from robfda.numerics.arrays import Bools, Floats, Seed
@@ -26,18 +25,18 @@ from robfda.outliers.fences import (
     spike_caveats,
 )
 from robfda.parallel.runner import Parallel
-from robfda.plots.bands import plot_functional_boxplot
-from robfda.plots.canvas import ColourLike, GroupsLike
-from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.displays.bands import plot_functional_boxplot
+from robfda.plots.machinery.canvas import ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.report.text import label_text, plural
 from robfda.samples.dataset import SampleLike
 from robfda.samples.flags import Flags
 from robfda.samples.grouping import canvas_for
+from robfda.samples.ranking import Ranked, ScoresLike, scores_for
 from robfda.samples.results import Columns, Functions
 from robfda.samples.sample import Sample
 
-DepthLike: TypeAlias = Ranked | Callable[[Sample], Ranked]
 BoxplotPlot: TypeAlias = Literal["boxplot", "sample"]
 
 # Where gaps leave fewer curves, their central half is too narrow to judge the others by.
@@ -106,7 +105,9 @@ class FunctionalBoxplot(Flags):
             functions |= {f"{name}_lower": lower, f"{name}_upper": upper}
         return functions
 
-    def _outlyingness(self) -> Floats:
+    @property
+    def outlyingness(self) -> Floats:
+        """The depth with its sign changed."""
         return -self.depth
 
     def summary(self) -> Summary:
@@ -201,7 +202,7 @@ def _check_factor(factor: float | str) -> float | None:
     return None
 
 
-def _simulated_factor(sample: Sample, depth: DepthLike, rng: Seed, progress: bool | None) -> float:
+def _simulated_factor(sample: Sample, depth: ScoresLike, rng: Seed, progress: bool | None) -> float:
     if not callable(depth):
         raise ValueError(
             "factor='auto' orders simulated samples too, so depth must be a function, such as "
@@ -221,7 +222,8 @@ def _simulated_factor(sample: Sample, depth: DepthLike, rng: Seed, progress: boo
 def functional_boxplot(
     x: SampleLike,
     *,
-    depth: DepthLike = modified_band_depth,
+    depth: ScoresLike = modified_band_depth,
+    by: ScoresLike | None = None,
     factor: float | Literal["auto"] = 1.5,
     regions: float | Iterable[float] = (0.5,),
     grid: GridLike | None = None,
@@ -243,6 +245,9 @@ def functional_boxplot(
     depth : callable or result
         Any depth function of the package, or its result on `x`, which is matched by label.
         Radii work too.
+    by : callable, result or array_like, optional
+        In place of `depth`, as in `trimmed_mean`: any result that ranks the observations, a
+        function that returns one, or an array that is large for outlying observations.
     factor : float or "auto"
         The inflation c. With "auto" it is Sun and Genton's (2012) adjusted boxplot: c is chosen to
         flag 0.7% of Gaussian samples that have the size and the reweighted covariance of `x`.
@@ -271,14 +276,18 @@ def functional_boxplot(
     regions = _check_regions(regions)
     domain = sample.require_grid("A functional boxplot")
     check_sample_size(len(sample), 3, "A functional boxplot")
-    result = depth(sample) if callable(depth) else depth
-    if not isinstance(result, Ranked):
+    if by is not None and depth is not modified_band_depth:
+        raise TypeError("by is another name for depth. Pass only one.")
+    ordering = depth if by is None else by
+    result = ordering(sample) if callable(ordering) else ordering
+    # A plain array could hold depths, which are small for outliers, so only by= takes one.
+    if by is None and not isinstance(result, Ranked):
         raise TypeError("depth must be a function such as robfda.extremal_depth, or its result.")
-    ranking = ranking_of(result)
-    depths = -outlyingness_for(sample, ranking, "depth")
+    method, scores = scores_for(sample, result, "depth" if by is None else "by")
+    depths = -scores
 
     require_floats(1.5 * sample.values.size, "A functional boxplot")
-    inflation = given_factor or _simulated_factor(sample, depth, rng, progress)
+    inflation = given_factor or _simulated_factor(sample, ordering, rng, progress)
     values = sample.points.values()
     is_central = deepest(depths, ceil_share(0.5, len(depths)))
     central_half = _region(sample, depths, 0.5)
@@ -293,7 +302,7 @@ def functional_boxplot(
         whiskers=domain.unflatten(envelope(values[~is_outlier])),
         is_central=is_central,
         depth=depths,
-        method=ranking.name,
+        method=method,
         factor=inflation,
         is_adjusted=given_factor is None,
         regions=regions,

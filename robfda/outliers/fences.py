@@ -4,13 +4,13 @@ import numpy as np
 
 from robfda.numerics.arrays import Bools, Floats, ratio, spread_positions
 from robfda.numerics.ranks import ceil_share
-from robfda.numerics.scales import nan_medians
+from robfda.numerics.scales import median_and_mad
 from robfda.report.text import listing
 from robfda.samples.labels import Labels
 
-# A value this many of the sample's largest interquartile ranges from its cell's median is a spike.
-_SPIKE = 10
-_MOST_FOR_QUARTILES = 500
+# A value this many of the sample's largest MADs from its cell's median is a spike.
+_SPIKE = 13
+_MOST_EXAMINED = 500
 
 
 def tukey_fences(values: Floats, factor: float) -> tuple[float, float]:
@@ -78,11 +78,11 @@ def factors_needed(values: Floats, region: Floats) -> Floats:
 
 def spike_caveats(values: Floats, is_central: Bools, labels: Labels) -> list[str]:
     """Return a caveat if central observations hold spikes, which carry the fences with them."""
-    some = values[spread_positions(len(values), _MOST_FOR_QUARTILES)]
-    medians = nan_medians(some.T)
-    largest_iqr = 2 * np.nanmax(nan_medians(np.abs(some - medians).T))
-    is_spike = np.abs(values[is_central] - medians) / _SPIKE > largest_iqr
-    if largest_iqr == 0 or not is_spike.any():
+    some = values[spread_positions(len(values), _MOST_EXAMINED)]
+    medians, mads = median_and_mad(some)
+    largest_mad = np.nanmax(mads)
+    is_spike = np.abs(values[is_central] - medians) / _SPIKE > largest_mad
+    if largest_mad == 0 or not is_spike.any():
         return []
     return [
         "The central region holds observations with a huge value at some point: "

@@ -14,9 +14,9 @@ from robfda.numerics.arrays import Bools, Floats, ratio, row_norms
 from robfda.numerics.memory import require_floats
 from robfda.numerics.scales import ROUNDING
 from robfda.outliers.fences import tukey_fences
-from robfda.plots.canvas import ColourLike, GroupsLike
-from robfda.plots.diagnostics import plot_indices
-from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.displays.diagnostics import plot_indices
+from robfda.plots.machinery.canvas import ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.report.text import listing, plural
 from robfda.samples.dataset import SampleLike
@@ -70,7 +70,9 @@ class MUOD(Flags):
     def _columns(self) -> Columns:
         return {**self._indices(), "kind": self.kind, "is_outlier": self.is_outlier}
 
-    def _outlyingness(self) -> Floats:
+    @property
+    def outlyingness(self) -> Floats:
+        """The largest of the three indices, each as a multiple of its cutoff."""
         multiples = [ratio(index, self.cutoffs[name]) for name, index in self._indices().items()]
         largest: Floats = np.max(multiples, axis=0)
         return largest

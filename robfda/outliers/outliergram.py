@@ -7,17 +7,16 @@ import numpy as np
 
 from robfda.arguments import check_choice, check_flag, check_positive, check_sample_size
 from robfda.depths.comparison import require_company
+from robfda.depths.pointwise import Counts, band_depths, counts_around, partial_counts
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample_with_gaps
 from robfda.numerics.arrays import Bools, Floats, Ints
 from robfda.numerics.memory import require_floats
-from robfda.numerics.partial_counts import partial_counts
-from robfda.numerics.pointwise import Counts, band_depths, counts_around
 from robfda.outliers.fences import envelope
-from robfda.plots.canvas import ColourLike, GroupsLike
-from robfda.plots.diagnostics import plot_outliergram
-from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.displays.diagnostics import plot_outliergram
+from robfda.plots.machinery.canvas import ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.samples.dataset import SampleLike
 from robfda.samples.flags import Flags
@@ -71,8 +70,10 @@ class Outliergram(Flags):
             "is_outlier": self.is_outlier,
         }
 
-    def _outlyingness(self) -> Floats:
-        return self.distances
+    @property
+    def outlyingness(self) -> Floats:
+        """How far each observation lies below the parabola."""
+        return self.distances.copy()
 
     def summary(self) -> Summary:
         """Return the shape outliers and the observations furthest below the parabola."""

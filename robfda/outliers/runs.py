@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from robfda.distances.euclidean import paired_distances
 from robfda.numerics.arrays import Bools, spread_positions, true_runs
-from robfda.numerics.distances import paired_distances
 from robfda.numerics.points import Points
 from robfda.report.text import label_text
 from robfda.samples.labels import Labels

@@ -8,17 +8,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robfda.arguments import check_choice, check_positive, check_sample_size
+from robfda.depths.pointwise import counts_around
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Floats, ratio
 from robfda.numerics.memory import require_floats
-from robfda.numerics.pointwise import counts_around
 from robfda.numerics.ranks import merge_ties
 from robfda.outliers.fences import crosses, deepest, envelope, inflate, spike_caveats, tukey_fences
-from robfda.plots.canvas import ColourLike, GroupsLike
-from robfda.plots.diagnostics import plot_shape_similarity
-from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.displays.diagnostics import plot_shape_similarity
+from robfda.plots.machinery.canvas import ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.report.text import listing
 from robfda.samples.dataset import SampleLike
@@ -64,8 +64,10 @@ class TVDMSS(Flags):
     def _columns(self) -> Columns:
         return {"tvd": self.tvd, "mss": self.mss, "kind": self.kind, "is_outlier": self.is_outlier}
 
-    def _outlyingness(self) -> Floats:
-        return -self.mss
+    @property
+    def outlyingness(self) -> Floats:
+        """The shape similarity with its sign changed, plus 2 for the outliers of either kind."""
+        return 2 * self.is_outlier - self.mss
 
     def summary(self) -> Summary:
         """Return the outliers of each kind, and the curves that are least similar in shape."""

@@ -82,6 +82,8 @@ class Parallel:
         Results are returned in order or, to bound memory, handed to `collect` one by one. If the
         work will take minutes, a warning says so at once and names the `faster_way`.
         """
+        if len(tasks) == 1 and collect is None and self.workers is None and self.progress is None:
+            return [job(tasks[0])]
         if portable and self._has_cluster():
             results = self._on_cluster(job, tasks)
         elif len(tasks) <= 1 or inside_task():

@@ -14,8 +14,8 @@ from robfda.docstrings import with_shared_help
 from robfda.inherited_help import with_parameters_of
 from robfda.notes import Remark
 from robfda.numerics.arrays import Bools, Floats
-from robfda.plots.canvas import ColourLike, GroupsLike
-from robfda.plots.figures import AxesLike, Drawn
+from robfda.plots.machinery.canvas import ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.report.summary import Summary
 from robfda.samples.export import data_array, long_frame
 from robfda.samples.missing import MissingPolicy

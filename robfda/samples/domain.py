@@ -12,7 +12,7 @@ import numpy as np
 
 from robfda.numerics.arrays import Bools, Floats, freeze_fields
 from robfda.numerics.points import Isometry
-from robfda.plots.layout import Layout
+from robfda.plots.machinery.layout import Layout
 from robfda.report.text import plural, shape_text
 from robfda.samples.grids import Axis, same_axes
 from robfda.storage import State

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from robfda.extras import require_extra
 from robfda.numerics.memory import require_floats
-from robfda.plots.layout import Layout
+from robfda.plots.machinery.layout import Layout
 from robfda.samples.labels import Labels, as_index
 
 if TYPE_CHECKING:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,14 +10,15 @@ from numpy.typing import NDArray
 from robfda.arguments import check_share
 from robfda.notes import warn_user
 from robfda.numerics.arrays import Bools, Floats, Ints
-from robfda.plots.canvas import Canvas
-from robfda.plots.figures import Drawn
-from robfda.plots.flagged import plot_flagged
-from robfda.plots.functions import trace
-from robfda.plots.points import Marks
+from robfda.plots.displays.flagged import plot_flagged
+from robfda.plots.machinery.canvas import Canvas
+from robfda.plots.machinery.figures import Drawn
+from robfda.plots.machinery.functions import trace
+from robfda.plots.machinery.points import Marks
 from robfda.report.summary import Fact, Summary
 from robfda.report.text import listing, share_text
 from robfda.samples.labels import Labels
+from robfda.samples.ranking import Ranking
 from robfda.samples.results import N_SHOWN, SampleResult, most_outlying_table, part
 from robfda.samples.sample import Sample
 
@@ -90,15 +92,19 @@ class Flags(SampleResult):
         """The flagged observations, which may be none."""
         return part(self.sample, self.is_outlier)
 
-    def _outlyingness(self) -> Floats:
-        """Return the score that orders the observations in summaries and plots."""
-        raise NotImplementedError
+    if TYPE_CHECKING:  # Each subclass has it, as a field or a property.
+
+        @property
+        def outlyingness(self) -> Floats: ...  # noqa: D102
+
+    def _ranking(self) -> Ranking:
+        return Ranking("outlyingness", self.outlyingness, self.labels, self.sample)
 
     def _regular_mean(self) -> Floats:
         return self.sample.weighted_mean(None if self.is_outlier.all() else ~self.is_outlier)
 
     def _worst_first(self) -> Ints:
-        return np.lexsort((-self._outlyingness(), ~self.is_outlier))
+        return np.lexsort((-self.outlyingness, ~self.is_outlier))
 
     def _flagged_rows(self) -> Ints:
         return self._worst_first()[: np.count_nonzero(self.is_outlier)]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robfda.numerics.arrays import Ints
-from robfda.plots.canvas import (
+from robfda.plots.machinery.canvas import (
     MOST_GROUPS,
     Canvas,
     ColourLike,
@@ -17,7 +17,7 @@ from robfda.plots.canvas import (
     is_one_colour,
     plain_canvas,
 )
-from robfda.plots.figures import AxesLike
+from robfda.plots.machinery.figures import AxesLike
 from robfda.report.text import label_text, listing
 from robfda.samples.dataframes import as_column, as_pandas, is_table
 from robfda.samples.labels import Labels, as_labels

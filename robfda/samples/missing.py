@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from robfda.arguments import check_choice
 from robfda.numerics.arrays import Bools, Floats, Ints, row_blocks
 from robfda.numerics.memory import require_floats
-from robfda.plots.layout import Layout
+from robfda.plots.machinery.layout import Layout
 from robfda.report.text import label_text, listing, plural, point_text
 from robfda.samples.grids import positions
 

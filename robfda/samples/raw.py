@@ -6,7 +6,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from robfda.plots.layout import Layout
+from robfda.plots.machinery.layout import Layout
 from robfda.report.text import label_text
 from robfda.samples.domain import GivenNames, GridDomain
 from robfda.samples.grids import Axis, Quadrature, default_names, fit_axes, grid_text

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from robfda.arguments import check_count
 from robfda.notes import Remark
 from robfda.numerics.memory import require_floats
-from robfda.plots.layout import Layout
+from robfda.plots.machinery.layout import Layout
 from robfda.report.text import point_text
 from robfda.samples.domain import GivenNames, GridDomain
 from robfda.samples.grids import Axis, Quadrature, check_axis, grid_text, positions

@@ -97,6 +97,15 @@ class SampleResult(PerObservation):
         return {name: self.sample.layout.evaluate(f) for name, f in functions.items()}
 
 
+class Trims:
+    """A result that leaves out the observations of its `sample` that are `trimmed`."""
+
+    @property
+    def kept(self: Any) -> Sample:
+        """The observations that were not trimmed."""
+        return part(self.sample, ~self.trimmed)
+
+
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class StandsForSample(SampleResult):
     """A result that every function takes in place of its `sample`. It is indexed as that is."""

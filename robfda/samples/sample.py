@@ -17,10 +17,10 @@ from robfda.numerics.arrays import Bools, Floats, read_only
 from robfda.numerics.memory import require_floats, require_memory
 from robfda.numerics.moments import weighted_mean
 from robfda.numerics.points import Points
-from robfda.plots.canvas import ColourLike, GroupsLike
-from robfda.plots.figures import AxesLike, Drawn
-from robfda.plots.layout import Layout
-from robfda.plots.samples import plot_differences, plot_overlay, plot_panels
+from robfda.plots.displays.samples import plot_differences, plot_overlay, plot_panels
+from robfda.plots.machinery.canvas import ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
+from robfda.plots.machinery.layout import Layout
 from robfda.report.summary import Fact, Result, Summary
 from robfda.report.text import listing, point_text
 from robfda.samples.domain import Domain, GivenNames, GridDomain, domain_from_state, domain_to_state

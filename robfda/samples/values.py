@@ -44,6 +44,8 @@ def _objects_as_floats(array: NDArray[Any]) -> NDArray[Any]:
 
 
 def _as_array(data: Any) -> NDArray[Any]:
+    if isinstance(data, np.ndarray):
+        return data
     if isinstance(data, str | os.PathLike):
         raise TypeError(f"The data are text ({data!r}). To read a file, use read_sample(path).")
     if isinstance(data, Mapping | Iterator | set) or data is None:

@@ -8,13 +8,13 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from robfda.arguments import check_choice
-from robfda.depths.band import BandDepth, band_depth
+from robfda.depths.band.depth import BandDepth, band_depth
 from robfda.depths.modal import HDepth, hdepth
 from robfda.estimators.estimate import Estimator, Target, estimate_of
 from robfda.estimators.mean import trimmed_mean
-from robfda.estimators.median import SpatialMedian, spatial_median
+from robfda.estimators.median.spatial import SpatialMedian, spatial_median
+from robfda.estimators.median.spherical import spherical_pca
 from robfda.estimators.pca import trimmed_pca
-from robfda.estimators.spherical import spherical_pca
 from robfda.estimators.trimming import Beta
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Floats, Ints

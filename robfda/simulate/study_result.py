@@ -14,9 +14,9 @@ from robfda.docstrings import with_shared_help
 from robfda.estimators.estimate import Target
 from robfda.notes import Remark
 from robfda.numerics.arrays import Floats
-from robfda.plots.canvas import ColourLike, plain_canvas
-from robfda.plots.figures import AxesLike, Drawn
-from robfda.plots.studies import ErrorTable, plot_error_tables, plot_mean_ranks
+from robfda.plots.displays.studies import ErrorTable, plot_error_tables, plot_mean_ranks
+from robfda.plots.machinery.canvas import ColourLike, plain_canvas
+from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.report.summary import Result, Summary
 from robfda.report.table import Table
 from robfda.report.text import error_text

@@ -12,17 +12,17 @@ from numpy.typing import ArrayLike
 from robfda.arguments import check_choice, check_positive, check_share
 from robfda.docstrings import with_shared_help
 from robfda.estimators.estimate import Target
-from robfda.estimators.median import SpatialMedian, spatial_median
-from robfda.estimators.spherical import spherical_pca
+from robfda.estimators.median.spatial import SpatialMedian, spatial_median
+from robfda.estimators.median.spherical import spherical_pca
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.io.new_data import as_functions
 from robfda.numerics.arrays import Floats, spread_positions
 from robfda.numerics.memory import require_floats
 from robfda.numerics.ranks import floor_share
-from robfda.plots.canvas import ColourLike, plain_canvas
-from robfda.plots.figures import AxesLike, Drawn
-from robfda.plots.studies import plot_error_curves
+from robfda.plots.displays.studies import plot_error_curves
+from robfda.plots.machinery.canvas import ColourLike, plain_canvas
+from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.report.summary import Result, Summary
 from robfda.report.table import Table
 from robfda.samples.dataset import SampleLike

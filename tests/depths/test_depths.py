@@ -7,7 +7,8 @@ from scipy.spatial.distance import pdist, squareform
 from scipy.stats import norm
 
 import robfda
-from robfda.numerics import band_bits, bands, distance_quantile
+from robfda.depths.band import by_bits, counting
+from robfda.distances import quantile
 from tests import slow
 from tests.examples import curves, levels, sample_of, seeds, tied_curves
 
@@ -83,7 +84,7 @@ def test_the_standard_error_of_random_bands_is_their_spread_over_seeds():
 
 @pytest.mark.parametrize("ties", ["none", "common start", "some", "all"])
 def test_pairs_counted_by_sorting_equal_a_count(ties, monkeypatch):
-    monkeypatch.setattr(bands, "_SORT_FROM_CURVES", 2)
+    monkeypatch.setattr(counting, "_SORT_FROM_CURVES", 2)
     x = curves(70, 70) / 10 + curves(70, 1, seed=1) * 3
     if ties == "common start":
         x[:, :65] = 0
@@ -95,8 +96,8 @@ def test_pairs_counted_by_sorting_equal_a_count(ties, monkeypatch):
 
 
 def test_bands_split_over_words_and_tasks(monkeypatch):
-    monkeypatch.setattr(bands, "_WORDS_PER_TASK", 1)
-    monkeypatch.setattr(band_bits, "_WORDS_IN_CACHE", 1)
+    monkeypatch.setattr(counting, "_WORDS_PER_TASK", 1)
+    monkeypatch.setattr(by_bits, "_WORDS_IN_CACHE", 1)
     x, y = tied_curves(150, 3, 0), tied_curves(14, 3, 1)
     assert_allclose(robfda.band_depth(x, reference=y).depth, slow.band_depth(x, 3, y))
 
@@ -131,7 +132,7 @@ def test_ties_at_the_least_depth_are_reported():
 @pytest.mark.parametrize("n_copies", [0, 500, 890])
 @pytest.mark.parametrize("held", [10, 10**7])
 def test_the_bandwidth_is_the_exact_quantile(n_copies, held, monkeypatch):
-    monkeypatch.setattr(distance_quantile, "_MOST_PAIRS_HELD", held)
+    monkeypatch.setattr(quantile, "_MOST_PAIRS_HELD", held)
     x = curves(900)
     x[:n_copies], x[-3:] = x[0], 1e12 + x[-3:]
     d = pdist(x, w=slow.even_weights(x))

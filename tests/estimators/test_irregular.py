@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
 
 import robfda
-from robfda.numerics.spline_basis import SplineBasis
+from robfda.estimators.irregular.basis import SplineBasis
 from tests.examples import curves, data_file, sample_of, seeds
 from tests.plots.test_drawn_data import assert_points, named_lines
 
@@ -71,7 +71,7 @@ def test_the_likelihood_scores_and_weights_equal_their_definitions(df, seed):
 @given(seeds)
 @pytest.mark.parametrize("df", [1, np.inf])
 def test_no_round_lowers_the_likelihood_even_from_a_poor_start(df, seed):
-    from robfda.numerics.reduced_rank import Model, _improved, posterior, sums_of
+    from robfda.estimators.irregular.em import Model, _improved, posterior, sums_of
 
     table = simulate(40, 0.2, seed, (1, 7))
     sums = sums_of(SplineBasis(1), *(table[name].to_numpy() for name in table))

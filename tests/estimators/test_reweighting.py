@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 from statsmodels.stats.multitest import multipletests
 
 import robfda
-from robfda.estimators import reweighting
+from robfda.estimators.reweighting import reweight as reweighting
 from robfda.simulate import karhunen_loeve, run_study
 from tests.examples import curves
 
@@ -43,7 +43,7 @@ def test_weights_fall_with_benjamini_and_hochbergs_adjusted_pvalues(monkeypatch)
     pvalues = np.append(np.linspace(1e-5, 4e-3, 10), np.linspace(0.1, 1, 20))
     monkeypatch.setattr(reweighting, "tail_probabilities", lambda *arguments: pvalues)
     points = robfda.as_sample(curves()).points
-    weights = reweighting._weights_by_evidence(points, np.ones(30), points.centre)
+    weights = reweighting._weights_by_evidence(points, np.ones(30))
     rates = multipletests(pvalues, method="fdr_bh")[1]
     assert_allclose(weights, np.clip(np.log(rates / 0.0015) / np.log(0.1 / 0.0015), 0, 1))
 

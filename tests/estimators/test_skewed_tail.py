@@ -5,7 +5,7 @@ from scipy.optimize import minimize
 from scipy.stats import lognorm, norm
 
 import robfda
-from robfda.estimators.skewed_tail import (
+from robfda.estimators.reweighting.skewed_tail import (
     skewed_log_likelihood,
     two_groups_log_likelihood,
     with_skewed_tail,

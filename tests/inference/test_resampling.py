@@ -7,9 +7,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import robfda
-from robfda.depths import radii
-from robfda.inference import resampling
-from robfda.numerics import resampled_radii
+from robfda.distances.euclidean import DistancesTo
+from robfda.inference.bands import resampled_radii, resampling
 from tests.examples import curves, sample_of, tied_curves
 
 ESTIMATORS = [
@@ -44,7 +43,7 @@ def test_too_few_neighbours_fall_back_on_refitting(monkeypatch):
 
 def test_a_resample_measures_no_distances(monkeypatch):
     calls = []
-    measure = radii.kth_neighbour
-    monkeypatch.setattr(radii, "kth_neighbour", lambda *a: calls.append(1) or measure(*a))
+    measure = DistancesTo.kth
+    monkeypatch.setattr(DistancesTo, "kth", lambda *a: calls.append(1) or measure(*a))
     assert np.isfinite(band(curves(), lambda s: robfda.trimmed_mean(s, 0.2))).all()
-    assert len(calls) == 2, "the sample, and the sample in reverse"
+    assert len(calls) == 3, "the sample, the sample in reverse, and the search for replicates"

@@ -8,8 +8,8 @@ from scipy.stats import mannwhitneyu
 from statsmodels.stats.multitest import multipletests
 
 import robfda
+from robfda.numerics.ridge import RESIDUAL_RIDGE, fit_ridge_metric
 from robfda.outliers.detection.calibration import fit_law
-from robfda.outliers.detection.inliers import RESIDUAL_RIDGE, fit_inliers
 from robfda.simulate import karhunen_loeve, outlier_model
 from tests.examples import KINDS, curves, data_file, fetched, levels, sample_of
 
@@ -120,7 +120,7 @@ def test_dorrit():
 def test_members_are_measured_with_themselves_left_out():
     x, members = curves(15, 20), np.arange(15) < 12
     points = robfda.as_sample(x, quadrature="unit").points
-    inliers = fit_inliers(points, members)
+    inliers = fit_ridge_metric(points, members)
     residuals = inliers.residuals(points, members)[1] * inliers.unit
     for i in range(15):
         others = x[members & (np.arange(15) != i)]
@@ -132,7 +132,7 @@ def test_members_are_measured_with_themselves_left_out():
 def test_whitened_norms_are_mahalanobis_distances_from_the_others():
     x, members = curves(15, 20), np.arange(15) < 12
     points = robfda.as_sample(x, quadrature="unit").points
-    inliers = fit_inliers(points, members)
+    inliers = fit_ridge_metric(points, members)
     whitened = inliers.whitened(points, members, 0.1) * inliers.unit
     for i in range(15):
         others = x[members & (np.arange(15) != i)]

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.stats import median_abs_deviation
 
 import robfda
-from robfda.numerics.mcd import minimum_determinant, reweighted_fit
+from robfda.outliers.magnitude_shape.mcd import minimum_determinant, reweighted_fit
 from robfda.simulate import outlier_model
 from tests import slow
 from tests.examples import curves, levels, seeds, tied_curves

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from robfda.plots.canvas import Canvas
-from robfda.plots.studies import ErrorTable, plot_mean_ranks
+from robfda.plots.displays.studies import ErrorTable, plot_mean_ranks
+from robfda.plots.machinery.canvas import Canvas
 
 
 def test_each_bar_has_its_estimators_name_and_the_best_is_on_top():

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from robfda.estimators.irregular.choice import KNOT_COUNTS, MOST_COMPONENTS, is_ample
+from robfda.estimators.irregular.em import LEAST_VARIANCE, Fit
 from robfda.estimators.irregular.strays import wide_share
 from robfda.io.visits import Visits
 from robfda.numerics.arrays import Bools, Floats
-from robfda.numerics.reduced_rank import LEAST_VARIANCE, Fit
 from robfda.report.text import listing, point_text
 from robfda.samples.grids import Axis, positions
 

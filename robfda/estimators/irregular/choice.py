@@ -9,9 +9,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from robfda.estimators.irregular.basis import SplineBasis
 from robfda.estimators.irregular.distance_law import distance_law
-from robfda.numerics.arrays import Bools, Floats, Ints
-from robfda.numerics.reduced_rank import (
+from robfda.estimators.irregular.em import (
     Fit,
     Model,
     Sums,
@@ -20,7 +20,7 @@ from robfda.numerics.reduced_rank import (
     sums_of,
     with_another_factor,
 )
-from robfda.numerics.spline_basis import SplineBasis
+from robfda.numerics.arrays import Bools, Floats, Ints
 
 # The search chooses components, then knots, then components again.
 N_STAGES = 3

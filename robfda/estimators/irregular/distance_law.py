@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtrc, chdtri, fdtrc
 
+from robfda.estimators.irregular.em import Model
 from robfda.numerics.arrays import Floats, Ints
-from robfda.numerics.reduced_rank import Model
 
 # The degrees of freedom of the F law, for each value that a parameter has. Chosen by simulation.
 _DF_PER_VALUE = 2

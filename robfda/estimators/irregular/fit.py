@@ -6,6 +6,7 @@ import numpy as np
 
 from robfda.arguments import check_count, check_positive
 from robfda.docstrings import with_shared_help
+from robfda.estimators.irregular.basis import SplineBasis
 from robfda.estimators.irregular.caveats import (
     breakdown_notes,
     fit_notes,
@@ -13,6 +14,7 @@ from robfda.estimators.irregular.caveats import (
 )
 from robfda.estimators.irregular.choice import N_STAGES, Search, can_fit
 from robfda.estimators.irregular.distance_law import distance_law
+from robfda.estimators.irregular.em import fit_by_em, posterior
 from robfda.estimators.irregular.result import IrregularPCA
 from robfda.estimators.irregular.scaled_model import ScaledModel, Units, units_of
 from robfda.estimators.irregular.strays import without_strays
@@ -21,8 +23,6 @@ from robfda.io.axes import GridLike, read_axis_like
 from robfda.io.long import ColumnNames, TableLike
 from robfda.io.visits import LongColumns, Visits, read_visits
 from robfda.numerics.arrays import Floats, ratio, squared
-from robfda.numerics.reduced_rank import fit_by_em, posterior
-from robfda.numerics.spline_basis import SplineBasis
 from robfda.parallel.progress import Progress
 from robfda.parallel.tasks import one_blas_thread
 from robfda.report.text import plural

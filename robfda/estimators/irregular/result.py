@@ -10,6 +10,7 @@ from scipy.special import ndtri, stdtrit
 from robfda.arguments import check_choice
 from robfda.docstrings import with_shared_help
 from robfda.estimators.irregular.choice import normal_version
+from robfda.estimators.irregular.em import posterior
 from robfda.estimators.irregular.scaled_model import ScaledModel, scaled_model_from_state
 from robfda.estimators.irregular.subjects import judge_subjects
 from robfda.io.axes import GridLike
@@ -17,13 +18,12 @@ from robfda.io.long import TableLike
 from robfda.io.visits import LongColumns, Visits, read_visits
 from robfda.numerics.arrays import Floats, Ints
 from robfda.numerics.memory import require_floats
-from robfda.numerics.reduced_rank import posterior
-from robfda.plots.canvas import Canvas, ColourLike, GroupsLike
-from robfda.plots.components import Expansion, plot_components, plot_effects
-from robfda.plots.figures import AxesLike, Drawn
-from robfda.plots.points import plot_against_position
-from robfda.plots.scores import plot_scores
-from robfda.plots.trajectories import SubjectFit, plot_subjects, plot_trajectories
+from robfda.plots.displays.components import Expansion, plot_components, plot_effects
+from robfda.plots.displays.scores import plot_scores
+from robfda.plots.displays.trajectories import SubjectFit, plot_subjects, plot_trajectories
+from robfda.plots.machinery.canvas import Canvas, ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
+from robfda.plots.machinery.points import plot_against_position
 from robfda.report.summary import Fact, Summary
 from robfda.report.table import Table
 from robfda.samples.dataframes import is_table
@@ -203,7 +203,9 @@ class IrregularPCA(Flags):
         """
         return self.predict(new, grid=grid).scores
 
-    def _outlyingness(self) -> Floats:
+    @property
+    def outlyingness(self) -> Floats:
+        """A score that orders the subjects as their p-values do, largest for the least."""
         # The distances order the p-values that underflow.
         return np.where(self.pvalues > 0, -self.pvalues, self.distances)
 

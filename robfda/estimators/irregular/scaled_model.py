@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
+from robfda.estimators.irregular.basis import SplineBasis
 from robfda.estimators.irregular.distance_law import DistanceLaw
+from robfda.estimators.irregular.em import Model, Sums, sums_of
 from robfda.io.visits import Visits
 from robfda.numerics.arrays import Floats
 from robfda.numerics.moments import signs_of_peaks
-from robfda.numerics.reduced_rank import Model, Sums, sums_of
-from robfda.numerics.scales import NORMAL_MAD
-from robfda.numerics.spline_basis import SplineBasis
+from robfda.numerics.scales import NORMAL_MAD, typical_size
 from robfda.report.text import label_text, point_text
 from robfda.samples.grids import Axis, positions
 from robfda.storage import State
@@ -75,7 +75,7 @@ def units_of(visits: Visits, ends: Axis) -> Units:
     sizes = np.abs(visits.values - centre)
     if not sizes.any():
         raise ValueError(f"All values are {centre:g}, so there is no variation to analyse.")
-    return Units(ends, centre, NORMAL_MAD * float(np.median(sizes[sizes > 0])))
+    return Units(ends, centre, NORMAL_MAD * typical_size(sizes))
 
 
 @dataclass(frozen=True, eq=False)

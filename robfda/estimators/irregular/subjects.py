@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from robfda.estimators.irregular.em import posterior
 from robfda.estimators.irregular.scaled_model import ScaledModel
 from robfda.io.convert import as_sample
 from robfda.io.visits import Visits
 from robfda.notes import Remark
 from robfda.numerics.arrays import Bools, Floats, Ints
 from robfda.numerics.memory import require_floats
-from robfda.numerics.reduced_rank import posterior
 from robfda.report.text import plural
 from robfda.samples.grids import Axis
 from robfda.samples.missing import GAPS_KEPT

@@ -3,12 +3,13 @@
 import numpy as np
 from scipy.special import fdtrc
 
-from robfda.estimators.breakdown import breakdown_caveats
+from robfda.estimators.trimming import breakdown_caveats
 from robfda.inference.groups.permutations import Design
 from robfda.inference.groups.residuals import mean_distances
-from robfda.inference.groups.statistics import differences, standardised
+from robfda.inference.groups.statistics import differences
 from robfda.inference.groups.weights import GroupTrimming
 from robfda.numerics.arrays import Floats
+from robfda.numerics.scales import standardised
 from robfda.report.text import listing
 from robfda.samples.grouping import Factor
 from robfda.samples.sample import Sample

@@ -8,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robfda.arguments import check_choice, check_count
-from robfda.depths.radii import check_alpha
-from robfda.depths.replicates import replicate_caveats
+from robfda.distances.metrics import Metric
+from robfda.distances.radii import check_alpha, check_metric
+from robfda.distances.replicates import replicate_caveats
 from robfda.docstrings import with_shared_help
 from robfda.estimators.trimming import check_shares
 from robfda.inference.groups.caveats import (
@@ -74,14 +75,15 @@ def _design(factor: Factor, blocks: ArrayLike | None, sample: Sample) -> Design:
 
 
 def _method(trimming: GroupTrimming, statistic: str) -> str:
+    shares = trimming.shares
     if trimming.distances is None:
         rule = "no trimming"
-    elif trimming.beta is None:
+    elif shares is None:
         rule = "adaptive trimming"
-    elif trimming.beta1 is None:
-        rule = f"hard trimming, beta = {trimming.beta:g}"
+    elif shares.beta1 is None:
+        rule = f"hard trimming, beta = {shares.beta:g}"
     else:
-        rule = f"soft trimming, beta = {trimming.beta:g}, beta1 = {trimming.beta1:g}"
+        rule = f"soft trimming, beta = {shares.beta:g}, beta1 = {shares.beta1:g}"
     if trimming.distances is not None:
         rule += f", alpha = {trimming.alpha:g}"
     return f"{rule}; {'largest' if statistic == 'max' else 'overall'} F"
@@ -97,6 +99,7 @@ def compare_groups(
     blocks: ArrayLike | None = None,
     beta1: float | None = None,
     alpha: float = 0.5,
+    metric: Metric = "l2",
     statistic: Statistic | None = None,
     level: float = 0.05,
     n_permutations: int = 999,
@@ -137,6 +140,7 @@ def compare_groups(
         The share with a weight below 1. It makes the trimming soft, as in `trimmed_mean`.
     alpha : float
         The share of its group inside the ball that defines each radius.
+    %(metric_of_radii)s
     statistic : {"max", "l2"}, optional
         The global statistic: the largest F, or one F for the whole domain, which is better for a
         faint difference everywhere. The default is "max" on a grid, and "l2" without one.
@@ -173,8 +177,8 @@ def compare_groups(
     alpha = check_alpha(alpha)
     if isinstance(beta, str):
         raise ValueError("beta must be a share in [0, 0.5], or None for adaptive trimming.")
-    if beta is not None or beta1 is not None:
-        beta, beta1 = check_shares(beta, beta1)
+    shares = None if beta is None and beta1 is None else check_shares(beta, beta1)
+    check_metric(metric, "compare_groups")
     parallel = Parallel(workers, progress)
     sample = as_sample(x, grid)
     has_grid = isinstance(sample.domain, GridDomain)
@@ -185,7 +189,7 @@ def compare_groups(
     design = _design(factor, blocks, sample)
     require_floats(8 * sample.values.size, "Comparing the groups")
 
-    rule = GroupTrimming(alpha, beta, beta1)
+    rule = GroupTrimming(alpha, metric, shares)
     seed = int(np.random.default_rng(rng).integers(2**63))
     exact = replace(
         sample, values=sample.domain.unflatten(without_rounding(sample.points.values()))
@@ -206,7 +210,7 @@ def compare_groups(
     weights = found.weights
     notes = alpha_caveats(alpha, level) + design_caveats(design, level)
     notes += trimming_caveats(factor, design, trimming)
-    if beta is not None:  # The adaptive rule trims whatever is far.
+    if shares is not None:  # The adaptive rule trims whatever is far.
         notes += group_breakdown_caveats(aligned, design, weights)
     if test == "location":
         notes += spread_caveats(aligned, factor, weights)

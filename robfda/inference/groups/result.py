@@ -8,25 +8,24 @@ from numpy.typing import NDArray
 
 from robfda.arguments import check_choice
 from robfda.docstrings import with_shared_help
-from robfda.estimators.trimming_report import TRIMMING_LEGEND
+from robfda.estimators.mean import TRIMMING_LEGEND
 from robfda.numerics.arrays import Bools, Floats, largest, true_runs
-from robfda.plots.canvas import ColourLike
-from robfda.plots.figures import AxesLike, Drawn
-from robfda.plots.group_differences import plot_group_means, plot_pointwise_pvalues
-from robfda.plots.points import Marks, plot_against_position
+from robfda.plots.displays.group_differences import plot_group_means, plot_pointwise_pvalues
+from robfda.plots.machinery.canvas import ColourLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
+from robfda.plots.machinery.points import Marks, plot_against_position
 from robfda.report.summary import Fact, Summary
 from robfda.report.table import Table
 from robfda.report.text import label_text, listing, point_text, share_text
 from robfda.samples.domain import GridDomain
 from robfda.samples.grouping import Factor, canvas_of_factor
-from robfda.samples.results import N_SHOWN, Columns, Functions, SampleResult, part
-from robfda.samples.sample import Sample
+from robfda.samples.results import N_SHOWN, Columns, Functions, SampleResult, Trims
 
 ComparisonPlot: TypeAlias = Literal["means", "pvalues", "weights"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class GroupComparison(SampleResult):
+class GroupComparison(SampleResult, Trims):
     """The result of `compare_groups`.
 
     Attributes
@@ -89,11 +88,6 @@ class GroupComparison(SampleResult):
     def trimmed(self) -> Bools:
         """True for the observations that have no weight."""
         return np.asarray(self.weights == 0)
-
-    @property
-    def kept(self) -> Sample:
-        """The observations that have some weight."""
-        return part(self.sample, ~self.trimmed)
 
     def _names(self) -> list[str]:
         return [label_text(group) for group in self.groups]

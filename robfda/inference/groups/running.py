@@ -4,12 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from robfda.distances.metrics import distance_matrix
 from robfda.inference.groups.permutations import Design
-from robfda.inference.groups.statistics import Statistic, Test, differences, standardised
+from robfda.inference.groups.statistics import Statistic, Test, differences
 from robfda.inference.groups.weights import GroupTrimming, pooled_weights
 from robfda.numerics.arrays import BLOCK_CELLS, Floats, Ints, spans
-from robfda.numerics.distances import distances_among
 from robfda.numerics.memory import require_floats
+from robfda.numerics.scales import standardised
 from robfda.parallel.runner import Parallel
 from robfda.samples.sample import Sample
 
@@ -64,10 +65,10 @@ def prepare_job(
 ) -> PermutationJob:
     """Compute what all permutations share: the standardised values and the distances."""
     trimming = rule
-    if rule.beta != 0 or rule.beta1 is not None:
+    if rule.shares is None or not rule.shares.trim_nothing:
         way_out = "Test a random part of the sample, or pass beta=0."
         require_floats(2 * len(sample) ** 2, "The matrix of distances", way_out)
-        distances = distances_among(sample.points)
+        distances = distance_matrix(sample, rule.metric, Parallel())
         least_weights = pooled_weights(distances, design)
         trimming = replace(rule, distances=distances, least_weights=least_weights)
     values = standardised(sample.points.values())

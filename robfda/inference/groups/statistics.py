@@ -5,23 +5,12 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from robfda.numerics.arrays import Floats, ratio, row_norms, squared
-from robfda.numerics.scales import median_and_mad
 
 Statistic: TypeAlias = Literal["max", "l2"]
 Test: TypeAlias = Literal["location", "spread"]
 
-# In typical deviations: values are cut here, so that their squares stay finite.
-_LARGEST_VALUE = 1e100
 # A smaller variance, as a share of the mean square, is rounding.
 _ROUNDING = 1e-12
-
-
-def standardised(values: Floats) -> Floats:
-    """Return the columns about their medians, in one unit that is typical of the rows."""
-    deviations = values - median_and_mad(values)[0]
-    sizes = np.abs(deviations).max(axis=1)
-    unit = np.median(sizes[sizes > 0]) if sizes.any() else 1.0
-    return np.clip(ratio(deviations, unit), -_LARGEST_VALUE, _LARGEST_VALUE)
 
 
 def _moments(values: Floats, shares: Floats) -> tuple[Floats, Floats]:

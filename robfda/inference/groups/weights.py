@@ -4,11 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robfda.estimators.weights import radius_weights, taper
+from robfda.distances.metrics import Metric
+from robfda.distances.radii import radii_of
+from robfda.estimators.weights import Shares, taper
 from robfda.inference.groups.permutations import Design
 from robfda.numerics.arrays import Floats, Ints, row_blocks
+from robfda.numerics.normal_fit import fit_normal
 from robfda.numerics.ranks import ceil_share, merge_ties
-from robfda.numerics.scales import NORMAL_MAD, median_and_mad
 
 # The adaptive weight falls from 1 to 0 between these robust z-scores of the log radius.
 _FULL_WEIGHT_UP_TO = 2.5
@@ -26,8 +28,7 @@ def adaptive_weights(radii: Floats) -> Floats:
     is_positive = radii > 0  # A radius is 0 among many copies.
     if np.count_nonzero(is_positive) >= _LEAST_FOR_A_SCALE:
         logarithms = np.log(radii[is_positive])
-        median, mad = median_and_mad(logarithms)
-        scores = (logarithms - median) / max(NORMAL_MAD * float(mad), _LEAST_SCALE)
+        scores = fit_normal(logarithms, least_scale=_LEAST_SCALE).scores(logarithms)
         position = (scores - _FULL_WEIGHT_UP_TO) / (_NO_WEIGHT_FROM - _FULL_WEIGHT_UP_TO)
         weights[is_positive] = taper(position)
     return weights
@@ -35,12 +36,10 @@ def adaptive_weights(radii: Floats) -> Floats:
 
 def _radii_among(distances: Floats, members: Ints, k: int) -> Floats:
     """Return the k-th smallest distance from each of some observations to them all."""
-    radii = np.empty(len(members))
-    for rows in row_blocks(len(members), len(distances)):
-        within = distances[members[rows]].take(members, axis=1)
-        within.partition(k - 1, axis=1)
-        radii[rows] = within[:, k - 1]
-    return radii
+    blocks = row_blocks(len(members), len(distances))
+    return np.concatenate(
+        [radii_of(distances[members[b]].take(members, axis=1), k) for b in blocks]
+    )
 
 
 def pooled_weights(distances: Floats, design: Design) -> Floats:
@@ -60,14 +59,14 @@ def pooled_weights(distances: Floats, design: Design) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class GroupTrimming:
-    """A rule for weights: adaptive without `beta`, else the paper's.
+    """A rule for weights: adaptive without `shares`, else the paper's.
 
     Without `distances` nothing is trimmed. `least_weights` are those of `pooled_weights`.
     """
 
     alpha: float
-    beta: float | None
-    beta1: float | None
+    metric: Metric
+    shares: Shares | None
     distances: Floats | None = None
     least_weights: Floats | None = None
 
@@ -84,9 +83,9 @@ class GroupTrimming:
         """Return the weights of the members of one group."""
         if self.distances is None:
             return np.ones(len(members))
-        if self.beta is None:
+        if self.shares is None:
             return self.adaptive(members)
-        return radius_weights(merge_ties(self._radii(members)), self.beta, self.beta1)
+        return self.shares.weights(merge_ties(self._radii(members)))
 
     def by_group(self, design: Design, groups: Ints) -> Floats:
         """Return the weights with a row for each group, 0 for those who are not in it."""

@@ -10,8 +10,8 @@ import numpy as np
 from robfda.io.options import ReadOptions
 from robfda.io.tables.cells import NumberStyle
 from robfda.io.tables.columns import file_labels
-from robfda.io.tables.rows import Row
-from robfda.io.tables.table import find_table
+from robfda.io.tables.find import find_table
+from robfda.io.tables.table import Row
 from robfda.io.tables.wide import wide_values
 from robfda.notes import Remark
 from robfda.numerics.arrays import Floats

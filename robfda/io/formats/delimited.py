@@ -6,10 +6,10 @@ from pathlib import Path
 
 from robfda.io.limits import require_file_memory
 from robfda.io.options import ReadOptions
+from robfda.io.tables.find import find_table
 from robfda.io.tables.large import read_large_table
-from robfda.io.tables.rows import FileTable
 from robfda.io.tables.splitting import find_separator, split_table
-from robfda.io.tables.table import find_table
+from robfda.io.tables.table import FileTable
 from robfda.notes import Remark
 
 # The layout of a large file is found from this many bytes at its start, and some lines more.

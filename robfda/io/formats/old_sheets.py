@@ -17,7 +17,7 @@ from robfda.io.formats.sheets import (
     read_sheet,
 )
 from robfda.io.options import ReadOptions
-from robfda.io.tables.rows import FileTable
+from robfda.io.tables.table import FileTable
 
 # A compound document, or the bare stream of a version before Excel 5.
 _SIGNATURES = (b"\xd0\xcf\x11\xe0", b"\x09\x00", b"\x09\x02", b"\x09\x04", b"\x09\x08")

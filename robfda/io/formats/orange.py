@@ -7,9 +7,9 @@ from itertools import dropwhile
 from robfda.io.formats.archives import with_missing_classes
 from robfda.io.options import ReadOptions
 from robfda.io.tables.cells import is_number
-from robfda.io.tables.rows import Row
+from robfda.io.tables.find import find_table
 from robfda.io.tables.splitting import split_rows
-from robfda.io.tables.table import find_table
+from robfda.io.tables.table import Row
 from robfda.io.tables.wide import wide_values
 from robfda.report.text import listing
 from robfda.samples.raw import RawSample

@@ -15,7 +15,7 @@ from robfda.io.tables.cells import NumberStyle
 from robfda.io.tables.columns import file_labels
 from robfda.io.tables.headers import read_headers
 from robfda.io.tables.names import label_names
-from robfda.io.tables.rows import FileTable, TextCell
+from robfda.io.tables.table import FileTable, TextCell
 from robfda.io.tables.wide import wide_values
 from robfda.notes import Remark
 from robfda.numerics.arrays import Floats

@@ -16,8 +16,8 @@ import numpy as np
 from robfda.extras import require_extra
 from robfda.io.limits import require_file_memory
 from robfda.io.options import ReadOptions
-from robfda.io.tables.rows import FileTable, Row
-from robfda.io.tables.table import find_table
+from robfda.io.tables.find import find_table
+from robfda.io.tables.table import FileTable, Row
 from robfda.notes import warn_user
 from robfda.report.text import listing
 

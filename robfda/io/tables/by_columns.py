@@ -16,7 +16,6 @@ from robfda.io.tables.columns import (
     stray_columns,
 )
 from robfda.io.tables.names import names_axis
-from robfda.io.tables.rows import FileTable
 from robfda.io.tables.suspects import (
     is_even,
     note_empty_columns,
@@ -25,6 +24,7 @@ from robfda.io.tables.suspects import (
     warn_of_summaries,
     warn_of_suspects,
 )
+from robfda.io.tables.table import FileTable
 from robfda.notes import Remark
 from robfda.report.text import plural
 from robfda.samples.grids import is_monotone

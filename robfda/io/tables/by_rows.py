@@ -16,7 +16,6 @@ from robfda.io.tables.columns import (
 from robfda.io.tables.headers import Headers
 from robfda.io.tables.label_columns import find_label_columns
 from robfda.io.tables.names import label_names, names_axis, names_identifier, names_observations
-from robfda.io.tables.rows import FileTable
 from robfda.io.tables.suspects import (
     MOST_LONG_COLUMNS,
     has_a_row_per_measurement,
@@ -31,6 +30,7 @@ from robfda.io.tables.suspects import (
     warn_of_summaries,
     warn_of_suspects,
 )
+from robfda.io.tables.table import FileTable
 from robfda.notes import Remark
 from robfda.samples.grids import is_monotone
 from robfda.samples.labels import Labels, tuple_labels

@@ -7,7 +7,7 @@ import numpy as np
 from robfda.io.options import ReadOptions
 from robfda.io.tables.cells import is_spreadsheet_error
 from robfda.io.tables.headers import Headers, read_headers, spelling, stray_positions
-from robfda.io.tables.rows import FileTable
+from robfda.io.tables.table import FileTable
 from robfda.numerics.arrays import Floats
 from robfda.report.text import listing
 from robfda.samples.labels import Labels

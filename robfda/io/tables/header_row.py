@@ -9,8 +9,8 @@ import numpy as np
 from robfda.io.tables.cells import NumberStyle, is_number
 from robfda.io.tables.headers import spelling
 from robfda.io.tables.names import is_axis_label, is_role, names_axis, names_identifier
-from robfda.io.tables.rows import Row
 from robfda.io.tables.suspects import is_even
+from robfda.io.tables.table import Row
 from robfda.numerics.arrays import Floats
 from robfda.samples.grids import is_monotone
 from robfda.samples.times import time_kind

@@ -15,8 +15,8 @@ from robfda.io.tables.columns import (
     stray_columns,
 )
 from robfda.io.tables.names import label_names, names_axis, names_identifier
-from robfda.io.tables.rows import FileTable
 from robfda.io.tables.suspects import is_even, is_whole, unlike_columns
+from robfda.io.tables.table import FileTable
 from robfda.numerics.arrays import Floats
 from robfda.samples.grids import is_monotone
 

@@ -11,9 +11,9 @@ import pandas as pd
 
 from robfda.io.options import ReadOptions
 from robfda.io.tables.cells import MISSING
-from robfda.io.tables.rows import FileTable, Row
+from robfda.io.tables.find import find_table
 from robfda.io.tables.splitting import hides_rows
-from robfda.io.tables.table import find_table
+from robfda.io.tables.table import FileTable, Row
 from robfda.numerics.arrays import Floats
 
 

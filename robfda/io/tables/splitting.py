@@ -6,7 +6,7 @@ import re
 from itertools import zip_longest
 
 from robfda.io.tables.cells import MISSING, is_number
-from robfda.io.tables.rows import Row
+from robfda.io.tables.table import Row
 
 
 def _words(line: str) -> list[str]:

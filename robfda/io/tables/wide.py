@@ -6,7 +6,7 @@ from robfda.io.options import ReadOptions
 from robfda.io.tables.by_columns import in_columns
 from robfda.io.tables.by_rows import in_rows
 from robfda.io.tables.columns import named_column
-from robfda.io.tables.rows import FileTable
+from robfda.io.tables.table import FileTable
 from robfda.samples.raw import RawSample
 
 

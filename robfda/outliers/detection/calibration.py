@@ -1,11 +1,11 @@
 """The law of a logarithmic radius, or of a similar measure, among the regular observations."""
 
-from dataclasses import dataclass
-
 import numpy as np
-from scipy.special import ndtri, stdtr
+from scipy.special import ndtri
 
+from robfda.distances.radii import radii_of
 from robfda.numerics.arrays import Bools, Floats, ratio, row_norms, row_squares
+from robfda.numerics.normal_fit import NormalFit
 
 # Values beyond this many standard deviations take no part in a fit. The first cutoff is half of it.
 CUTOFF = 3.0
@@ -14,30 +14,11 @@ _N_ROUNDS = 3
 # A link of a chain is at most this multiple of the typical distance to the third neighbour.
 _LONGEST_LINK = 1.05
 # The upper tail of a log radius is about as long as that of Student's law with these degrees.
-_TAIL_DEGREES = 10
+TAIL_DEGREES = 10
 # The log radii of a Gaussian sample with one dominant component have at least this spread.
 _ONE_COMPONENT_SCALE = 0.3
 # Radii within one per cent of each other are not told apart.
 _LEAST_SCALE = 0.01
-
-
-@dataclass(frozen=True)
-class Law:
-    """The location and scale of the upper half of `size` regular values."""
-
-    location: float
-    scale: float
-    size: int
-
-    def scores(self, values: Floats) -> Floats:
-        """Return standardised values."""
-        return (values - self.location) / self.scale
-
-    def pvalues(self, values: Floats, *, tail_degrees: float = _TAIL_DEGREES) -> Floats:
-        """Return upper tail probabilities. Half the values were fitted, and its error counts."""
-        degrees = 1 / (1 / tail_degrees + 2 / self.size)
-        tails: Floats = stdtr(degrees, -self.scores(values))
-        return tails
 
 
 def least_radius_scale(coordinates: Floats) -> float:
@@ -66,12 +47,12 @@ def count_chained(distances: Floats, is_central: Bools) -> int:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
-    longest = _LONGEST_LINK * np.median(np.partition(distances, 2, axis=1)[:, 2])
+    longest = _LONGEST_LINK * np.median(radii_of(distances, 3))
     components = connected_components(csr_array(distances <= longest), directed=False)[1]
     return int(np.isin(components, components[is_central]).sum())
 
 
-def fit_law(values: Floats, least_scale: float = _LEAST_SCALE, least_size: int = 0) -> Law:
+def fit_law(values: Floats, least_scale: float = _LEAST_SCALE, least_size: int = 0) -> NormalFit:
     """Fit a line to the upper half of the normal quantile plot, without the outliers.
 
     The lower half, which outliers cannot reach, gives the first cutoff. At least the smallest
@@ -90,4 +71,4 @@ def fit_law(values: Floats, least_scale: float = _LEAST_SCALE, least_size: int =
         location = ordered[upper].mean() - scale * normal.mean()
         # This is the first correction from a normal quantile to Student's.
         limit = location + scale * CUTOFF * (1 + (CUTOFF**2 + 1) / (2 * size))
-    return Law(float(location), float(scale), size)
+    return NormalFit(float(location), float(scale), size)

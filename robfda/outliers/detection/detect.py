@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robfda.arguments import check_choice, check_sample_size, check_share
-from robfda.depths.radii import dkw_bound, subsample_rows
+from robfda.distances.radii import dkw_bound, subsample_rows
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
@@ -20,11 +20,11 @@ from robfda.outliers.detection.restore import model_from_state
 from robfda.outliers.detection.verdicts import Model, Verdicts
 from robfda.outliers.runs import drift_notes, run_notes
 from robfda.parallel.runner import Parallel, Workers
-from robfda.plots.canvas import Canvas, ColourLike, GroupsLike
-from robfda.plots.diagnostics import plot_departure
-from robfda.plots.figures import AxesLike, Drawn
-from robfda.plots.heat_map import plot_departure_map
-from robfda.plots.points import plot_pvalues
+from robfda.plots.displays.diagnostics import plot_departure
+from robfda.plots.displays.heat_map import plot_departure_map
+from robfda.plots.machinery.canvas import Canvas, ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
+from robfda.plots.machinery.points import plot_pvalues
 from robfda.report.summary import Fact, Summary
 from robfda.report.text import label_text, listing, share_text
 from robfda.samples.dataset import SampleLike
@@ -122,9 +122,6 @@ class Detection(Flags):
 
     def _functions(self) -> Functions:
         return self._on_grid(mean=self.mean)
-
-    def _outlyingness(self) -> Floats:
-        return self.outlyingness
 
     def _regular_mean(self) -> Floats:
         return self.mean

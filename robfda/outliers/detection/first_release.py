@@ -12,7 +12,8 @@ from scipy.special import boxcox, stdtr
 
 from robfda.migrations import first_release_outlyingness
 from robfda.numerics.arrays import Floats, Ints, row_squares
-from robfda.outliers.detection.inliers import InlierFit, LocalScale
+from robfda.numerics.ridge import RidgeMetric
+from robfda.outliers.detection.local_scale import LocalScale
 from robfda.outliers.detection.verdicts import Verdicts
 from robfda.samples.sample import Sample
 from robfda.storage import State
@@ -31,7 +32,7 @@ def _normal_scores(squares: Floats, law: dict[str, float]) -> Floats:
 class FirstReleaseModel:
     """Laws of the plain and the Mahalanobis distance and, on a grid, of two local ones."""
 
-    inliers: InlierFit
+    inliers: RidgeMetric
     local: LocalScale | None
     calibrations: list[dict[str, float]]
     width: ClassVar[int] = 1

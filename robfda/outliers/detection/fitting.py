@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from robfda.depths.replicates import replicate_caveats
+from robfda.distances.euclidean import distances_among
+from robfda.distances.replicates import replicate_caveats
 from robfda.numerics.arrays import (
     Bools,
     Floats,
@@ -14,20 +15,15 @@ from robfda.numerics.arrays import (
     row_norms,
     spread_positions,
 )
-from robfda.numerics.distances import distances_among
 from robfda.numerics.memory import require_floats
+from robfda.numerics.normal_fit import NormalFit
 from robfda.numerics.points import Points, plain_points
 from robfda.numerics.ranks import ceil_share, merge_ties
-from robfda.outliers.detection.calibration import (
-    CUTOFF,
-    Law,
-    count_chained,
-    fit_law,
-    least_radius_scale,
-)
+from robfda.numerics.ridge import fit_ridge_metric
+from robfda.numerics.scales import FAR
+from robfda.outliers.detection.calibration import CUTOFF, count_chained, fit_law, least_radius_scale
 from robfda.outliers.detection.geometries import Geometries, has_informative_steps, steps
 from robfda.outliers.detection.groups import Group, find_groups, groups_among_outliers
-from robfda.outliers.detection.inliers import FAR, fit_inliers
 from robfda.outliers.detection.model import RadiusModel
 from robfda.outliers.detection.regular import fit_regular
 from robfda.outliers.detection.verdicts import MajorityModel, Model
@@ -75,14 +71,16 @@ def _groups_and_geometries(reference: Sample, alpha: float) -> tuple[list[Group]
     for group in groups:
         is_main[group.members] = False
     is_central = is_main & (_lower_half(excess) | (excess <= np.median(excess[is_main])))
-    central = fit_inliers(reference.points, is_central)
+    central = fit_ridge_metric(reference.points, is_central)
     return (
         [replace(group, reach=group.reach * unit) for group in groups],
         Geometries(reference, is_central, central, is_main, uses_steps, alpha),
     )
 
 
-def _test_laws(geometries: Geometries, matrices: list[Floats], radii: list[Floats]) -> list[Law]:
+def _test_laws(
+    geometries: Geometries, matrices: list[Floats], radii: list[Floats]
+) -> list[NormalFit]:
     """Fit the law of the radii in each geometry, among the observations outside the groups."""
     main = geometries.is_main
     coordinates = geometries.coordinates(geometries.reference, geometries.is_central)
@@ -141,7 +139,11 @@ def fit_model(sample: Sample, alpha: float) -> tuple[Model, Ints, list[str]]:
     is_common = sets == sizes.argmax()
     if 2 * is_common.sum() > len(sample):
         note = "Over half the observations are equal, so all others have a p-value of 0."
-        return MajorityModel(fit_inliers(sample.points, is_common)), np.arange(len(sample)), [note]
+        return (
+            MajorityModel(fit_ridge_metric(sample.points, is_common)),
+            np.arange(len(sample)),
+            [note],
+        )
     if len(firsts) < LEAST_N:
         raise ValueError(
             f"Outlier detection needs at least {LEAST_N} distinct observations; the sample has "

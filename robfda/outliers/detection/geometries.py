@@ -9,11 +9,13 @@ from functools import cached_property
 
 import numpy as np
 
-from robfda.numerics.arrays import Bools, Floats, Ints, freeze_fields, ratio, row_squares
-from robfda.numerics.distances import DistancesTo
+from robfda.distances.euclidean import DistancesTo
+from robfda.distances.radii import radii_of
+from robfda.numerics.arrays import Bools, Floats, Ints, freeze_fields, ratio
 from robfda.numerics.points import plain_points
 from robfda.numerics.ranks import ceil_share
-from robfda.outliers.detection.inliers import FAR, InlierFit
+from robfda.numerics.ridge import RidgeMetric
+from robfda.numerics.scales import FAR
 from robfda.samples.domain import GridDomain
 from robfda.samples.sample import Sample
 
@@ -50,8 +52,7 @@ def log_radii(distances: Floats, alpha: float) -> Floats:
     n = distances.shape[1]
     # As in the paper, the share alpha includes the observation itself.
     k = max(ceil_share(alpha, n) - 1, _LEAST_NEIGHBOURS)
-    nearest = np.partition(distances, k - 1, axis=1)[:, :k]
-    return np.log(np.maximum(row_squares(nearest) / k, 1e-300)) / 2
+    return np.log(np.maximum(radii_of(distances, k, power=2), 1e-150))
 
 
 def without_self(distances: Floats, own: Ints) -> Floats:
@@ -67,7 +68,7 @@ class Geometries:
 
     reference: Sample
     is_central: Bools
-    central: InlierFit
+    central: RidgeMetric
     is_main: Bools
     uses_steps: bool
     alpha: float

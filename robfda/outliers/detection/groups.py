@@ -8,11 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from robfda.distances.euclidean import DistancesTo
+from robfda.distances.radii import radii_of
 from robfda.numerics.arrays import Bools, Floats, Ints, freeze_fields, ratio, row_norms, row_squares
-from robfda.numerics.distances import DistancesTo
+from robfda.numerics.normal_fit import NormalFit
 from robfda.numerics.points import Points
 from robfda.numerics.ranks import ceil_share
-from robfda.outliers.detection.calibration import Law
+from robfda.outliers.detection.calibration import TAIL_DEGREES
 from robfda.outliers.detection.geometries import RANKING_ALPHA, without_self
 
 LEAST_SIZE = 6
@@ -54,8 +56,7 @@ class Group:
 
 def _neighbour_radii(distances: Floats) -> Floats:
     """Return each row's root mean square distance to its nearest three."""
-    nearest = np.partition(distances, 2, axis=1)[:, :3]
-    return row_norms(nearest) / np.sqrt(3)
+    return radii_of(distances, 3, power=2)
 
 
 def _ward_branches(distances: Floats) -> list[Ints]:
@@ -181,7 +182,8 @@ class _Search:
             return None
         centre = positions[inside].mean(keepdims=True)
         spread = max(float(positions[main].std(ddof=1)), 1e-12 * float(np.ptp(positions[used])))
-        pvalue = Law(float(positions[main].mean()), spread, int(main.sum())).pvalues(centre)[0]
+        of_main = NormalFit(float(positions[main].mean()), spread, int(main.sum()))
+        pvalue = of_main.pvalues(centre, TAIL_DEGREES)[0]
         return Group(np.flatnonzero(inside), float(pvalue), float(reach))
 
 
@@ -219,7 +221,7 @@ def groups_among_outliers(points: Points, rows: Ints) -> list[Group]:
         return []
     distances = without_self(DistancesTo(points)(points[rows]), rows)
     k = ceil_share(RANKING_ALPHA, len(points))
-    is_near = distances[:, rows] <= np.partition(distances, k - 1, axis=1)[:, [k - 1]]
+    is_near = distances[:, rows] <= radii_of(distances, k)[:, None]
     sets = connected_components(csr_array(is_near & is_near.T), directed=False)[1]
     reaches = _ISOLATED * _neighbour_radii(distances)
     return [

@@ -6,12 +6,14 @@ from functools import cached_property
 import numpy as np
 from scipy.special import ndtri
 
+from robfda.distances.euclidean import DistancesTo
 from robfda.numerics.arrays import Floats, Ints
-from robfda.numerics.distances import DistancesTo
-from robfda.outliers.detection.calibration import Law
+from robfda.numerics.normal_fit import NormalFit
+from robfda.numerics.ridge import RidgeMetric
+from robfda.outliers.detection.calibration import TAIL_DEGREES
 from robfda.outliers.detection.geometries import Geometries
 from robfda.outliers.detection.groups import Group
-from robfda.outliers.detection.inliers import InlierFit, LocalScale
+from robfda.outliers.detection.local_scale import LocalScale
 from robfda.outliers.detection.regular import Regular
 from robfda.outliers.detection.verdicts import Verdicts
 from robfda.samples.sample import Sample
@@ -28,13 +30,13 @@ class RadiusModel:
     """A reference sample, its groups and inliers, and the law of each thing that is measured."""
 
     geometries: Geometries
-    test_laws: list[Law]
-    ranking_laws: list[Law]
+    test_laws: list[NormalFit]
+    ranking_laws: list[NormalFit]
     groups: list[Group]
     regular: Regular
 
     @property
-    def inliers(self) -> InlierFit:
+    def inliers(self) -> RidgeMetric:
         """The mean and covariance of the regular observations."""
         return self.regular.inliers
 
@@ -69,7 +71,7 @@ class RadiusModel:
     def _outlyingness(
         self, radii: list[Floats], ranking_radii: list[Floats], local_tails: list[Floats]
     ) -> Floats:
-        whitened, in_l1, *of_steps = map(Law.scores, self.ranking_laws, ranking_radii)
+        whitened, in_l1, *of_steps = map(NormalFit.scores, self.ranking_laws, ranking_radii)
         strongly_whitened = self.test_laws[1].scores(radii[1])
         average = (2 * whitened + 2 * in_l1 + strongly_whitened) / 5
         local = [-ndtri(np.maximum(tails, 1e-300)) for tails in local_tails]
@@ -85,7 +87,9 @@ class RadiusModel:
         is_inlier = (own >= 0) & self.regular.is_inlier[own]
         is_far, local_tails = self.regular.test(sample, is_inlier)
 
-        tails = [*map(Law.pvalues, self.test_laws, radii), *local_tails]
+        tails = [
+            law.pvalues(r, TAIL_DEGREES) for law, r in zip(self.test_laws, radii, strict=True)
+        ] + local_tails
         pvalues = _OVERLAP * len(tails) * np.min(tails, axis=0)
         group = self._group_numbers(sample, own)
         group_pvalues = np.array([1, *(one.pvalue for one in self.groups)])[group]

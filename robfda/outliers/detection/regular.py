@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from robfda.numerics.arrays import Bools, Floats, freeze_fields, row_norms
-from robfda.outliers.detection.calibration import CUTOFF, Law, fit_law
-from robfda.outliers.detection.inliers import InlierFit, LocalScale, fit_inliers, fit_local_scale
+from robfda.numerics.normal_fit import NormalFit
+from robfda.numerics.ridge import RidgeMetric, fit_ridge_metric
+from robfda.outliers.detection.calibration import CUTOFF, fit_law
+from robfda.outliers.detection.local_scale import LocalScale, fit_local_scale
 from robfda.samples.domain import GridDomain
 from robfda.samples.sample import Sample
 
@@ -37,10 +39,10 @@ class Regular:
     """The inliers of a reference, with the laws of the log distance and of the local departure."""
 
     is_inlier: Bools
-    inliers: InlierFit
-    distance_law: Law
+    inliers: RidgeMetric
+    distance_law: NormalFit
     local: LocalScale | None = None
-    local_law: Law | None = None
+    local_law: NormalFit | None = None
 
     def __post_init__(self) -> None:
         freeze_fields(self)
@@ -54,12 +56,12 @@ class Regular:
             return is_far, []
         peaks = self.local.peaks(residuals, is_inlier, self.inliers.size)
         departures = _local_departures(peaks, distances - self.distance_law.location)
-        return is_far, [self.local_law.pvalues(departures, tail_degrees=np.inf)]
+        return is_far, [self.local_law.pvalues(departures)]
 
 
 def _fit_once(reference: Sample, is_inlier: Bools, is_main: Bools) -> tuple[Regular, Floats]:
     """Return the fit to the inliers, and the score of each observation's local departure."""
-    inliers = fit_inliers(reference.points, is_inlier)
+    inliers = fit_ridge_metric(reference.points, is_inlier)
     offsets, residuals = inliers.residuals(reference.points, is_inlier)
     from_mean = _log_distances(offsets)
     distance_law = fit_law(from_mean[is_main])

@@ -1,10 +1,11 @@
 """Rebuild a model of the regular observations from the plain data in a pickle."""
 
-from robfda.outliers.detection.calibration import Law
+from robfda.numerics.normal_fit import NormalFit
+from robfda.numerics.ridge import RidgeMetric
 from robfda.outliers.detection.first_release import FirstReleaseModel
 from robfda.outliers.detection.geometries import Geometries
 from robfda.outliers.detection.groups import Group
-from robfda.outliers.detection.inliers import InlierFit, LocalScale
+from robfda.outliers.detection.local_scale import LocalScale
 from robfda.outliers.detection.model import RadiusModel
 from robfda.outliers.detection.regular import Regular
 from robfda.outliers.detection.verdicts import MajorityModel, Model
@@ -14,7 +15,7 @@ from robfda.storage import State
 
 def model_from_state(state: State, domain: Domain) -> Model:
     """Undo the `to_state` of any model."""
-    inliers = InlierFit(**state["inliers"])
+    inliers = RidgeMetric(**state["inliers"])
     if state["kind"] == "majority":
         return MajorityModel(inliers)
     local = LocalScale(domain, state["local_sums"]) if isinstance(domain, GridDomain) else None
@@ -23,7 +24,7 @@ def model_from_state(state: State, domain: Domain) -> Model:
     geometries = Geometries(
         reference=state["reference"],
         is_central=state["is_central"],
-        central=InlierFit(**state["central"]),
+        central=RidgeMetric(**state["central"]),
         is_main=state["is_main"],
         uses_steps=state["uses_steps"],
         alpha=state["alpha"],
@@ -31,14 +32,14 @@ def model_from_state(state: State, domain: Domain) -> Model:
     regular = Regular(
         is_inlier=state["is_inlier"],
         inliers=inliers,
-        distance_law=Law(**state["distance_law"]),
+        distance_law=NormalFit(**state["distance_law"]),
         local=local,
-        local_law=None if local is None else Law(**state["local_law"]),
+        local_law=None if local is None else NormalFit(**state["local_law"]),
     )
     return RadiusModel(
         geometries=geometries,
         groups=[Group(**fields) for fields in state["groups"]],
         regular=regular,
-        test_laws=[Law(**fields) for fields in state["test_laws"]],
-        ranking_laws=[Law(**fields) for fields in state["ranking_laws"]],
+        test_laws=[NormalFit(**fields) for fields in state["test_laws"]],
+        ranking_laws=[NormalFit(**fields) for fields in state["ranking_laws"]],
     )

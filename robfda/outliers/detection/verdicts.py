@@ -6,7 +6,8 @@ from typing import ClassVar, NamedTuple, Protocol
 import numpy as np
 
 from robfda.numerics.arrays import Bools, Floats, Ints
-from robfda.outliers.detection.inliers import InlierFit, LocalScale
+from robfda.numerics.ridge import RidgeMetric
+from robfda.outliers.detection.local_scale import LocalScale
 from robfda.samples.sample import Sample
 from robfda.storage import State
 
@@ -25,7 +26,7 @@ class Model(Protocol):
     """A fitted description of the regular observations."""
 
     @property
-    def inliers(self) -> InlierFit:
+    def inliers(self) -> RidgeMetric:
         """Their mean and covariance."""
 
     @property
@@ -47,7 +48,7 @@ class Model(Protocol):
 class MajorityModel:
     """Over half the observations are equal, so whatever differs from them is an outlier."""
 
-    inliers: InlierFit
+    inliers: RidgeMetric
     local: ClassVar[None] = None
     width: ClassVar[int] = 1
 

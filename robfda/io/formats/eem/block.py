@@ -5,7 +5,7 @@ import numpy as np
 from robfda.io.formats.eem.scans import split_lines, starts_with_number
 from robfda.io.options import ReadOptions
 from robfda.io.tables.cells import find_style, is_number
-from robfda.io.tables.rows import Row
+from robfda.io.tables.table import Row
 from robfda.numerics.arrays import Floats
 from robfda.report.text import plural
 

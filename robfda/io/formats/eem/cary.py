@@ -12,7 +12,7 @@ import numpy as np
 from robfda.io.formats.eem import scans
 from robfda.io.formats.eem.block import read_block
 from robfda.io.options import ReadOptions
-from robfda.io.tables.rows import Row
+from robfda.io.tables.table import Row
 from robfda.numerics.arrays import Floats
 from robfda.samples.raw import RawSample
 

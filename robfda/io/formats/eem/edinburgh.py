@@ -7,7 +7,7 @@ from robfda.io.formats.eem import scans
 from robfda.io.formats.eem.block import read_block
 from robfda.io.options import ReadOptions
 from robfda.io.tables.cells import is_number
-from robfda.io.tables.rows import Row
+from robfda.io.tables.table import Row
 from robfda.notes import warn_user
 from robfda.numerics.arrays import Floats
 from robfda.samples.raw import RawSample

@@ -7,7 +7,7 @@ from itertools import islice
 import numpy as np
 
 from robfda.io.tables.cells import is_number
-from robfda.io.tables.rows import Row
+from robfda.io.tables.table import Row
 from robfda.numerics.arrays import Floats
 from robfda.samples.raw import RawSample
 

@@ -8,7 +8,7 @@ from robfda.io.axes import read_grid
 from robfda.io.formats.eem import scans
 from robfda.io.formats.eem.block import read_block
 from robfda.io.options import ReadOptions
-from robfda.io.tables.rows import Row
+from robfda.io.tables.table import Row
 from robfda.samples.grids import Axis
 from robfda.samples.raw import RawSample
 

@@ -1,0 +1,1 @@
+"""The spatial median, and the spherical components about it."""

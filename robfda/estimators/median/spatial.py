@@ -1,0 +1,139 @@
+"""The spatial median."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias, get_args
+
+from robfda.arguments import check_choice, check_count, check_positive
+from robfda.docstrings import with_shared_help
+from robfda.estimators.median.weiszfeld import least_distance_point
+from robfda.io.axes import GridLike
+from robfda.io.convert import as_ranked_sample
+from robfda.numerics.arrays import Floats
+from robfda.numerics.ranks import merge_ties
+from robfda.plots.displays.estimates import plot_centres
+from robfda.plots.machinery.canvas import ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
+from robfda.report.summary import Summary
+from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import canvas_for
+from robfda.samples.ranking import Ranking, RankingPlot
+from robfda.samples.results import Columns, Functions, SampleResult
+
+MedianPlot: TypeAlias = Literal["median", RankingPlot]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SpatialMedian(SampleResult):
+    """The result of `spatial_median`. Pass it as ``by=`` to trim by the distance from it.
+
+    Attributes
+    ----------
+    median : ndarray
+        The estimate, in the shape of one observation.
+    distances : ndarray of shape (n,)
+        The distance of each observation from it.
+    converged : bool
+        Whether the tolerance was met.
+    n_iter : int
+        The number of steps.
+    sample : Sample
+        The data.
+    """
+
+    median: Floats
+    distances: Floats
+    converged: bool
+    n_iter: int
+
+    def _ranking(self) -> Ranking:
+        return Ranking("distance from the median", self.distances, self.labels, self.sample)
+
+    def _columns(self) -> Columns:
+        return {"distance": self.distances}
+
+    def _functions(self) -> Functions:
+        return self._on_grid(median=self.median)
+
+    def summary(self) -> Summary:
+        """Return the convergence report and the observations furthest from the median."""
+        facts = [("Converged", self.converged), ("Steps", self.n_iter)]
+        caveats = []
+        if not self.converged:
+            caveats.append(
+                f"The spatial median did not converge in {self.n_iter} steps. Raise max_iter."
+            )
+        return self._ranking().summary("Spatial median", facts, self._columns(), caveats)
+
+    @with_shared_help
+    def plot(
+        self,
+        kind: MedianPlot = "median",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+    ) -> Drawn:
+        """Draw the median.
+
+        Parameters
+        ----------
+        kind : {"median", "histogram", "boxplot", "index", "sample"}
+            The median beside the classical mean; the distribution of the distances from it; each
+            distance against its position; or the sample coloured by distance.
+        %(plot)s
+        %(groups)s
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
+        """
+        canvas = canvas_for(self.labels, ax, color, label, groups)
+        if check_choice("kind", kind, get_args(MedianPlot)) != "median":
+            return self._ranking().plot(kind, canvas)
+        classical = self.sample.weighted_mean()
+        return plot_centres(self.sample, classical, ("spatial median", self.median), canvas)
+
+
+@with_shared_help
+def spatial_median(
+    x: SampleLike, *, tol: float = 1e-10, max_iter: int = 1000, grid: GridLike | None = None
+) -> SpatialMedian:
+    r"""Find the function with the least sum of distances to the observations.
+
+    It minimises :math:`\sum_i \|X_i - m\|` by an accelerated Weiszfeld iteration that can land on
+    an observation and leave it again. Its breakdown point is 1/2.
+
+    Parameters
+    ----------
+    %(x)s
+    tol : float
+        Stop when the mean of the unit vectors from m to the observations is no longer than
+        this. It does not depend on the scale of the data.
+    max_iter : int
+        The most steps.
+    %(grid)s
+
+    Returns
+    -------
+    SpatialMedian
+        The ``median``, and each observation's distance from it.
+
+    Examples
+    --------
+    >>> import robfda
+    >>> robfda.spatial_median([[0, 0], [0, 0], [0, 0], [10, 10], [20, 20]]).median.tolist()
+    [0.0, 0.0]
+    """
+    tol = check_positive("tol", tol)
+    max_iter = check_count("max_iter", max_iter)
+    sample = as_ranked_sample(x, grid)
+    fit = least_distance_point(sample.points, tol, max_iter)
+    return SpatialMedian(
+        sample=sample,
+        median=sample.domain.unflatten(fit.median),
+        distances=merge_ties(sample.points.distances_to(fit.median)),
+        converged=fit.converged,
+        n_iter=fit.n_iter,
+    )

@@ -1,0 +1,1 @@
+"""Take back the trimmed observations that fit the others."""

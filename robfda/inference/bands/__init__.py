@@ -1,0 +1,1 @@
+"""Bands for a mean, and for a new observation."""

@@ -1,0 +1,280 @@
+"""Simultaneous confidence bands by the bootstrap."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
+
+import numpy as np
+
+from robfda.arguments import check_choice, check_count, check_sample_size
+from robfda.distances.replicates import replicate_caveats
+from robfda.docstrings import with_shared_help
+from robfda.estimators.components import PrincipalComponents
+from robfda.estimators.covariance import TrimmedCov
+from robfda.estimators.estimate import Estimator, estimate_of
+from robfda.estimators.mean import TrimmedMean, trimmed_mean
+from robfda.inference.bands.resampling import Resampling, plan_resampling
+from robfda.inference.bands.widths import band_widths
+from robfda.io.axes import GridLike
+from robfda.io.convert import as_sample
+from robfda.notes import caveats, warn_user
+from robfda.numerics.arrays import Bools, Floats, Seed, row_norms
+from robfda.numerics.memory import require_floats
+from robfda.parallel.runner import Parallel, Workers
+from robfda.plots.displays.bands import plot_band, plot_standard_error
+from robfda.plots.machinery.canvas import ColourLike, plain_canvas
+from robfda.plots.machinery.figures import AxesLike, Drawn
+from robfda.report.summary import Result, Summary
+from robfda.samples.dataset import SampleLike
+from robfda.samples.domain import GridDomain
+from robfda.samples.export import grid_frame
+from robfda.samples.flags import check_coverage
+from robfda.samples.missing import cell_name
+from robfda.samples.sample import Sample
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+BandPlot: TypeAlias = Literal["band", "standard_error"]
+
+# A smaller change of the estimate, as a share of the sample's spread, is rounding.
+_ROUNDING = 1e-6
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class BootstrapBand(Result):
+    """The result of `bootstrap_band`.
+
+    Attributes
+    ----------
+    estimate, lower, upper, standard_error : ndarray
+        Each in the shape of one observation.
+    critical_value : float
+        The band's half-width, in standard errors. Cells where the estimator broke down in some
+        resamples have their own, and a note says so.
+    level : float
+        Its simultaneous coverage.
+    n_resamples : int
+        The number of bootstrap samples.
+    method : str
+        The name of the estimator.
+    notes : tuple of str
+        Caveats, as in the summary.
+    sample : Sample
+        The data.
+    """
+
+    estimate: Floats
+    lower: Floats
+    upper: Floats
+    standard_error: Floats
+    critical_value: float
+    level: float
+    n_resamples: int
+    method: str
+    notes: tuple[str, ...]
+    sample: Sample
+
+    def to_frame(self, per: Literal["grid"] = "grid") -> pd.DataFrame:
+        """Return the estimate, the edges of the band and the standard error as a table.
+
+        Parameters
+        ----------
+        per : {"grid"}
+            A row for each grid point and channel. A band has no values per observation.
+
+        Returns
+        -------
+        DataFrame
+            A table that is the caller's to change.
+        """
+        check_choice("per", per, ["grid"])
+        names = ("estimate", "lower", "upper", "standard_error")
+        return grid_frame(self.sample.layout, {name: getattr(self, name) for name in names})
+
+    def summary(self) -> Summary:
+        """Return the level and the width of the band."""
+        facts = [
+            ("Sample", self.sample.describe()),
+            ("Estimator", self.method),
+            ("Level", f"{100 * self.level:g}%, simultaneous"),
+            ("Critical value", self.critical_value),
+            ("Mean half-width", float(np.nanmean(self.upper - self.estimate))),
+            ("Resamples", self.n_resamples),
+        ]
+        return Summary("Bootstrap confidence band", facts, notes=self.notes + self.sample.notes)
+
+    @with_shared_help
+    def plot(
+        self,
+        kind: BandPlot = "band",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+    ) -> Drawn:
+        """Draw the band.
+
+        Parameters
+        ----------
+        kind : {"band", "standard_error"}
+            The estimate inside its band, channel by channel, or its standard error.
+        %(plot)s
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
+        """
+        canvas = plain_canvas(ax, color, label)
+        if check_choice("kind", kind, get_args(BandPlot)) == "standard_error":
+            return plot_standard_error(self.sample.layout, self.standard_error, canvas)
+        return plot_band(
+            self.sample.layout,
+            estimate=self.estimate,
+            lower=self.lower,
+            upper=self.upper,
+            name=self.method,
+            band_name="simultaneous band",
+            level=self.level,
+            canvas=canvas,
+        )
+
+
+def _breakdown_notes(broke_down: Bools, domain: GridDomain) -> list[str]:
+    if not broke_down.any():
+        return []
+    first = np.argwhere(domain.mask)[broke_down.argmax()]
+    return [
+        f"Some resamples gave wild estimates at {broke_down.sum()} of {len(broke_down)} cells, the "
+        f"first at {cell_name(domain.layout, first)}. There the standard error is a MAD and the "
+        "band has its own critical value, so it may be very wide. If these resamples held too "
+        "many outliers, trim more or use reweight=True."
+    ]
+
+
+def _check_follows_rows(job: Resampling, result: object, estimate: Floats) -> list[str]:
+    """Refuse, or warn of, an estimator that ties something to positions in the original sample."""
+    sample = job.sample
+    reversed_result = job.estimator(sample[::-1])
+    scores = getattr(result, "outlyingness", None)
+    change = sample.domain.flatten(estimate_of(reversed_result, sample)) - estimate
+    spread = np.median(sample.distances_to(sample.domain.unflatten(estimate)))
+    if row_norms(sample.domain.isometry.apply(change[None]))[0] <= _ROUNDING * spread:
+        return []
+    if scores is not None and np.array_equal(scores, getattr(reversed_result, "outlyingness", 0)):
+        raise ValueError(
+            "The estimator trims by scores that stay in place while the observations are "
+            "resampled. Compute them inside it, as in lambda s: trimmed_mean(s, 0.2, by=hdepth(s))."
+        )
+    is_random = not np.array_equal(
+        estimate_of(job.estimator(sample), sample)[sample.mask], estimate
+    )
+    if is_random:
+        return []
+    note = (
+        "The estimate changes with the order of the observations. If the estimator uses a fixed "
+        "array with an entry for each, the band is wrong: compute that array from its argument."
+    )
+    warn_user(note)
+    return [note]
+
+
+def _name_and_notes(estimator: Estimator, result: object) -> tuple[str, list[str]]:
+    if isinstance(result, TrimmedCov | PrincipalComponents):
+        name = "trimmed mean" if isinstance(result, TrimmedMean) else "spatial median"
+        return name, [f"The band is for the {name}, not for the covariance or the components."]
+    function = getattr(estimator, "func", estimator)  # A functools.partial has no name of its own.
+    name = getattr(function, "__name__", "")
+    return name.replace("_", " ") if name.isidentifier() else "estimate", []
+
+
+@with_shared_help
+def bootstrap_band(
+    x: SampleLike,
+    estimator: Estimator = trimmed_mean,
+    *,
+    level: float = 0.95,
+    n_resamples: int = 1000,
+    grid: GridLike | None = None,
+    rng: Seed = None,
+    workers: Workers = None,
+    progress: bool | None = None,
+) -> BootstrapBand:
+    r"""Compute a band that covers an estimator's target at all grid points at once.
+
+    The band is :math:`\hat\mu(t) \pm c\, s(t)`, with s the bootstrap standard error and c the
+    `level` quantile of :math:`\max_t |\hat\mu^*(t) - \hat\mu(t)| / s(t)`. Because s is estimated,
+    c is widened as for Student's law with n / 4 degrees of freedom. For skewed data, the target
+    of a trimmed mean is not the mean.
+
+    Parameters
+    ----------
+    %(x_on_grid)s
+    estimator : callable
+        Takes a `Sample` and returns a mean or median result, or an array in the shape of one
+        observation: ``lambda s: robfda.trimmed_mean(s, reweight=True)``. The distances behind
+        radii are measured only once. Fastest is `trimmed_mean` itself, or a ``functools.partial``
+        of it with other shares.
+    level : float
+        The simultaneous coverage.
+    n_resamples : int
+        The number of bootstrap samples.
+    %(grid)s
+    %(rng)s
+    %(processes)s
+    %(progress)s
+
+    Returns
+    -------
+    BootstrapBand
+        The ``estimate``, and the ``lower`` and ``upper`` edges of its band.
+
+    Examples
+    --------
+    >>> import robfda
+    >>> band = robfda.bootstrap_band(robfda.datasets.load_elnino(), n_resamples=100, rng=1)
+    >>> bool((band.lower < band.estimate).all())
+    True
+    """
+    sample = as_sample(x, grid)
+    domain = sample.require_grid("A confidence band")
+    n = len(sample)
+    check_sample_size(n, 5, "The bootstrap")
+    level, notes = check_coverage("level", level)
+    count = check_count("n_resamples", n_resamples, least=math.ceil(round(1 / (1 - level), 6)))
+    if not callable(estimator):
+        raise TypeError(
+            "estimator must be a function, such as robfda.spatial_median, not a result."
+        )
+    parallel = Parallel(workers, progress)
+    require_floats(5 * count * domain.mask.size, "Keeping the resamples", "Lower n_resamples.")
+
+    result = estimator(sample)
+    estimate = domain.flatten(estimate_of(result, sample)).copy()
+    method, method_notes = _name_and_notes(estimator, result)
+    notes += method_notes + replicate_caveats(sample, "The band is too narrow")
+    if isinstance(result, TrimmedMean):
+        notes += caveats(result.notes)
+    job = plan_resampling(
+        sample, estimator, result, seed=int(np.random.default_rng(rng).integers(2**63))
+    )
+    notes += _check_follows_rows(job, result, estimate)
+    tasks = job.tasks(count)
+    errors = np.concatenate(parallel.processes(job, tasks, "Bootstrap")) - estimate
+    widths = band_widths(errors, level, n)
+    notes += _breakdown_notes(widths.broke_down, domain)
+    return BootstrapBand(
+        estimate=domain.unflatten(estimate),
+        lower=domain.unflatten(estimate - widths.half_width),
+        upper=domain.unflatten(estimate + widths.half_width),
+        standard_error=domain.unflatten(widths.standard_error),
+        critical_value=widths.critical_value,
+        level=level,
+        n_resamples=count,
+        method=method,
+        notes=tuple(notes),
+        sample=sample,
+    )

@@ -1,0 +1,259 @@
+"""A band that holds a whole new observation with a given probability, for any law."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+
+from robfda.arguments import check_choice
+from robfda.distances.metrics import Metric
+from robfda.distances.replicates import replicate_caveats
+from robfda.docstrings import with_shared_help
+from robfda.estimators.mean import trimmed_mean
+from robfda.estimators.trimming import breakdown_caveats
+from robfda.io.axes import GridLike
+from robfda.io.convert import as_sample
+from robfda.io.new_data import as_new_observations
+from robfda.numerics.arrays import Bools, Floats, Seed, row_norms
+from robfda.numerics.memory import require_floats
+from robfda.numerics.ranks import ceil_share
+from robfda.numerics.scales import rounding_errors
+from robfda.plots.displays.bands import plot_band
+from robfda.plots.machinery.canvas import ColourLike, plain_canvas
+from robfda.plots.machinery.figures import AxesLike, Drawn
+from robfda.report.summary import Fact, Summary
+from robfda.report.text import share_text
+from robfda.samples.dataset import SampleLike
+from robfda.samples.domain import GridDomain
+from robfda.samples.flags import check_coverage
+from robfda.samples.results import Columns, Functions, SampleResult
+from robfda.samples.sample import Sample
+
+PredictionPlot: TypeAlias = Literal["band"]
+
+_LEAST_TO_FIT = 5
+# Cells where the observations nearly agree would otherwise set the width of the whole band.
+_LEAST_RELATIVE_SPREAD = 0.25
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PredictionBand(SampleResult):
+    """The result of `prediction_band`.
+
+    Attributes
+    ----------
+    lower, upper, centre : ndarray
+        The edges of the band, and the trimmed mean halfway between them.
+    level : float
+        The probability that was asked for.
+    coverage : float
+        The probability that the band holds a new observation: the least one that is at least
+        `level` and that the sample size allows. Ties can only raise it.
+    factor : float
+        The half-width, as a multiple of the pointwise spread.
+    is_calibration : ndarray of bool
+        The observations that set `factor`. The others gave the centre and the spread.
+    notes : tuple of str
+        Caveats, as in the summary.
+    sample : Sample
+        The data.
+    """
+
+    lower: Floats
+    upper: Floats
+    centre: Floats
+    level: float
+    coverage: float
+    factor: float
+    is_calibration: Bools
+    notes: tuple[str, ...] = ()
+
+    def contains(self, new: SampleLike) -> Bools:
+        """Tell which new observations lie inside the band everywhere.
+
+        Parameters
+        ----------
+        new : Sample or array_like
+            Observations on the same grid, or one without its leading axis.
+
+        Returns
+        -------
+        ndarray of bool
+            True for each observation that lies inside the band everywhere.
+        """
+        values = _pointwise_values(as_new_observations(new, self.sample))
+        # Cells outside the domain are NaN, and so are never outside the band.
+        is_outside = (values < self.lower) | (values > self.upper)
+        return np.asarray(~is_outside.reshape(len(values), -1).any(axis=1))
+
+    def _columns(self) -> Columns:
+        return {"is_inside": self.contains(self.sample), "is_calibration": self.is_calibration}
+
+    def _functions(self) -> Functions:
+        return {"centre": self.centre, "lower": self.lower, "upper": self.upper}
+
+    def summary(self) -> Summary:
+        """Return the band's coverage and width."""
+        n = len(self.sample)
+        n_calibration = int(np.count_nonzero(self.is_calibration))
+        facts: list[Fact] = [
+            ("Sample", self.sample.describe()),
+            ("Holds a new observation", f"with probability {self.coverage:.3g}, everywhere"),
+            ("Mean half-width", float(np.nanmean(self.upper - self.centre))),
+            ("Split", f"{n - n_calibration} for the shape, {n_calibration} for the width"),
+            ("Inside the band", share_text(int(self.contains(self.sample).sum()), n)),
+        ]
+        notes = [*self.notes, *self.sample.notes]
+        is_on_grid = isinstance(self.sample.domain, GridDomain)
+        if not is_on_grid and self.sample.layout.basis_curves is None:
+            notes.append("The sample has no grid, so the band bounds its coefficients.")
+        return Summary(f"{100 * self.level:g}% prediction band", facts, notes=notes)
+
+    @with_shared_help
+    def plot(
+        self,
+        kind: PredictionPlot = "band",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+    ) -> Drawn:
+        """Draw the band around its centre.
+
+        Parameters
+        ----------
+        kind : {"band"}
+            The only plot. For surfaces, the two edges and the centre get a panel each.
+        %(plot)s
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
+        """
+        canvas = plain_canvas(ax, color, label)
+        check_choice("kind", kind, get_args(PredictionPlot))
+        return plot_band(
+            replace(self.sample.layout, basis_curves=None),
+            estimate=self.centre,
+            lower=self.lower,
+            upper=self.upper,
+            name="trimmed mean",
+            band_name="prediction band",
+            level=self.level,
+            canvas=canvas,
+        )
+
+
+def _pointwise_values(sample: Sample) -> Floats:
+    """Return the observations as float64, evaluated on the grid if their basis is known."""
+    basis_curves = sample.layout.basis_curves
+    n_cells = sample.mask.size if basis_curves is None else basis_curves[0].size
+    require_floats(4 * len(sample) * n_cells, "A prediction band")
+    return sample.layout.evaluate(sample.values)
+
+
+def _n_calibration(n: int, level: float) -> int:
+    """Return how many observations set the width: half, or more if the level needs them."""
+    needed = max(ceil_share(round(level / (1 - level), 9), 1), 1)
+    if n < needed + _LEAST_TO_FIT:
+        raise ValueError(
+            f"A prediction band at level={level:g} needs at least {needed + _LEAST_TO_FIT} "
+            f"observations; the sample has {n}. Give more observations or a lower level."
+        )
+    return max(min(n // 2, n - _LEAST_TO_FIT), needed)
+
+
+def _spread(values: Floats, centre: Floats, weights: Floats, n_channels: int) -> Floats:
+    """Return the weighted standard deviation at each cell, kept away from 0."""
+    rows = (values - centre).reshape(len(values), -1).T * np.sqrt(weights / weights.sum())
+    by_channel = row_norms(rows).reshape(-1, n_channels)
+    is_measured = ~np.isnan(by_channel)
+    typical = np.nansum(by_channel, axis=0) / np.maximum(is_measured.sum(axis=0), 1)
+    # Any positive spread keeps the level, so a constant channel may borrow another's.
+    levels = np.nanmax(np.abs(centre).reshape(-1, n_channels), axis=0, initial=0)
+    typical[typical <= rounding_errors(levels, typical.max())] = typical.max() or 1.0
+    spread: Floats = np.maximum(by_channel, _LEAST_RELATIVE_SPREAD * typical)
+    return spread.reshape(centre.shape)
+
+
+@with_shared_help
+def prediction_band(
+    x: SampleLike,
+    level: float = 0.9,
+    *,
+    metric: Metric = "l2",
+    grid: GridLike | None = None,
+    rng: Seed = 0,
+) -> PredictionBand:
+    r"""Compute a band that holds a whole new observation with probability `level`.
+
+    A random half of the sample gives the trimmed mean m and the pointwise trimmed standard
+    deviation s. Each of the l other observations gets
+
+    .. math:: R = \max_t |X(t) - m(t)| / s(t).
+
+    The band is :math:`m \pm k s`, with k the :math:`\lceil (l + 1)\, level \rceil`-th smallest R
+    (Diquigiovanni et al., 2022). The probability is over the sample and the new observation
+    together, and holds for any law if they are exchangeable. So outliers that make up over
+    ``1 - level`` of the sample widen the band: new observations are expected to include them.
+
+    Parameters
+    ----------
+    %(x)s
+    level : float
+        The probability. The sample needs ``level / (1 - level) + 5`` observations.
+    %(metric_of_radii)s
+    %(grid)s
+    rng : int or Generator
+        The seed of the split.
+
+    Returns
+    -------
+    PredictionBand
+        The ``lower`` and ``upper`` edges. Its method ``contains`` tests new observations.
+
+    See Also
+    --------
+    bootstrap_band : A band for the mean, not for a new observation.
+
+    Examples
+    --------
+    >>> import robfda
+    >>> years = robfda.datasets.load_elnino().sample
+    >>> band = robfda.prediction_band(years)
+    >>> band.contains([band.centre, band.centre + 10]).tolist()
+    [True, False]
+    """
+    level, notes = check_coverage("level", level)
+    sample = as_sample(x, grid)
+    n = len(sample)
+    n_calibration = _n_calibration(n, level)
+    is_calibration = np.random.default_rng(rng).permutation(n) < n_calibration
+    values = _pointwise_values(sample)
+
+    fit = trimmed_mean(sample[~is_calibration], metric=metric)
+    centre = sample.layout.evaluate(fit.mean)
+    spread = _spread(values[~is_calibration], centre, fit.weights, sample.layout.n_channels)
+
+    notes += breakdown_caveats(fit.sample, fit.weights, "If they are faults, remove them first.")
+    notes += replicate_caveats(sample, "The band may hold fewer new subjects than it says")
+
+    calibration = values[is_calibration]
+    standardised = np.abs(calibration - centre) / spread
+    excursions = np.nanmax(standardised.reshape(n_calibration, -1), axis=1)
+    rank = ceil_share(level, n_calibration + 1)
+    factor = float(np.sort(excursions)[rank - 1])
+    # An observation that touches an edge must not fall outside it by rounding.
+    inside = calibration[excursions <= factor]
+    return PredictionBand(
+        sample=sample,
+        lower=np.minimum(centre - factor * spread, inside.min(axis=0)),
+        upper=np.maximum(centre + factor * spread, inside.max(axis=0)),
+        centre=centre,
+        level=level,
+        coverage=rank / (n_calibration + 1),
+        factor=factor,
+        is_calibration=is_calibration,
+        notes=tuple(notes),
+    )

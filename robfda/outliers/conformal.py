@@ -1,0 +1,295 @@
+"""Conformal p-values: tests of new observations whose level holds for any law."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias, get_args
+
+import numpy as np
+
+from robfda.arguments import check_choice, check_share
+from robfda.distances.metrics import Metric, map_distances
+from robfda.distances.radii import check_metric, kth_neighbour, radii_of
+from robfda.distances.replicates import replicate_caveats
+from robfda.docstrings import with_shared_help
+from robfda.io.axes import GridLike
+from robfda.io.new_data import with_reference
+from robfda.numerics.arrays import Floats, Seed
+from robfda.numerics.memory import require_floats
+from robfda.numerics.ranks import TIE_TOLERANCE, ceil_share
+from robfda.parallel.runner import Parallel, Workers
+from robfda.plots.displays.flagged import plot_flagged
+from robfda.plots.machinery.canvas import ColourLike, GroupsLike
+from robfda.plots.machinery.figures import AxesLike, Drawn
+from robfda.plots.machinery.functions import trace
+from robfda.plots.machinery.points import plot_pvalues
+from robfda.report.summary import Summary
+from robfda.samples.dataset import SampleLike
+from robfda.samples.flags import Flags, adjusted_pvalues, alpha_caveats, check_level, level_fact
+from robfda.samples.grouping import canvas_for
+from robfda.samples.results import Columns
+from robfda.samples.sample import Sample
+
+ConformalAdjustment: TypeAlias = Literal["bonferroni", "holm", "fdr_bh", "fdr_by"]
+ConformalPlot: TypeAlias = Literal["sample", "scores"]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ConformalOutliers(Flags):
+    """The result of `conformal_outliers`.
+
+    Attributes
+    ----------
+    is_outlier : ndarray of bool
+        True where `pvalues` is at most `level`; `outliers` has their labels.
+    pvalues, raw_pvalues : ndarray of shape (m,)
+        After and before the adjustment, if there is one.
+    radii : ndarray of shape (m,)
+        The radius of each new observation. It ranks those that share the least p-value.
+    least_pvalue : float
+        The least raw p-value that a reference of this size allows.
+    level, alpha : float
+        The level of the test, and the share of the observations inside each ball.
+    adjust : str or None
+        The correction for multiple testing.
+    notes : tuple of str
+        Caveats, as in the summary.
+    sample, reference : Sample
+        The new observations, and those that they were compared with.
+    """
+
+    pvalues: Floats
+    raw_pvalues: Floats
+    radii: Floats
+    least_pvalue: float
+    level: float
+    alpha: float
+    adjust: str | None
+    reference: Sample
+    notes: tuple[str, ...] = ()
+
+    def _columns(self) -> Columns:
+        raw = {} if self.adjust is None else {"raw_pvalue": self.raw_pvalues}
+        return {"pvalue": self.pvalues, **raw, "radius": self.radii, "is_outlier": self.is_outlier}
+
+    @property
+    def outlyingness(self) -> Floats:
+        """The radius of each new observation."""
+        return self.radii.copy()
+
+    def summary(self) -> Summary:
+        """Return the new observations that do not fit the reference, with their p-values."""
+        facts = [
+            level_fact(self.level, self.adjust),
+            ("Reference", self.reference.describe()),
+            ("Least possible p-value", f"{self.least_pvalue:.3g}"),
+            ("Alpha", f"{self.alpha:g}"),
+        ]
+        notes = [*self.notes, *(f"Reference: {note}" for note in self.reference.notes)]
+        if self.adjust == "fdr_bh":
+            n_together = ceil_share(self.least_pvalue / self.level, len(self.sample))
+            if n_together > 1:
+                notes.append(
+                    f"With this reference, fdr_bh flags either none or at least {n_together}. "
+                    "To find fewer, use a larger reference or no adjustment."
+                )
+        return self._summarise("Conformal outlier test", facts, notes)
+
+    @with_shared_help
+    def plot(
+        self,
+        kind: ConformalPlot = "sample",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+        groups: GroupsLike = None,
+    ) -> Drawn:
+        """Draw the outliers.
+
+        Parameters
+        ----------
+        kind : {"sample", "scores"}
+            The flagged observations over the reference and the other new ones, or the p-values
+            with the cutoff.
+        %(plot)s
+        %(groups)s
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
+        """
+        canvas = canvas_for(self.labels, ax, color, label, groups)
+        if check_choice("kind", kind, get_args(ConformalPlot)) == "scores":
+            return plot_pvalues(self.pvalues, self.level, self._marks(), canvas)
+        require_floats(self.sample.values.size + self.reference.values.size, "The plot")
+        both = replace(
+            self.sample,
+            values=np.concatenate([self.sample.values, self.reference.values]),
+            labels=np.concatenate([self.labels.astype(object), np.full(len(self.reference), "")]),
+        )
+        centre = trace(both.layout, self.reference.weighted_mean(), "mean of the reference")
+        if canvas.groups is not None:
+            canvas = replace(
+                canvas, groups=canvas.groups.extended("reference", len(self.reference))
+            )
+        return plot_flagged(both, self._flagged_rows(), centre, canvas)
+
+
+@dataclass(frozen=True, eq=False)
+class _Ranks:
+    """The new observations' radii, and how many of `n_compared` others have one as large."""
+
+    radii: Floats
+    n_as_large: Floats
+    n_compared: int
+
+
+def _pooled_ranks(
+    new: Sample, reference: Sample, alpha: float, metric: Metric, parallel: Parallel
+) -> _Ranks:
+    """Pool each new observation in turn with the reference, and rank its radius."""
+    n = len(reference)
+    # A ball holds its centre, so it must hold two observations to have a radius.
+    k = min(max(ceil_share(alpha, n + 1), 2), n)
+    inner, outer = kth_neighbour(reference, reference, metric, [k - 1, k], parallel).T
+
+    def rank(distances: Floats) -> Floats:
+        radii = radii_of(distances, k - 1)
+        # A newcomer inside a ball shrinks it, but not beyond the neighbour that was last but one.
+        pooled_radii = np.clip(distances, inner, outer)
+        is_as_large = pooled_radii >= (1 - TIE_TOLERANCE) * radii[:, None]
+        return np.column_stack([radii, np.count_nonzero(is_as_large, axis=1)])
+
+    radii, n_as_large = map_distances(rank, new, reference, metric, parallel).T
+    return _Ranks(radii, n_as_large, n)
+
+
+def _split_ranks(
+    new: Sample, reference: Sample, alpha: float, metric: Metric, parallel: Parallel, rng: Seed
+) -> _Ranks:
+    """Measure radii against a random half of the reference, and rank them in the other half."""
+    shuffled = np.random.default_rng(rng).permutation(len(reference))
+    neighbours = reference[shuffled[: len(reference) // 2]]
+    compared = reference[shuffled[len(reference) // 2 :]]
+    ks = [ceil_share(alpha, len(neighbours))]
+    radii = kth_neighbour(new, neighbours, metric, ks, parallel)[:, 0]
+    others = np.sort(kth_neighbour(compared, neighbours, metric, ks, parallel)[:, 0])
+    n_smaller = np.searchsorted(others, (1 - TIE_TOLERANCE) * radii)
+    return _Ranks(radii, len(others) - n_smaller.astype(float), len(others))
+
+
+def _check_reference_size(n: int, n_new: int, level: float, adjust: str | None) -> None:
+    """Refuse a reference so small that nothing could be flagged."""
+    least_multiplier = 1.0
+    if adjust in ("bonferroni", "holm"):
+        least_multiplier = n_new
+    elif adjust == "fdr_by":
+        least_multiplier = float(np.sum(1 / np.arange(1, n_new + 1)))
+    needed = max(ceil_share(least_multiplier / level, 1) - 1, 2)
+    if adjust == "fdr_bh":
+        needed = 2 * needed - 1
+    if n < needed:
+        test = f"level={level:g}"
+        if adjust is not None:
+            test += f" with adjust={adjust!r} for {n_new} new observations"
+        raise ValueError(
+            f"With a reference of {n} observations, nothing could be flagged: {test} needs at "
+            f"least {needed}. Give a larger reference or a higher level."
+        )
+
+
+@with_shared_help
+def conformal_outliers(
+    new: SampleLike,
+    reference: SampleLike,
+    level: float = 0.05,
+    *,
+    adjust: ConformalAdjustment | None = None,
+    alpha: float = 0.1,
+    metric: Metric = "l2",
+    grid: GridLike | None = None,
+    rng: Seed = 0,
+    workers: Workers = None,
+    progress: bool | None = None,
+) -> ConformalOutliers:
+    r"""Test whether new observations come from the law of a clean reference sample.
+
+    Each new observation is pooled with the n of the reference, and all n + 1 get their
+    alpha-radius r in the pool. Its p-value is
+
+    .. math:: p = \frac{1 + \#\{i : r_i \ge r_{new}\}}{n + 1}.
+
+    If it and the reference are exchangeable, as independent draws from one law are, then
+    :math:`P(p \le a) \le a` for every a, whatever that law. The probability is over the reference
+    too. Outliers in the reference cost power. Removing regular observations from it, as trimming
+    does, voids the guarantee.
+
+    Parameters
+    ----------
+    new : Sample or array_like
+        The observations to test, or one without its leading axis. Named axes, channels and columns
+        are matched to those of the reference.
+    reference : Sample or array_like
+        Regular observations: at least ``1 / level - 1``.
+    level : float
+        The chance that a regular observation is flagged.
+    adjust : {"bonferroni", "holm", "fdr_bh", "fdr_by"}, optional
+        Hold the level for the chance of any false alarm (the first two) or for the false discovery
+        rate. "fdr_bh" measures radii against a random half of the reference and ranks them in the
+        other half, for which Bates et al. (2023) prove it valid.
+    alpha : float
+        The share of the observations inside each ball. Groups larger than that count as regular.
+    metric : {"l2", "l1", "sup"} or callable
+        The distance between two observations. A callable takes two arrays, and must be symmetric.
+    %(grid)s
+    rng : int or Generator
+        The seed of the split for "fdr_bh". Nothing else is random.
+    %(threads)s
+    %(progress)s
+
+    Returns
+    -------
+    ConformalOutliers
+        The ``pvalues`` of the new observations, and the labels of the ``outliers``.
+
+    Examples
+    --------
+    >>> import robfda
+    >>> reference = [[v, v] for v in range(19)]
+    >>> robfda.conformal_outliers([[9, 9], [40, 40]], reference).pvalues.tolist()
+    [1.0, 0.05]
+    """
+    level = check_level(level)
+    alpha = check_share("alpha", alpha)
+    if adjust is not None:
+        check_choice("adjust", adjust, get_args(ConformalAdjustment))
+    check_metric(metric, "conformal_outliers")
+    sample, regular = with_reference(new, reference, grid)
+    _check_reference_size(len(regular), len(sample), level, adjust)
+
+    parallel = Parallel(workers, progress)
+    if adjust == "fdr_bh":
+        ranks = _split_ranks(sample, regular, alpha, metric, parallel, rng)
+    else:
+        ranks = _pooled_ranks(sample, regular, alpha, metric, parallel)
+    raw_pvalues = (1 + ranks.n_as_large) / (1 + ranks.n_compared)
+    pvalues = adjusted_pvalues(raw_pvalues, level, adjust)
+    if adjust is not None:
+        # These p-values often equal the level exactly, which rounding must not spoil.
+        pvalues = pvalues.round(14)
+    return ConformalOutliers(
+        sample=sample,
+        reference=regular,
+        is_outlier=pvalues <= level,
+        pvalues=pvalues,
+        raw_pvalues=raw_pvalues,
+        radii=ranks.radii,
+        least_pvalue=1 / (1 + ranks.n_compared),
+        level=level,
+        alpha=alpha,
+        adjust=adjust,
+        notes=(
+            *alpha_caveats(alpha, level),
+            *replicate_caveats(regular, "In a reference they can cause false alarms"),
+        ),
+    )

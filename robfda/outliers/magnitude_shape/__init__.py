@@ -1,0 +1,1 @@
+"""The magnitude-shape plot, with its outlyingness and its robust covariance."""

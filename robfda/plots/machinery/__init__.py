@@ -1,0 +1,1 @@
+"""What all plots are made with: the canvas, legends, lines, points and images."""

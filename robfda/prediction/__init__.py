@@ -1,0 +1,1 @@
+"""Predict a number or a class from a function."""

@@ -1,0 +1,103 @@
+"""The radius of an observation within each class, and how usual that radius is there."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from robfda.distances.metrics import Metric, map_distances
+from robfda.distances.radii import radii_of
+from robfda.numerics.arrays import Bools, Floats, Ints, ratio
+from robfda.numerics.normal_fit import fit_normal
+from robfda.parallel.runner import Parallel
+from robfda.samples.sample import Sample
+
+# The numbers of neighbours that cross-validation tries.
+CANDIDATES = (1, 2, 3, 5, 8, 12, 20, 35)
+# A member is trimmed if its radius in its own class is this many times that in another.
+_TRIMMING_RATIO = 1.25
+# A smaller class takes the spread of its log radii from all classes together.
+_LEAST_FOR_OWN_LAW = 8
+# The spread of the log radii is read from their median and this quantile.
+_UPPER_QUANTILE = 0.85
+_LEAST_SPREAD = 0.05
+
+
+def _nearest(distances: Floats, count: int) -> Floats:
+    return np.sort(np.partition(distances, count - 1, axis=1)[:, :count], axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Classes:
+    """A training sample, the number of each observation's class, and which ones count."""
+
+    sample: Sample
+    codes: Ints
+    is_kept: Bools
+    metric: Metric
+    parallel: Parallel
+
+    def radii(self, counts: Sequence[int], new: Sample | None = None) -> Floats:
+        """Return the mean distance to so many nearest members, as (counts, observations, classes).
+
+        Without `new` observations these are the training ones, each without itself.
+        """
+        queries = self.sample if new is None else new
+        radii = np.empty((len(counts), len(queries), self.codes.max() + 1))
+        for number in range(radii.shape[-1]):
+            is_member = self.is_kept & (self.codes == number)
+            members = self.sample[is_member]
+            # A member is its own nearest neighbour, so one more is needed.
+            depth = min(max(counts) + 1, len(members))
+            nearest = map_distances(
+                partial(_nearest, count=depth), queries, members, self.metric, self.parallel
+            )
+            if new is None:
+                nearest[is_member, 0] = np.inf
+            for row, count in zip(radii, counts, strict=True):
+                row[:, number] = radii_of(nearest, min(count, max(len(members) - 1, 1)), power=1)
+        return radii
+
+
+def best_count(radii: Floats, codes: Ints) -> int:
+    """Return which of several radii classify best; of equals, that with the most neighbours."""
+    n_right = np.count_nonzero(radii.argmin(axis=-1) == codes, axis=-1)
+    return int(np.flatnonzero(n_right == n_right.max())[-1])
+
+
+def own_radii(radii: Floats, codes: Ints) -> Floats:
+    """Return each observation's radius in its own class."""
+    return np.take_along_axis(radii, codes[:, None], axis=1)[:, 0]
+
+
+def to_keep(radii: Floats, codes: Ints) -> Bools:
+    """Trim the members that lie clearly nearer to another class, but keep half of each class."""
+    excess = ratio(own_radii(radii, codes), np.maximum(radii.min(axis=1), np.finfo(float).tiny))
+    is_kept = excess <= _TRIMMING_RATIO
+    for number in np.unique(codes):
+        is_member = codes == number
+        is_kept[is_member] |= excess[is_member] <= np.quantile(
+            excess[is_member], 0.5, method="lower"
+        )
+    return is_kept
+
+
+def class_pvalues(radii: Floats, of_members: Floats, codes: Ints) -> Floats:
+    """Return the chance of a radius as large in each class, given those of its members.
+
+    A normal law is fitted to the upper half of the members' log radii.
+    """
+    is_usable = np.isfinite(of_members) & (of_members > 0)
+    pvalues = np.asarray(radii == 0, dtype=float)  # This stands if all members are copies.
+    for number in range(radii.shape[1]):
+        own = np.log(of_members[is_usable & (codes == number)])
+        known = own if len(own) >= _LEAST_FOR_OWN_LAW else np.log(of_members[is_usable])
+        if len(known) < 2:
+            continue
+        fit = fit_normal(known, (0.5, _UPPER_QUANTILE), _LEAST_SPREAD)
+        if 0 < len(own) < _LEAST_FOR_OWN_LAW:
+            fit = replace(fit, location=float(np.median(own)))
+        with np.errstate(divide="ignore"):
+            pvalues[:, number] = fit.pvalues(np.log(radii[:, number]))
+    return pvalues

@@ -1,0 +1,1 @@
+"""Robust regression of a number on a function."""

@@ -1,0 +1,1 @@
+"""Align curves in time. Start with `register.py`."""

@@ -1,0 +1,1 @@
+"""Robust smoothing splines. Start with `smooth.py`."""
