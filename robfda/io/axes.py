@@ -49,10 +49,8 @@ def read_axis_like(points: object, times: Axis) -> Axis:
     return dates_for(axis if is_in_utc else axis.astype(object), times)
 
 
-def read_grid(grid: GridLike | None) -> list[Axis | None] | None:
+def read_grid(grid: GridLike) -> list[Axis | None]:
     """Return the argument ``grid=`` as a list of axes."""
-    if grid is None:
-        return None
     if isinstance(grid, tuple | list) and any(axis is None or np.ndim(axis) for axis in grid):
         return [None if axis is None else read_points(axis) for axis in grid]
     return [read_points(grid)]

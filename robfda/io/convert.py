@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
-from robfda.arguments import is_from
+from robfda.arguments import a_type, is_from
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike, read_grid
 from robfda.io.containers import from_fdatabasis, from_fdatagrid, from_xarray
@@ -29,6 +29,9 @@ def as_sample(
     grid: GridLike | None = None,
     *,
     labels: LabelsLike | str | None = None,
+    observations: Literal["rows", "columns"] | None = None,
+    drop: str | int | Sequence[str | int] | None = None,
+    na_values: str | float | Sequence[str | float] | None = None,
     quadrature: Quadrature | None = None,
     missing: MissingPolicy = "raise",
     axis_names: str | Sequence[str | None] | None = None,
@@ -55,6 +58,13 @@ def as_sample(
     labels : array_like or str, optional
         One label per observation, or the name of a table's column that holds them, or a list of
         such names. By default the data's own, or else the position, from 0.
+    observations : {"rows", "columns"}, optional
+        For a table: whether each row or each column is an observation. By default each row is, and
+        a table that looks otherwise is refused.
+    drop : str, int or sequence of them, optional
+        For a table: the columns to leave out.
+    na_values : str, float or sequence of them, optional
+        For a table: the values that mark a gap.
     quadrature : {"trapezoid", "unit"} or array_like, optional
         The weights :math:`w_j`: the trapezoid rule, all 1, or your own. By default the trapezoid
         rule, but a `Sample` keeps its own.
@@ -84,6 +94,10 @@ def as_sample(
     elif component_names is not None:
         raise TypeError("component_names is another name for channel_names. Pass only one.")
     source = unwrap(data)
+    for_tables = {"observations": observations, "drop": drop, "na_values": na_values}
+    for name, given in for_tables.items():
+        if given is not None and not is_table(source):
+            raise TypeError(f"{name}= is for tables with named columns, not {a_type(source)}.")
     if isinstance(source, Sample):
         if not len(source):
             raise ValueError(EMPTY)
@@ -98,23 +112,23 @@ def as_sample(
         domain = source.require_grid("Setting a grid, a quadrature or names")
         raw = to_raw(source)
         quadrature = domain.quadrature if quadrature is None else quadrature
-    elif labels is not None and is_table(source) and (names := _label_columns(source, labels)):
-        raw = unpack(source, grid, label_columns=names)
     else:
-        raw = unpack(source, grid)
-        if labels is not None:
+        raw = unpack(source, grid, labels=labels, **for_tables)
+        if labels is not None and not _names_columns(labels, source):
             raw = with_labels(raw, labels)
+        if observations == "columns" and isinstance(grid, str | int):  # It named a column.
+            grid = None
     raw = with_options(raw, grid, axis_names, value_name)
     if channel_names is not None:
         raw = replace(raw, channels=channel_names)
     return build_sample(raw, "trapezoid" if quadrature is None else quadrature, missing)
 
 
-def _label_columns(table: Any, labels: object) -> list[str]:
-    """Return the columns of a table that ``labels=`` names."""
-    if isinstance(labels, str):
-        return [labels]
-    return label_names(labels, as_pandas(table).columns) if isinstance(labels, list) else []
+def _names_columns(labels: object, data: object) -> bool:
+    """Tell whether ``labels=`` picks columns of a table, rather than holding the labels."""
+    if not is_table(data):
+        return False
+    return isinstance(labels, str | bool) or bool(label_names(labels, as_pandas(data).columns))
 
 
 def has_kept_gaps(x: object) -> bool:
@@ -163,7 +177,7 @@ def with_options(
 ) -> RawSample:
     """Put the user's grid and names in place of the data's own."""
     if grid is not None:
-        raw = with_grid(raw, read_grid(grid) or [])
+        raw = with_grid(raw, read_grid(grid))
     if axis_names is not None:
         raw = replace(raw, axis_names=[axis_names] if isinstance(axis_names, str) else axis_names)
         if raw.axis_keys is not None and not any(raw.axis_keys):
@@ -180,20 +194,31 @@ def unwrap(data: object) -> Any:
     return from_fdatabasis(data) if is_from(data, "skfda", "FDataBasis") else data
 
 
-def unpack(data: object, grid: GridLike | None, *, label_columns: Sequence[str] = ()) -> RawSample:
+def _unpack_table(
+    data: object, drop: Any = None, na_values: Any = None, **options: Any
+) -> RawSample:
+    # They need pandas.
+    from robfda.io.options import ReadOptions, as_list
+    from robfda.io.tables.frames import from_frame
+
+    settled = ReadOptions(drop=as_list(drop), na_values=as_list(na_values), **options)
+    try:
+        return from_frame(data, settled)
+    except ValueError as error:
+        raise ValueError(f"as_sample cannot read the table. {error}") from error.__cause__
+
+
+def unpack(data: object, grid: GridLike | None, **table_options: Any) -> RawSample:
     """Take the values out of their container, with its grid, labels and names.
 
     `grid` is the one that the values will be put on, if the data need not supply it.
     """
     if is_plain_array(data):
         return RawSample(real_array(data))
-    axes = read_grid(grid)
     if is_table(data):
-        from robfda.io.tables.frames import from_frame  # It needs pandas.
-
-        return from_frame(data, axes, label_columns)
+        return _unpack_table(data, grid=grid, **table_options)
     if is_from(data, "xarray", "DataArray", "Dataset"):
-        return from_xarray(data, None if axes is None else len(axes))
+        return from_xarray(data, None if grid is None else len(read_grid(grid)))
     if is_from(data, "skfda", "FDataGrid"):
         return from_fdatagrid(data)
     if is_from(data, "skfda", "FDataIrregular"):

@@ -13,7 +13,7 @@ from robfda.io.formats.sheets import read_sheet
 from robfda.io.formats.variables import choose_values, names_variables
 from robfda.io.options import ReadOptions
 from robfda.io.other_formats import refuse_other_format
-from robfda.io.tables.table import FileTable
+from robfda.io.tables.table import WideTable
 from robfda.io.tables.wide import wide_values
 from robfda.io.text_formats import TextFormat, find_format, read_format
 from robfda.samples.raw import RawSample
@@ -49,7 +49,7 @@ def text_format(path: Path, options: ReadOptions) -> TextFormat | None:
     return find_format(path, options)
 
 
-def read_table(path: Path, options: ReadOptions) -> FileTable:
+def read_table(path: Path, options: ReadOptions) -> WideTable:
     """Read a text file or a workbook."""
     return _WORKBOOKS.get(_suffix(path), read_delimited)(path, options)
 

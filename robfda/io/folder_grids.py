@@ -61,7 +61,7 @@ def _is_export(observation: RawSample) -> bool:
 
 def _wanted_axes(first: RawSample, options: ReadOptions) -> list[Axis | None] | None:
     """Return ``grid=`` with the first file's own axes wherever an instrument's export has them."""
-    given = read_grid(options.grid)
+    given = None if options.grid is None else read_grid(options.grid)
     if given is None or not _is_export(first):
         return given
     is_excitation_alone = len(given) == 1 and given[0] is not None

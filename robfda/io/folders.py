@@ -14,7 +14,7 @@ from robfda.io.folder_grids import on_one_grid
 from robfda.io.options import ReadOptions
 from robfda.io.other_formats import refuse_other_format
 from robfda.io.tables.columns import measurements, read_whole_grid
-from robfda.io.tables.table import FileTable
+from robfda.io.tables.table import WideTable
 from robfda.io.text_formats import read_format
 from robfda.notes import Remark
 from robfda.numerics.memory import require_floats
@@ -30,7 +30,7 @@ def _natural_order(path: Path) -> list[str | int]:
     return [int(part) if part.isdecimal() else part for part in parts]
 
 
-def _read_table(path: Path, options: ReadOptions) -> FileTable:
+def _read_table(path: Path, options: ReadOptions) -> WideTable:
     """Read a file's table, with a header unless its first cell is a number."""
     table = read_table(path, replace(options, header=options.header is not False))
     if options.header is not None or table.header is None:

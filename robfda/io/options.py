@@ -1,8 +1,11 @@
-"""The options of `read_sample`."""
+"""The options for reading a file or a table."""
 
 import codecs
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias, get_args
+
+import numpy as np
 
 from robfda.arguments import check_choice, check_count, check_flag
 from robfda.io.axes import read_grid
@@ -15,24 +18,24 @@ FileFormat: TypeAlias = Literal[
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class ReadOptions:
-    """What the user said about a file. None means: find out, or refuse if it is ambiguous."""
+    """What the user said about the data. None means: find out, or refuse if it is ambiguous."""
 
-    grid: Any
-    format: str | None
-    observations: str | None
-    labels: Any
-    drop: list[Any]
-    header: bool | None
-    skip: int
-    sep: str | None
-    decimal: str | None
-    encoding: str | None
-    dayfirst: bool | None
-    na_values: list[Any]
-    sheet: str | int | None
-    variable: str | None
-    include: str
-    mmap: bool
+    grid: Any = None
+    format: str | None = None
+    observations: str | None = None
+    labels: Any = None
+    drop: Sequence[Any] = ()
+    header: bool | None = None
+    skip: int = 0
+    sep: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    dayfirst: bool | None = None
+    na_values: Sequence[Any] = ()
+    sheet: str | int | None = None
+    variable: str | None = None
+    include: str = "ignore"
+    mmap: bool = False
 
     def __post_init__(self) -> None:
         if self.format is not None:
@@ -56,10 +59,17 @@ class ReadOptions:
         """The number of points that ``grid=`` gives for the first axis, if it gives any."""
         if self.grid is None or isinstance(self.grid, str | int):
             return None
-        first_axis = (read_grid(self.grid) or [None])[0]
+        first_axis = read_grid(self.grid)[0]
         return None if first_axis is None else len(first_axis)
 
     @property
     def missing_texts(self) -> frozenset[str]:
         """The texts that stand for a missing value, in lower case."""
         return frozenset(str(text).lower() for text in (*MISSING, *self.na_values))
+
+
+def as_list(items: Any) -> list[Any]:
+    """Return one name or value, or several, as a list."""
+    if items is None:
+        return []
+    return [items] if np.isscalar(items) else list(items)

@@ -4,24 +4,18 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Literal
-
-import numpy as np
+from typing import Literal
 
 from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import with_labels, with_options
-from robfda.io.options import FileFormat, ReadOptions
+from robfda.io.options import FileFormat, ReadOptions, as_list
 from robfda.io.tables.names import label_names
 from robfda.samples.grids import Quadrature
 from robfda.samples.labels import LabelsLike
 from robfda.samples.missing import MissingPolicy
 from robfda.samples.raw import build_sample
 from robfda.samples.sample import Sample
-
-
-def _as_list(items: Any) -> list[Any]:
-    return [items] if np.isscalar(items) else list(items)
 
 
 @with_shared_help
@@ -124,14 +118,14 @@ def read_sample(
         format=format,
         observations=observations,
         labels=labels,
-        drop=_as_list(drop),
+        drop=as_list(drop),
         header=header,
         skip=skip,
         sep=sep,
         decimal=decimal,
         encoding=encoding,
         dayfirst=dayfirst,
-        na_values=_as_list(na_values),
+        na_values=as_list(na_values),
         sheet=sheet,
         variable=variable,
         include=include,

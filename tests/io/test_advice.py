@@ -228,13 +228,12 @@ def test_folders(tmp_path):
     assert bare.shape == (1, 3, 3)
 
 
-def test_the_code_in_a_refusal_of_a_table_runs():
+def test_a_data_frame_with_observations_in_columns():
     frame = pd.read_csv(CASES / "index_then_wavelength.csv")
-    with pytest.raises(ValueError, match="look like observations") as refusal:
-        robfda.as_sample(frame)
-    mended = eval(re.search(r"pass (frame.*?\.T);", str(refusal.value))[1], {"frame": frame})
+    x = follow(partial(robfda.as_sample, frame), {}, COLUMNS)
     expected = robfda.read_sample(CASES / "index_then_wavelength.csv", **COLUMNS)
-    assert_array_equal(robfda.as_sample(mended).values, expected.values)
+    assert_array_equal(x.values, expected.values)
+    assert_array_equal(x.grid, expected.grid)
 
 
 @pytest.mark.parametrize(
@@ -245,9 +244,10 @@ def test_the_code_in_a_refusal_of_a_table_runs():
         pd.DataFrame(VALUES * 2, columns=["400", "400.1", "410"]),
     ],
 )
-def test_a_grid_settles_a_doubtful_table(frame):
-    x = follow(lambda **options: robfda.as_sample(frame, **options), {}, {"grid": GRID})
-    assert x.values.tolist() == VALUES * 2
+def test_a_doubtful_data_frame_is_settled(frame):
+    advice = {"grid": GRID} if "400" in frame else ROWS
+    assert follow(partial(robfda.as_sample, frame), {}, advice).values.tolist() == VALUES * 2
+    assert robfda.as_sample(frame, GRID).values.tolist() == VALUES * 2
 
 
 def test_arrays_and_their_gaps():

@@ -91,8 +91,8 @@ def with_cell(value):
         (with_cell(np.nan), [0, 10, 20, 30], "observation 1 at t = 20 is missing.*'interpolate'"),
         (np.ma.array(X, mask=X == 36), None, "missing"),
         (pd.DataFrame(with_cell(np.nan)).astype("Float64"), None, "missing"),
-        (pd.DataFrame(X).assign(kind=list("abc")), None, "Column 'kind'"),
-        (pd.DataFrame(X, columns=["fat", "850", "852", "854"]), None, "Column 'fat'"),
+        (pd.DataFrame(X, [7, 3, 5]).assign(kind=list("abc")), None, "Column 'kind'"),
+        (pd.DataFrame(X / 7, columns=["fat", "850", "852", "854"]), None, "Column 'fat'"),
     ],
 )
 def test_bad_data_get_an_error_that_names_the_cause(data, grid, message):
@@ -117,11 +117,11 @@ def test_dates_count_in_days_and_times_in_hours():
 
 
 @pytest.mark.parametrize("name", ["YEAR", "Unnamed: 0"])
-def test_an_identifier_column_gets_a_warning(name):
+def test_an_identifier_column_becomes_the_labels(name):
     frame = pd.DataFrame(X, columns=["JAN", "FEB", "MAR", "APR"])
     frame.insert(0, name, [1950, 1951, 1952])
-    with pytest.warns(UserWarning, match=name):
-        x = robfda.as_sample(frame)
+    x = robfda.as_sample(frame)
+    assert "read as the labels" in x.notes[0]
     assert (x.shape, x.labels.tolist()) == ((3, 4), [1950, 1951, 1952])
 
 

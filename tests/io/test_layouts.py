@@ -133,8 +133,10 @@ def test_frames_with_the_grid_in_their_index():
         (pd.Index([400, 410, 420], name="wavelength"), pd.Index([7, 9], name="sample")),
     ]:
         frame = pd.DataFrame(np.transpose(VALUES), index, columns)
-        with pytest.raises(ValueError, match=r"frame\.T"):
+        with pytest.raises(ValueError, match="observations='columns'"):
             robfda.as_sample(frame)
+        x = robfda.as_sample(frame, observations="columns")
+        assert (x.values.tolist(), x.grid.tolist()) == (VALUES, index.tolist())
         assert robfda.as_sample(frame.T).values.tolist() == VALUES
 
 

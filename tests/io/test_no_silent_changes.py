@@ -65,8 +65,8 @@ def test_a_class_column_among_counts_is_refused(path):
 @pytest.mark.parametrize("columns", [None, [f"V{k}" for k in range(1, 10)], list("abcdefghi")])
 def test_a_class_column_under_an_uninformative_header_gets_a_warning(path, columns):
     frame = pd.DataFrame(np.column_stack([X, CLASSES]), columns=columns)
-    code = advice(lambda: robfda.as_sample(frame), r"frame\.drop\(.*\)")
-    assert_allclose(robfda.as_sample(eval(code)).values, X)
+    option = advice(lambda: robfda.as_sample(frame), r"drop=\[.*\]")
+    assert_allclose(eval(f"robfda.as_sample(frame, {option})").values, X)
     frame.to_csv(path)
     assert_allclose(follow(path, r"drop=\[.*\]").values, X)
     with pytest.warns(UserWarning, match="classes, ids or positions"):
@@ -237,27 +237,26 @@ class TestEveryKindOfTable:
         assert (x.values.tolist(), x.grid.tolist()) == (X.tolist(), list(range(400, 480, 10)))
 
     def test_a_numeric_id_becomes_the_labels(self, table):
-        with pytest.warns(UserWarning, match="'id' looks like an identifier"):
-            x = robfda.as_sample(table({"id": np.arange(12) + 100, **COLUMNS}))
+        x = robfda.as_sample(table({"id": np.arange(12) + 100, **COLUMNS}))
+        assert "'id' holds numbers, and was read as the labels" in x.notes[0]
         assert (x.values.tolist(), x.labels[0]) == (X.tolist(), 100)
 
-    @pytest.mark.parametrize("column", [NAMES, X[:, 0]], ids=["text", "numbers"])
-    @pytest.mark.parametrize("pattern", [r"(?<=labels with ).*?\)", r"frame\.drop\(.*?\)"])
-    def test_the_advice_on_another_column_works(self, table, column, pattern):
-        frame = table({"fat": column, **COLUMNS})
-        code = advice(lambda: robfda.as_sample(frame), pattern)
-        mended = eval(code, {"frame": frame, "as_sample": robfda.as_sample})
-        assert robfda.as_sample(mended).values.tolist() == X.tolist()
+    @pytest.mark.parametrize("pattern", [r"labels='.*?'", r"drop=\[.*?\]"])
+    def test_the_advice_on_another_column_works(self, table, pattern):
+        frame = table({"fat": X[:, 0], **COLUMNS})
+        option = advice(lambda: robfda.as_sample(frame), pattern)
+        assert eval(f"robfda.as_sample(frame, {option})").values.tolist() == X.tolist()
 
     def test_the_advice_on_a_transposed_table_works(self, table):
         frame = table({"wavelength": GRID, **dict(zip(NAMES, X, strict=True))})
-        x = robfda.as_sample(eval(advice(lambda: robfda.as_sample(frame), r"frame\.\S*\.T")))
+        option = advice(lambda: robfda.as_sample(frame), "observations='columns'")
+        x = eval(f"robfda.as_sample(frame, {option})")
         assert (x.values.tolist(), x.grid.tolist(), x.labels.tolist()) == (X.tolist(), GRID, NAMES)
 
     def test_gaps_and_bad_values(self, table):
         with pytest.raises(ValueError, match="observation 1 at t = 400 is missing"):
             robfda.as_sample(table({"400": [1, None], "410": [1.5, 2]}))
-        with pytest.raises(ValueError, match=r"'410' holds the text 'n\.d\.' in row 1"):
+        with pytest.raises(ValueError, match=r"'410' holds 'n\.d\.' in row 1"):
             robfda.as_sample(table({"400": [1, 2], "410": ["1.5", "n.d."]}))
 
     def test_new_data_are_matched_by_column(self, table):

@@ -9,7 +9,7 @@ from robfda.io.options import ReadOptions
 from robfda.io.tables.find import find_table
 from robfda.io.tables.large import read_large_table
 from robfda.io.tables.splitting import find_separator, split_table
-from robfda.io.tables.table import FileTable
+from robfda.io.tables.table import WideTable
 from robfda.notes import Remark
 
 # The layout of a large file is found from this many bytes at its start, and some lines more.
@@ -49,7 +49,7 @@ def _encoding(path: Path) -> str:
     return "utf-8"
 
 
-def _read(path: Path, encoding: str, options: ReadOptions) -> FileTable:
+def _read(path: Path, encoding: str, options: ReadOptions) -> WideTable:
     with path.open(encoding=encoding, newline="") as file:
         lines = file.readlines(_HEAD_BYTES)
         lines += [file.readline() for _ in range(_HEAD_LINES + options.skip)]
@@ -111,7 +111,7 @@ def read_text(path: Path, options: ReadOptions, n_characters: int = -1) -> str:
         return file.read(n_characters)
 
 
-def read_delimited(path: Path, options: ReadOptions) -> FileTable:
+def read_delimited(path: Path, options: ReadOptions) -> WideTable:
     """Read a CSV, TSV or space-separated file."""
     require_file_memory(path.stat().st_size, path)
     encoding = options.encoding or _encoding(path)

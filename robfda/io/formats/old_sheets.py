@@ -17,7 +17,7 @@ from robfda.io.formats.sheets import (
     read_sheet,
 )
 from robfda.io.options import ReadOptions
-from robfda.io.tables.table import FileTable
+from robfda.io.tables.table import WideTable
 
 # A compound document, or the bare stream of a version before Excel 5.
 _SIGNATURES = (b"\xd0\xcf\x11\xe0", b"\x09\x00", b"\x09\x02", b"\x09\x04", b"\x09\x08")
@@ -47,7 +47,7 @@ def _read_cells(book: Any, position: int) -> Sheet:
     return sheet
 
 
-def read_old_sheet(path: Path, options: ReadOptions) -> FileTable:
+def read_old_sheet(path: Path, options: ReadOptions) -> WideTable:
     """Read one sheet. Instruments also give this suffix to text files and to newer workbooks."""
     with path.open("rb") as file:
         start = file.read(4)

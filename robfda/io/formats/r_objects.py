@@ -5,17 +5,16 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from robfda.io.axes import read_grid, read_points
 from robfda.io.containers import from_xarray
 from robfda.io.options import ReadOptions
-from robfda.io.tables.cells import NumberStyle
 from robfda.io.tables.columns import file_labels
+from robfda.io.tables.frames import table_of
 from robfda.io.tables.headers import read_headers
 from robfda.io.tables.names import label_names
-from robfda.io.tables.table import FileTable, TextCell
+from robfda.io.tables.table import WideTable
 from robfda.io.tables.wide import wide_values
 from robfda.notes import Remark
 from robfda.numerics.arrays import Floats
@@ -181,34 +180,17 @@ def from_functional(data: Functional, options: ReadOptions) -> RawSample:
     return replace(raw, notes=(Remark(f"Format: R, class {data.r_class}."), *notes))
 
 
-def _cell_text(cell: Any) -> str:
-    return "" if cell is np.ma.masked or pd.isna(cell) else str(cell).removesuffix(".0")
-
-
-def _as_table(header: list[str], columns: list[NDArray[Any]], options: ReadOptions) -> FileTable:
-    """Return columns as the table that a CSV file of them would hold, with rows for lines."""
-    style = NumberStyle(".", False, options.missing_texts)
+def _as_table(header: list[str], columns: list[NDArray[Any]], options: ReadOptions) -> WideTable:
     numbers: Floats = np.empty((len(columns[0]), len(columns)))
-    texts = {}
-    first_text = {}
+    as_text = {}
     for k, column in enumerate(columns):
-        is_numeric = column.dtype.kind in "biuf" and not options.na_values
-        if is_numeric:
-            numbers[:, k] = plain(column)
         # The first column may be labels, and so may integers too long for a float.
-        if is_numeric and k and column.dtype != np.int64:
-            continue
-        if options.observations == "columns":
-            column = local_times(column)
-        texts[k] = [_cell_text(cell) for cell in column]
-        if not is_numeric:
-            numbers[:, k] = style.read_all(texts[k])
-            words = (TextCell(i, c) for i, c in enumerate(texts[k], start=1) if style.is_text(c))
-            if word := next(words, None):
-                first_text[k] = word
-    return FileTable(
-        header, numbers, texts, first_text, style, list(range(len(header))), 1, False, ()
-    )
+        if k and column.dtype.kind in "biuf" and column.dtype != np.int64 and not options.na_values:
+            numbers[:, k] = plain(column)
+        else:
+            column = column.astype(float) if column.dtype.kind == "b" else column
+            as_text[k] = local_times(column) if options.observations == "columns" else column
+    return table_of(header, numbers, as_text, replace(options, decimal=None))
 
 
 def as_frame(value: Any) -> Frame | None:
@@ -288,4 +270,4 @@ def from_named_array(array: Any, options: ReadOptions) -> RawSample:
         return from_xarray(array, None)
     if options.n_grid_points is not None:
         array = array.drop_vars(array.dims[1], errors="ignore")
-    return from_xarray(array, len(read_grid(options.grid) or [None]))
+    return from_xarray(array, len(read_grid(options.grid)))

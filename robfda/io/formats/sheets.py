@@ -17,7 +17,7 @@ from robfda.extras import require_extra
 from robfda.io.limits import require_file_memory
 from robfda.io.options import ReadOptions
 from robfda.io.tables.find import find_table
-from robfda.io.tables.table import FileTable, Row
+from robfda.io.tables.table import Row, WideTable
 from robfda.notes import warn_user
 from robfda.report.text import listing
 
@@ -179,7 +179,7 @@ def _as_rows(cells: dict[Place, str], path: Path) -> list[Row]:
     return list(rows.values())
 
 
-def read_sheet(path: Path, options: ReadOptions) -> FileTable:
+def read_sheet(path: Path, options: ReadOptions) -> WideTable:
     """Read one sheet of an xlsx file."""
     require_extra("openpyxl", "xlsx", "Reading xlsx")
     with _damage_explained(), zipfile.ZipFile(path) as archive:
@@ -198,7 +198,7 @@ def read_sheet(path: Path, options: ReadOptions) -> FileTable:
     return cells_table(sheet.cells | formulas, path, options)
 
 
-def cells_table(cells: dict[Place, str], path: Path, options: ReadOptions) -> FileTable:
+def cells_table(cells: dict[Place, str], path: Path, options: ReadOptions) -> WideTable:
     """Find the table among the filled cells of a sheet."""
     if not cells:
         raise ValueError("It holds no table: it is empty.")

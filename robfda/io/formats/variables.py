@@ -13,8 +13,8 @@ from robfda.io.limits import require_file_memory
 from robfda.io.options import ReadOptions
 from robfda.io.tables.names import names_identifier
 from robfda.io.tables.suspects import (
+    LONG,
     has_a_row_per_measurement,
-    refuse_long_table,
     unlike_columns,
     warn_of_suspects,
 )
@@ -113,7 +113,7 @@ def _with_found_grid(raw: RawSample, variables: Variables, options: ReadOptions)
         notes: list[str] = [Remark("No variable gives the grid, so it is evenly spaced on [0, 1].")]
         if raw.values.ndim == 2:
             if options.observations is None and has_a_row_per_measurement(raw.values):
-                raise refuse_long_table("observations='rows'")
+                raise ValueError(LONG)
             suspects = unlike_columns(raw.values)
             notes += warn_of_suspects(suspects, "load the array and pass the rest to as_sample")
         return replace(raw, notes=tuple(notes))

@@ -24,14 +24,14 @@ from robfda.io.tables.suspects import (
     warn_of_summaries,
     warn_of_suspects,
 )
-from robfda.io.tables.table import FileTable
+from robfda.io.tables.table import WideTable
 from robfda.notes import Remark
 from robfda.report.text import plural
 from robfda.samples.grids import is_monotone
 from robfda.samples.raw import RawSample
 
 
-def _grid_column(table: FileTable, columns: list[int], options: ReadOptions) -> int | None:
+def _grid_column(table: WideTable, columns: list[int], options: ReadOptions) -> int | None:
     if isinstance(options.grid, str | int):
         return named_column(table, options.grid, "grid")
     first = columns[0]
@@ -57,7 +57,7 @@ def _grid_column(table: FileTable, columns: list[int], options: ReadOptions) -> 
     return None
 
 
-def _grid_copies(table: FileTable, grid_column: int, columns: list[int]) -> set[int]:
+def _grid_copies(table: WideTable, grid_column: int, columns: list[int]) -> set[int]:
     """Return the columns in which an instrument repeats the grid before each observation."""
     name = column_name(table, grid_column)
     points = table.numbers[:, grid_column]
@@ -73,9 +73,9 @@ def _grid_copies(table: FileTable, grid_column: int, columns: list[int]) -> set[
     return copies
 
 
-def _starts_with_row_names(table: FileTable, columns: list[int], options: ReadOptions) -> bool:
+def _starts_with_row_names(table: WideTable, columns: list[int], options: ReadOptions) -> bool:
     """Tell whether an unnamed first column stands before the grid."""
-    if table.header is None or len(columns) < 3 or table.header[columns[0]]:
+    if table.header is None or len(columns) < 3 or table.header[columns[0]] != "":
         return False
     if isinstance(options.grid, str | int):
         is_spare = is_row_numbers(table, columns) or columns[0] in table.first_text
@@ -91,7 +91,7 @@ def _starts_with_row_names(table: FileTable, columns: list[int], options: ReadOp
     return False
 
 
-def in_columns(table: FileTable, columns: list[int], options: ReadOptions) -> RawSample:
+def in_columns(table: WideTable, columns: list[int], options: ReadOptions) -> RawSample:
     """Take the grid from a column and the labels from the header."""
     notes = list(table.notes)
     if _starts_with_row_names(table, columns, options):
@@ -117,7 +117,7 @@ def in_columns(table: FileTable, columns: list[int], options: ReadOptions) -> Ra
             notes.append(Remark("No column gives the grid, so it is evenly spaced on [0, 1]."))
         return replace(raw, notes=tuple(notes))
 
-    cells = column_texts(table, grid_column)
+    cells = list(table.originals.get(grid_column, column_texts(table, grid_column)))
     grid = read_whole_grid(cells, "The grid column", table, options)
     name = table.header[grid_column] if table.header else ""
     return replace(

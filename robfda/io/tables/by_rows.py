@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from robfda.io.options import ReadOptions
 from robfda.io.tables.columns import (
     LONG_HINT,
@@ -12,11 +14,13 @@ from robfda.io.tables.columns import (
     is_row_numbers,
     measurements,
     read_grid_cells,
+    stray_columns,
 )
 from robfda.io.tables.headers import Headers
 from robfda.io.tables.label_columns import find_label_columns
 from robfda.io.tables.names import label_names, names_axis, names_identifier, names_observations
 from robfda.io.tables.suspects import (
+    LONG,
     MOST_LONG_COLUMNS,
     has_a_row_per_measurement,
     is_even,
@@ -24,21 +28,26 @@ from robfda.io.tables.suspects import (
     looks_long,
     looks_transposed,
     note_empty_columns,
-    refuse_long_table,
     suspect_columns,
     warn_of_axes,
     warn_of_summaries,
     warn_of_suspects,
 )
-from robfda.io.tables.table import FileTable
-from robfda.notes import Remark
+from robfda.io.tables.table import WideTable
+from robfda.notes import Remark, warn_user
 from robfda.samples.grids import is_monotone
 from robfda.samples.labels import Labels, tuple_labels
 from robfda.samples.raw import RawSample
 
+NO_GRID = Remark("No header gives the grid, so it is evenly spaced on [0, 1].")
+TRANSPOSED = (
+    "The columns look like observations and the rows like grid points. If so, pass "
+    f"observations='columns'; if not, observations='rows'. {LONG_HINT}"
+)
+
 
 def _starts_with_spare_row_numbers(
-    table: FileTable, columns: list[int], options: ReadOptions
+    table: WideTable, columns: list[int], options: ReadOptions
 ) -> bool:
     """Tell whether the first column only counts rows that another column labels."""
     if isinstance(options.labels, bool) or not is_row_numbers(table, columns):
@@ -50,7 +59,7 @@ def _starts_with_spare_row_numbers(
     return is_named and bool(find_label_columns(table, columns[1:], options))
 
 
-def _first_column_is_axis(table: FileTable, first: int, headers: Headers) -> bool:
+def _first_column_is_axis(table: WideTable, first: int, headers: Headers) -> bool:
     name = table.header[first] if table.header else None
     values = table.numbers[:, first]
     if names_observations(name) or not is_monotone(values):
@@ -68,18 +77,33 @@ def _first_column_is_axis(table: FileTable, first: int, headers: Headers) -> boo
     return headers.points is None and is_named_variable and is_even(values)
 
 
-def _refuse_transposed(table: FileTable, first: int, headers: Headers) -> None:
+def _is_transposed(table: WideTable, first: int, headers: Headers) -> bool:
+    """Tell whether the index of a data frame, or the first column, seems to be the grid."""
     name = table.header[first] if table.header else None
-    index = table.texts[first] if first in table.first_text else table.numbers[:, first]
-    if looks_transposed(name, index, headers) or _first_column_is_axis(table, first, headers):
-        raise ValueError(
-            "The columns look like observations and the rows like grid points. If so, pass "
-            f"observations='columns'; if not, observations='rows'. {LONG_HINT}"
-        )
+    if table.index is not None:
+        is_axis = 0 in headers.strays and names_axis(name) and is_monotone(table.numbers[:, first])
+        return is_axis or looks_transposed(table.index.name, table.index, headers)
+    cells = table.texts[first] if first in table.first_text else table.numbers[:, first]
+    return looks_transposed(name, cells, headers) or _first_column_is_axis(table, first, headers)
+
+
+def _identifier_columns(table: WideTable, columns: list[int], options: ReadOptions) -> list[int]:
+    """Return the columns that only their names and whole values give away, such as YEAR."""
+    if table.header is None or options.labels is False or options.n_grid_points == len(columns):
+        return []
+    named = [k for k in stray_columns(table, columns) if table.header[k] != ""]
+    return [k for k in named if names_identifier(table.header[k]) and is_whole(table.numbers[:, k])]
+
+
+def _warn_of_identifier(name: str, is_labels: bool) -> str:
+    fate = "used as the labels" if is_labels else "left out"
+    note = f"Column {name!r} looks like an identifier, not a measurement, and was {fate}."
+    warn_user(f"{note} To say so yourself, pass labels= or drop=; to keep it, rename it.")
+    return note
 
 
 def _refuse_strays(
-    table: FileTable,
+    table: WideTable,
     columns: list[int],
     label_columns: list[int],
     headers: Headers,
@@ -90,7 +114,7 @@ def _refuse_strays(
     if is_mostly_unnamed(table, columns):
         strays = [name for name in strays if isinstance(name, str)]
     elif headers.points is None:
-        strays = [name for name in strays if names_identifier(name) or names_axis(name)]
+        return
     if not strays or options.n_grid_points == len(columns):
         return
     way_out = f"drop={[*options.drop, *strays]!r}"
@@ -106,13 +130,18 @@ def _refuse_strays(
     )
 
 
-def _read_labels(table: FileTable, label_columns: list[int]) -> Labels | None:
-    levels = [file_labels(column_texts(table, column)) for column in label_columns]
+def _read_labels(table: WideTable, label_columns: list[int]) -> Labels | None:
+    levels = [
+        np.asarray(table.originals[k])
+        if k in table.originals
+        else file_labels(column_texts(table, k))
+        for k in label_columns
+    ]
     if len(levels) > 1:
         rows = zip(*(level.tolist() for level in levels), strict=True)
         names = [table.header[k] or None if table.header else None for k in label_columns]
         return tuple_labels(rows, names)
-    return levels[0] if levels else None
+    return levels[0] if levels else table.index
 
 
 def _note_numeric_labels(name: str | int) -> str:
@@ -120,7 +149,7 @@ def _note_numeric_labels(name: str | int) -> str:
     return Remark(note) if isinstance(name, int) or names_identifier(name) else note
 
 
-def in_rows(table: FileTable, columns: list[int], options: ReadOptions) -> RawSample:
+def in_rows(table: WideTable, columns: list[int], options: ReadOptions) -> RawSample:
     """Take the grid from the header and the labels from a column."""
     notes = list(table.notes)
     if _starts_with_spare_row_numbers(table, columns, options):
@@ -132,9 +161,13 @@ def in_rows(table: FileTable, columns: list[int], options: ReadOptions) -> RawSa
     # This comes first, since the ids of a long table would be refused as unnamed labels.
     may_be_long = is_layout_unsaid and len(columns) <= MOST_LONG_COLUMNS
     if may_be_long and not table.header and has_a_row_per_measurement(table.numbers[:, columns]):
-        raise refuse_long_table("observations='rows'")
+        raise ValueError(LONG)
     label_columns = find_label_columns(table, columns, options)
     columns = [k for k in columns if k not in label_columns]
+    identifiers = _identifier_columns(table, columns, options)
+    if table.index is None:
+        label_columns = label_columns or identifiers[:1]
+    columns = [k for k in columns if k not in identifiers]
     names = [column_name(table, k) for k in columns]
     headers = Headers(None, [])
     if table.header is not None:
@@ -145,14 +178,16 @@ def in_rows(table: FileTable, columns: list[int], options: ReadOptions) -> RawSa
         and table.header
         and looks_long(table.numbers[:, columns], labels, names, headers)
     ):
-        raise refuse_long_table("observations='rows'")
+        raise ValueError(LONG)
     if is_layout_unsaid:
         # After the row numbers of R or pandas, the next column may be the grid.
         after_numbers = is_numbered and 0 in headers.strays and names_axis(names[0])
-        _refuse_transposed(table, columns[0] if after_numbers else first, headers)
+        if _is_transposed(table, columns[0] if after_numbers else first, headers):
+            raise ValueError(TRANSPOSED)
     values = measurements(table, columns)
     _refuse_strays(table, columns, label_columns, headers, options)
 
+    notes += [_warn_of_identifier(column_name(table, k), k in label_columns) for k in identifiers]
     if options.labels is not False:  # That says that every column is a measurement.
         suspects = [names[k] for k in suspect_columns(values, names, headers)]
         notes += warn_of_suspects(suspects, f"pass drop={[*options.drop, *suspects]!r}")
@@ -166,7 +201,7 @@ def in_rows(table: FileTable, columns: list[int], options: ReadOptions) -> RawSa
     if options.grid is None:
         notes += headers.notes
         if headers.points is None:
-            notes.append(Remark("No header gives the grid, so it is evenly spaced on [0, 1]."))
+            notes.append(NO_GRID)
     raw = RawSample(
         values=values,
         labels=labels,

@@ -15,7 +15,7 @@ from robfda.io.tables.header_row import (
     refuse_second_header,
 )
 from robfda.io.tables.names import label_names
-from robfda.io.tables.table import FileTable, Row, TextCell
+from robfda.io.tables.table import Row, TextCell, WideTable
 from robfda.notes import Remark
 from robfda.numerics.arrays import Floats
 from robfda.report.text import plural
@@ -89,7 +89,7 @@ def _read_body(body: list[Row], style: NumberStyle) -> tuple[Floats, dict[int, T
         values[2:] = style.read_all(cells[2:])
         for k in np.flatnonzero(np.isnan(values)).tolist():
             if k not in first_text and style.is_text(cells[k]):
-                first_text[k] = TextCell(line, cells[k])
+                first_text[k] = TextCell(f"on line {line}", cells[k])
     return numbers, first_text
 
 
@@ -99,7 +99,7 @@ def _in_columns(row: Row, places: list[int]) -> Row:
     return Row(row.line, cells[: len(places)] if is_contiguous else [cells[k] for k in places])
 
 
-def find_table(rows: list[Row], separator: str, options: ReadOptions) -> FileTable:
+def find_table(rows: list[Row], separator: str, options: ReadOptions) -> WideTable:
     """Read the rows of a text file or a sheet."""
     missing = options.missing_texts
     rows = [row for row in rows if row.line > options.skip and any(row.cells)]
@@ -156,7 +156,7 @@ def find_table(rows: list[Row], separator: str, options: ReadOptions) -> FileTab
     numbers, first_text = _read_body(body, style)
     named = [k for k, name in enumerate((names or [])[:_LEADING_COLUMNS]) if not is_number(name)]
     named += [k for k, name in enumerate(names or []) if name in mentioned]
-    return FileTable(
+    return WideTable(
         header=names,
         numbers=numbers,
         texts={k: [row.cells[k] for row in body] for k in {0, *first_text, *named}},

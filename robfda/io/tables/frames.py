@@ -1,97 +1,67 @@
-"""Wide tables in memory: a row per observation, a column per grid point."""
+"""Turn a data frame into the table that a file of it would hold."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+import re
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from robfda.io.axes import read_points
-from robfda.io.tables.headers import Headers, read_headers, spelling, stray_positions
+from robfda.io.options import ReadOptions
+from robfda.io.tables.by_rows import NO_GRID, TRANSPOSED
+from robfda.io.tables.cells import NumberStyle
+from robfda.io.tables.columns import measurements
 from robfda.io.tables.levels import from_header_levels
-from robfda.io.tables.names import names_axis, names_identifier, names_observations
-from robfda.io.tables.suspects import (
-    is_whole,
-    looks_long,
-    looks_transposed,
-    note_empty_columns,
-    refuse_long_table,
-    suspect_columns,
-    warn_of_axes,
-    warn_of_suspects,
-)
-from robfda.notes import Remark, warn_user
+from robfda.io.tables.names import label_names, names_axis, names_observations
+from robfda.io.tables.table import TextCell, WideTable
+from robfda.io.tables.wide import wide_values
 from robfda.numerics.arrays import Floats
 from robfda.numerics.memory import require_floats
 from robfda.report.text import listing
 from robfda.samples.dataframes import as_pandas
-from robfda.samples.grids import Axis, is_monotone
 from robfda.samples.raw import RawSample
-from robfda.samples.values import real_array
-
-_LONG_HINT = "For a table with a row per measurement, use from_long."
 
 
-@dataclass(frozen=True)
-class _Advice:
-    """Code that mends a table, in the words of the library that it came from."""
-
-    is_pandas: bool
-    identifiers: Sequence[Any] = ()
-
-    def drop(self, names: list[Any]) -> str:
-        return f"frame.drop(columns={names!r})" if self.is_pandas else f"frame.drop({names!r})"
-
-    def label_or_drop(self, name: Any, all_names: list[Any]) -> str:
-        if self.is_pandas:
-            label = f"frame.set_index({name!r})"
-        else:
-            label = f"as_sample(frame, labels={name!r})"
-        return f"Make it the labels with {label}, or remove it with {self.drop(all_names)}."
-
-    def transpose(self, grid_column: Any = None) -> str:
-        frame = "frame" if self.is_pandas else "frame.to_pandas()"
-        if self.identifiers:
-            frame += f".drop(columns={self.identifiers!r})"
-        return f"{frame}.T" if grid_column is None else f"{frame}.set_index({grid_column!r}).T"
+def _cell_text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell
+    is_missing = cell is np.ma.masked or (np.ndim(cell) == 0 and pd.isna(cell))
+    return "" if is_missing else str(cell).removesuffix(".0")
 
 
-def _refuse_column(
-    name: Any, column: pd.Series, is_grid_point: bool, advice: _Advice
-) -> ValueError:
-    is_text = column.map(lambda cell: isinstance(cell, str)).to_numpy(dtype=bool)
-    as_numbers = pd.to_numeric(column[is_text].astype(object), errors="coerce")
-    if is_text.any() and (is_grid_point or as_numbers.notna().any()):
-        # These are measurements, so removing the column is no way out.
-        unreadable = as_numbers.index[as_numbers.isna()]
-        cell = column[is_text][as_numbers.isna().to_numpy()].tolist() or column[is_text].tolist()
-        where = f" in row {unreadable[0]}" if len(unreadable) else ""
-        return ValueError(
-            f"Column {name!r} holds the text {cell[0]!r}{where}. Convert it to numbers; when "
-            "reading the file, name the decimal mark and the texts that mark a gap."
-        )
-    kind = "text" if is_text.any() else column.dtype
-    return ValueError(
-        f"Column {name!r} holds {kind} values ({listing(column.head(3))}), not measurements. "
-        f"{advice.label_or_drop(name, [name])} {_LONG_HINT}"
-    )
+def table_of(
+    header: list[Any] | None, numbers: Floats, columns: Mapping[int, Any], options: ReadOptions
+) -> WideTable:
+    """Return a table of `numbers`, in which some `columns` are read as text and overwrite them."""
+    style = NumberStyle(options.decimal or ".", False, options.missing_texts)
+    texts = {k: [_cell_text(cell) for cell in column] for k, column in columns.items()}
+    first_text = {}
+    for k, cells in texts.items():
+        numbers[:, k] = style.read_all(cells)
+        row = next((row for row, cell in enumerate(cells) if style.is_text(cell)), None)
+        if row is not None:
+            first_text[k] = TextCell(f"in row {row} (counted from 0)", cells[row])
+    return WideTable(header, numbers, texts, first_text, style)
 
 
-def _measurements(frame: pd.DataFrame, advice: _Advice) -> Floats:
-    require_floats(2 * frame.size, "Converting the table")
-    if all(dtype.kind in "iuf" for dtype in set(frame.dtypes)):
-        return np.array(frame.to_numpy(dtype=float, na_value=np.nan), order="C")
-    columns = []
-    for position, (name, column) in enumerate(frame.items()):
-        try:
-            if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind == "b":
-                raise TypeError(column.dtype)
-            columns.append(real_array(column.to_numpy(dtype=object)))
-        except TypeError as cause:
-            is_grid_point = position > 0 and position not in stray_positions(list(frame.columns))
-            raise _refuse_column(name, column, is_grid_point, advice) from cause
-    return np.column_stack(columns)
+def _as_table(frame: pd.DataFrame, header: list[Any] | None, options: ReadOptions) -> WideTable:
+    require_floats(3 * frame.size, "Converting the table")
+    is_numeric = np.array([dtype.kind in "iuf" and not options.na_values for dtype in frame.dtypes])
+    numbers = np.empty(frame.shape, order="F")
+    numbers[:, is_numeric] = frame.iloc[:, is_numeric].to_numpy(dtype=float, na_value=np.nan)
+    # The first column may be ids that are too long for a float.
+    columns = {k: frame.iloc[:, k] for k in {0, *np.flatnonzero(~is_numeric).tolist()}}
+    table = table_of(header, numbers, columns, options)
+    return replace(table, originals={k: columns[k] for k in table.first_text})
+
+
+def _header(frame: pd.DataFrame) -> list[Any] | None:
+    """Return the names of the columns, blank where pandas made one up, or None if all are."""
+    names = frame.columns
+    if isinstance(names, pd.RangeIndex) and (names.start, names.step) == (0, 1):
+        return None
+    return ["" if re.match(r"Unnamed: \d", str(name)) else name for name in names]
 
 
 def _refuse_renamed_duplicates(columns: pd.Index) -> None:
@@ -105,125 +75,51 @@ def _refuse_renamed_duplicates(columns: pd.Index) -> None:
         )
 
 
-def _refuse_transposed(frame: pd.DataFrame, headers: Headers, advice: _Advice) -> None:
-    first = frame.columns[0]
-    has_no_grid_on_top = _is_unnamed(frame.columns) or names_observations(frame.columns.name)
-    if 0 in headers.strays and names_axis(first):
-        is_transposed = headers.points is None or is_monotone(frame.iloc[:, 0].to_numpy())
-        transposed = advice.transpose(first)
-    else:
-        is_named = not _is_unnamed(frame.columns)
-        is_transposed = is_named and looks_transposed(frame.index.name, frame.index, headers)
-        is_transposed |= has_no_grid_on_top and names_axis(frame.index.name)
-        transposed = advice.transpose()
-    if is_transposed:
-        raise ValueError(
-            f"The columns ({listing(frame.columns, 3)}) look like observations and the rows like "
-            f"grid points. If so, pass {transposed}; if not, pass grid=. {_LONG_HINT}"
-        )
+def _from_columns(frame: pd.DataFrame, options: ReadOptions) -> RawSample:
+    """Read a data frame with an observation in each column. An index of its own is the grid."""
+    if not isinstance(frame.index, pd.RangeIndex):
+        by_name = [frame.columns[k] if isinstance(k, int) else k for k in options.drop]
+        frame = frame.drop(columns=by_name).rename_axis(frame.index.name or "").reset_index()
+        options = replace(options, drop=(), grid=0 if options.grid is None else options.grid)
+    return wide_values(_as_table(frame, _header(frame), options), options)
 
 
-def _is_unnamed(columns: pd.Index) -> bool:
-    return isinstance(columns, pd.RangeIndex) and (columns.start, columns.step) == (0, 1)
-
-
-def _identifier_columns(frame: pd.DataFrame) -> list[int]:
-    """Return the columns that only their names and whole values give away, such as YEAR."""
-    named = [k for k in stray_positions(list(frame.columns)) if names_identifier(frame.columns[k])]
-    numeric = [k for k in named if frame.dtypes.iloc[k].kind in "iuf"]
-    return [k for k in numeric if is_whole(frame.iloc[:, k].to_numpy(float, na_value=np.nan))]
-
-
-def _without_identifiers(frame: pd.DataFrame, identifiers: list[int]) -> tuple[Any, list[str]]:
-    """Leave these columns out, the first as the labels if the table has none. Return notes too."""
-    notes = []
-    index = frame.index
-    for k in identifiers:
-        fate = "left out"
-        if k == identifiers[0] and isinstance(frame.index, pd.RangeIndex):
-            index = pd.Index(frame.iloc[:, k].to_numpy(dtype=np.int64))
-            fate = "used as the labels"
-        name = frame.columns[k]
-        notes.append(
-            f"Column {name!r} looks like an identifier, not a measurement, and was {fate}."
-        )
-    kept = np.setdiff1d(np.arange(frame.shape[1]), identifiers)
-    return frame.iloc[:, kept].set_axis(index), notes
-
-
-def _read_columns(columns: pd.Index, has_grid: bool) -> Headers:
-    if _is_unnamed(columns):
-        return Headers(None, [])
-    try:
-        return read_headers(list(columns))
-    except ValueError:
-        if not has_grid:
-            raise
-    return Headers(None, [k for k, name in enumerate(columns) if spelling(name) is None])
-
-
-def from_frame(
-    table: Any, grid: Sequence[Axis | None] | None, label_columns: Sequence[str]
-) -> RawSample:
-    """Unpack a table. With a `grid` given, its headers need not spell one out."""
-    advice = _Advice(isinstance(table, pd.DataFrame))
-    frame = as_pandas(table)
-    for name in label_columns:
-        if name not in frame.columns:
-            raise ValueError(f"labels={name!r} is none of {listing(frame.columns)}.")
-    if label_columns:
-        frame = frame.set_index(list(label_columns))
-    if isinstance(frame.columns, pd.MultiIndex):
-        return from_header_levels(frame, _measurements(frame, advice))
+def from_frame(data: Any, options: ReadOptions) -> RawSample:
+    """Read a table of pandas, polars or Arrow."""
+    frame = as_pandas(data)
+    names = (
+        [options.labels]
+        if isinstance(options.labels, str)
+        else label_names(options.labels, frame.columns)
+    )
+    if names and names[0] not in frame.columns:
+        raise ValueError(f"labels={names[0]!r} is none of {listing(frame.columns)}.")
+    frame = frame.set_index(names) if names else frame
     if frame.empty:
         return RawSample(np.empty(frame.shape))
-
-    notes: list[str] = []
-    # A grid with a point for every column says that all are measurements.
-    all_on_grid = grid is not None and grid[0] is not None and len(grid[0]) == frame.shape[1]
-    if not all_on_grid and (identifiers := _identifier_columns(frame)):
-        advice = replace(advice, identifiers=frame.columns[identifiers].tolist())
-        frame, notes = _without_identifiers(frame, identifiers)
-    headers = _read_columns(frame.columns, has_grid=grid is not None)
-    if grid is None:
+    if isinstance(frame.columns, pd.MultiIndex):
+        table = _as_table(frame, list(frame.columns), options)
+        return from_header_levels(frame, measurements(table, list(range(frame.shape[1]))))
+    if options.grid is None:
         _refuse_renamed_duplicates(frame.columns)
-        _refuse_transposed(frame, headers, advice)
-    values = _measurements(frame, advice)
-    if headers.points is not None and headers.strays and not all_on_grid:
-        strays = frame.columns[headers.strays].tolist()
-        raise ValueError(
-            f"Column {strays[0]!r} is not a grid point like the other headers. "
-            + advice.label_or_drop(strays[0], strays)
-        )
-    is_named = not _is_unnamed(frame.columns)
-    if grid is None and is_named and looks_long(values, frame.index, frame.columns, headers):
-        raise refuse_long_table("grid=")
 
-    for note in notes:
-        warn_user(f"{note} To say so yourself, pass labels= or remove it; to keep it, rename it.")
-    names = frame.columns.tolist()
-    suspects = suspect_columns(values, names, headers)
-    suspect_names = [names[k] for k in suspects]
-    notes += warn_of_suspects(suspect_names, f"pass {advice.drop(suspect_names)}")
-    notes += warn_of_axes(frame.index, values) + note_empty_columns(values, names)
-    raw = RawSample(
-        values=values,
-        labels=frame.index,
-        axis_names=[None if frame.columns.name is None else str(frame.columns.name)],
-        notes=tuple(notes),
-        point_names=[names if is_named else None],
+    index, axis_name = frame.index, frame.columns.name
+    header = _header(frame)
+    is_pivoted = names_axis(index.name) and (header is None or names_observations(axis_name))
+    if is_pivoted and options.observations is None and options.grid is None:
+        raise ValueError(TRANSPOSED)
+    if options.observations == "columns":
+        return _from_columns(frame, options)
+
+    # Without names for its columns, a data frame is an array with labels.
+    has_labels = header is None or not isinstance(index, pd.RangeIndex)
+    table = replace(_as_table(frame, header, options), index=index if has_labels else None)
+    labels = options.labels if isinstance(options.labels, bool) else None
+    observations = "rows" if header is None else options.observations
+    raw = wide_values(table, replace(options, labels=labels, observations=observations))
+    return replace(
+        raw,
+        labels=index if raw.labels is None else raw.labels,
+        axis_names=raw.axis_names if axis_name is None else [str(axis_name)],
+        notes=tuple(note for note in raw.notes if header or note != NO_GRID),
     )
-    return _with_own_grid(raw, headers, is_needed=grid is None and is_named)
-
-
-def _with_own_grid(raw: RawSample, headers: Headers, is_needed: bool) -> RawSample:
-    """Add the grid that the headers spell out. If it `is_needed`, also add its name and notes."""
-    if headers.points is None or headers.strays:
-        note = Remark("The headers are not grid points, so the grid is evenly spaced on [0, 1].")
-        return replace(raw, notes=(*raw.notes, note)) if is_needed else raw
-    raw = replace(raw, grid=[read_points(headers.points)], grid_from_names=True)
-    if not is_needed:
-        return raw
-    assert raw.axis_names is not None
-    name = raw.axis_names[0] or headers.axis_name
-    return replace(raw, axis_names=[name], notes=raw.notes + headers.notes)

@@ -16,7 +16,7 @@ from robfda.io.tables.columns import (
 )
 from robfda.io.tables.names import label_names, names_axis, names_identifier
 from robfda.io.tables.suspects import is_even, is_whole, unlike_columns
-from robfda.io.tables.table import FileTable
+from robfda.io.tables.table import WideTable
 from robfda.numerics.arrays import Floats
 from robfda.samples.grids import is_monotone
 
@@ -38,7 +38,7 @@ def _stands_apart(values: Floats, others: Floats) -> bool:
     return is_apart and (is_whole(values) or is_even(values) or len(values) > 5)
 
 
-def _refuse_unnamed_labels(table: FileTable, columns: list[int]) -> None:
+def _refuse_unnamed_labels(table: WideTable, columns: list[int]) -> None:
     """Refuse a table without a header if a column at either end is unlike the others."""
     width = _NEIGHBOURS + 3
     edges = columns if len(columns) <= 2 * width else columns[:width] + columns[-width:]
@@ -63,7 +63,7 @@ def _refuse_unnamed_labels(table: FileTable, columns: list[int]) -> None:
     raise ValueError(f"{message}.")
 
 
-def _first_column_is_labels(table: FileTable, columns: list[int], strays: list[int]) -> bool:
+def _first_column_is_labels(table: WideTable, columns: list[int], strays: list[int]) -> bool:
     first = columns[0]
     is_stray = table.header is not None and first in strays
     if first in table.first_text:
@@ -83,7 +83,7 @@ def _first_column_is_labels(table: FileTable, columns: list[int], strays: list[i
     return names_identifier(name) or names_axis(name) or holds_ids
 
 
-def _lone_text_column(table: FileTable, columns: list[int], strays: list[int]) -> int | None:
+def _lone_text_column(table: WideTable, columns: list[int], strays: list[int]) -> int | None:
     """Return the only column with text, unless it could be measurements that are spoiled."""
     with_text = [k for k in columns if k in table.first_text]
     if len(with_text) != 1 or (table.header is not None and with_text[0] not in strays):
@@ -95,21 +95,25 @@ def _lone_text_column(table: FileTable, columns: list[int], strays: list[int]) -
     return column if is_all_text and len(set(texts)) > 1 and not is_spoiled else None
 
 
-def find_label_columns(table: FileTable, columns: list[int], options: ReadOptions) -> list[int]:
+def find_label_columns(table: WideTable, columns: list[int], options: ReadOptions) -> list[int]:
     """Return the columns that label the observations: none, one, or the levels of an index."""
     if isinstance(options.labels, bool):
         return columns[:1] if options.labels else []
+    if table.index is not None:
+        return []
     if isinstance(options.labels, str | int):
         return [named_column(table, options.labels, "labels")]
     header = table.header or []
     if names := label_names(options.labels, header):
         return [named_column(table, name, "labels") for name in names]
+    if options.n_grid_points == len(columns) and not table.first_text:
+        return []  # A grid with a point for every column says that all are measurements.
     if is_mostly_unnamed(table, columns):
         # A blank name then says nothing, so the first column must show that it is labels.
         first = columns[0]
         holds_labels = holds_words(table, first) or is_row_numbers(table, columns)
         return [first] if holds_labels else []
-    unnamed = list(takewhile(lambda column: header and not header[column], columns))
+    unnamed = list(takewhile(lambda column: header and header[column] == "", columns))
     if len(unnamed) > 1:
         return unnamed
 
@@ -118,7 +122,6 @@ def find_label_columns(table: FileTable, columns: list[int], options: ReadOption
         return columns[:1]
     if (column := _lone_text_column(table, columns, strays)) is not None:
         return [column]
-    is_unsettled = options.labels is None and options.n_grid_points != len(columns)
-    if table.header is None and is_unsettled:
+    if table.header is None and options.labels is None:
         _refuse_unnamed_labels(table, columns)
     return []

@@ -13,7 +13,7 @@ from robfda.io.options import ReadOptions
 from robfda.io.tables.cells import MISSING
 from robfda.io.tables.find import find_table
 from robfda.io.tables.splitting import hides_rows
-from robfda.io.tables.table import FileTable, Row
+from robfda.io.tables.table import Row, WideTable
 from robfda.numerics.arrays import Floats
 
 
@@ -26,7 +26,7 @@ def _exact_reading() -> dict[str, str]:
 
 
 def _read_with_pandas(
-    path: Path, head: FileTable, n_rows_above: int, separator: str, encoding: str
+    path: Path, head: WideTable, n_rows_above: int, separator: str, encoding: str
 ) -> pd.DataFrame:
     """Return the body, with the columns that may be labels as text, and no empty rows."""
     text_places = [head.places[column] for column in head.texts]
@@ -55,7 +55,7 @@ def _read_with_pandas(
     return frame[~(has_no_text & frame.drop(columns=text_places).isna().all(axis=1))]
 
 
-def _is_plain(frame: pd.DataFrame, head: FileTable) -> bool:
+def _is_plain(frame: pd.DataFrame, head: WideTable) -> bool:
     """Tell whether the body goes on as its head began, with numbers in the same columns."""
     numeric = [place for column, place in enumerate(head.places) if column not in head.texts]
     if not numeric or head.places[-1] >= frame.shape[1]:
@@ -68,14 +68,14 @@ def _is_plain(frame: pd.DataFrame, head: FileTable) -> bool:
     return all(dtype.kind in "if" for dtype in frame.dtypes[numeric])
 
 
-def _starts_with(numbers: Floats, head: FileTable) -> bool:
+def _starts_with(numbers: Floats, head: WideTable) -> bool:
     """Tell whether pandas found the same first rows. A stray quote above them can mislead it."""
     return np.array_equal(numbers[: len(head.numbers)], head.numbers, equal_nan=True)
 
 
 def read_large_table(
     path: Path, rows: list[Row], separator: str, encoding: str, options: ReadOptions
-) -> FileTable | None:
+) -> WideTable | None:
     """Read a large table, of which `rows` are the first, with pandas.
 
     Return None if it holds anything that needs a look.

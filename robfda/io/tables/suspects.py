@@ -1,7 +1,4 @@
-"""Signs that a table is not what it is taken for: a row per observation, all of it measured.
-
-Files and DataFrames are judged by the same signs.
-"""
+"""Signs that a table is not what it is taken for: a row per observation, all of it measured."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -38,6 +35,11 @@ _SMALL_JUMP = 2
 # A long table is looked for up to this width, and needs this many steps in time to show.
 MOST_LONG_COLUMNS = 24
 _LEAST_STEPS = 12
+LONG = (
+    "It looks like a table with a row per measurement: its ids repeat, and it has no grid in its "
+    "header. If so, pass it as a DataFrame to from_long or, for sparse curves, to irregular_pca. "
+    "If each row is an observation, pass observations='rows'."
+)
 
 
 def is_even(values: Floats) -> bool:
@@ -102,15 +104,6 @@ def looks_long(values: Floats, labels: Any, names: Sequence[Any], headers: Heade
     ids = [column for column in values.T if is_whole(column) and any(map(names_axis, names))]
     ids += [] if labels is None else [labels]
     return any(2 * len(set(one)) <= len(one) for one in ids)
-
-
-def refuse_long_table(way_out: str) -> ValueError:
-    """Return the error for a table with a row per measurement. `way_out` says that it is wide."""
-    return ValueError(
-        "It looks like a table with a row per measurement: its ids repeat, and it has no grid in "
-        "its header. If so, pass it as a DataFrame to from_long or, for sparse curves, to "
-        f"irregular_pca. If each row is an observation, pass {way_out}."
-    )
 
 
 def _jump(column: Floats, neighbours: Floats) -> float:
@@ -192,9 +185,9 @@ def unlike_columns(values: Floats) -> list[int]:
     return [*range(n_leading), *range(p - n_trailing, p)]
 
 
-def suspect_columns(values: Floats, names: Sequence[Any] | None, headers: Headers) -> list[int]:
+def suspect_columns(values: Floats, names: Sequence[Any], headers: Headers) -> list[int]:
     """Return the columns that may be no measurements, by their names or by their values."""
-    by_name = [k for k in headers.strays if names is not None and names_attribute(names[k])]
+    by_name = [k for k in headers.strays if names_attribute(names[k]) or names_axis(names[k])]
     header_vouches = headers.points is not None and not (headers.only_count or headers.strays)
     by_value = [] if header_vouches else unlike_columns(values)
     return sorted({*by_name, *by_value})

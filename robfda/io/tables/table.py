@@ -1,7 +1,8 @@
-"""A file's table before and after it is found: rows of text, and columns of numbers."""
+"""The one kind of table that files and data frames become, and the rows of text before that."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from robfda.io.tables.cells import NumberStyle
 from robfda.numerics.arrays import Floats
@@ -31,20 +32,20 @@ class Row(NamedTuple):
 
 
 class TextCell(NamedTuple):
-    """A cell that is no number, and its line."""
+    """A cell that is no number, and where it is, such as "on line 3"."""
 
-    line: int
+    place: str
     text: str
 
 
 @dataclass(frozen=True, eq=False)
-class FileTable:
-    """A table found in a file.
+class WideTable:
+    """A table from a file or a data frame, before it is known what its columns are.
 
     Attributes
     ----------
-    header : list of str or None
-        The name of each column, if there is a header.
+    header : list or None
+        The name of each column, if there is a header. A blank one is "".
     numbers : ndarray
         The body, NaN where a cell is missing or text.
     texts : dict
@@ -57,14 +58,20 @@ class FileTable:
         The line where the body starts.
     has_footer : bool
         Whether lines of prose below the table were skipped.
+    originals : dict
+        The columns of a data frame that hold no numbers, as they were, to serve as labels.
+    index : pandas.Index or None
+        The labels of a data frame that has its own.
     """
 
-    header: list[str] | None
+    header: list[Any] | None
     numbers: Floats
     texts: dict[int, list[str]]
     first_text: dict[int, TextCell]
     style: NumberStyle
-    places: list[int]
-    first_line: int
-    has_footer: bool
-    notes: tuple[str, ...]
+    places: Sequence[int] = ()
+    first_line: int = 1
+    has_footer: bool = False
+    notes: tuple[str, ...] = ()
+    originals: dict[int, Any] = field(default_factory=dict)
+    index: Any = None

@@ -6,11 +6,11 @@ from robfda.io.options import ReadOptions
 from robfda.io.tables.by_columns import in_columns
 from robfda.io.tables.by_rows import in_rows
 from robfda.io.tables.columns import named_column
-from robfda.io.tables.table import FileTable
+from robfda.io.tables.table import WideTable
 from robfda.samples.raw import RawSample
 
 
-def wide_values(table: FileTable, options: ReadOptions) -> RawSample:
+def wide_values(table: WideTable, options: ReadOptions) -> RawSample:
     """Read a table with an observation in each row, or on request in each column."""
     dropped = {named_column(table, name, "drop") for name in options.drop}
     columns = [k for k in range(table.numbers.shape[1]) if k not in dropped]

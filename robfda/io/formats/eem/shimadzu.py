@@ -36,7 +36,7 @@ def recognises(head: str) -> bool:
 
 
 def _excitation(options: ReadOptions, n_scans: int) -> Axis:
-    axes = None if isinstance(options.grid, str | int) else read_grid(options.grid)
+    axes = None if isinstance(options.grid, str | int | None) else read_grid(options.grid)
     excitation = axes[-1] if axes else None
     if excitation is None or len(excitation) != n_scans:
         given = "" if excitation is None else f", not {len(excitation)}"
