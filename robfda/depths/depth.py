@@ -8,7 +8,7 @@ from robfda.docstrings import with_shared_help
 from robfda.numerics.arrays import Floats
 from robfda.plots.machinery.canvas import ColourLike, GroupsLike
 from robfda.plots.machinery.figures import AxesLike, Drawn
-from robfda.report.summary import Fact, Summary
+from robfda.report.summary import Fact, NotesInSummary, Summary
 from robfda.report.text import label_text
 from robfda.samples.grouping import canvas_for
 from robfda.samples.ranking import Ranking, RankingPlot
@@ -16,7 +16,7 @@ from robfda.samples.results import Columns, SampleResult
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Depth(SampleResult):
+class Depth(SampleResult, NotesInSummary):
     """How central each observation is. Pass it as ``by=`` to trim the least deep.
 
     Attributes

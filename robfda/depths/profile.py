@@ -17,7 +17,7 @@ from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.displays.distributions import plot_boxplots, plot_histograms
 from robfda.plots.machinery.canvas import ColourLike, GroupsLike
 from robfda.plots.machinery.figures import AxesLike, Drawn
-from robfda.report.summary import Summary
+from robfda.report.summary import NotesInSummary, Summary
 from robfda.report.table import Table
 from robfda.report.text import label_text
 from robfda.samples.dataset import SampleLike
@@ -29,7 +29,7 @@ ProfilePlot: TypeAlias = Literal["boxplot", "histogram"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class RadiiProfile(PerObservation):
+class RadiiProfile(PerObservation, NotesInSummary):
     """The result of `radii_profile`.
 
     Attributes

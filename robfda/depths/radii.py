@@ -24,7 +24,7 @@ from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.displays.ball import plot_ball
 from robfda.plots.machinery.canvas import ColourLike, GroupsLike
 from robfda.plots.machinery.figures import AxesLike, Drawn
-from robfda.report.summary import Fact, Summary
+from robfda.report.summary import Fact, NotesInSummary, Summary
 from robfda.report.text import label_text
 from robfda.samples.dataset import SampleLike
 from robfda.samples.grouping import canvas_for
@@ -38,7 +38,7 @@ RadiiPlot: TypeAlias = Literal[RankingPlot, "ball"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class AlphaRadii(PerObservation):
+class AlphaRadii(PerObservation, NotesInSummary):
     """The result of `alpha_radii`.
 
     Attributes

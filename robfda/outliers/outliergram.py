@@ -17,7 +17,7 @@ from robfda.outliers.fences import envelope
 from robfda.plots.displays.diagnostics import plot_outliergram
 from robfda.plots.machinery.canvas import ColourLike, GroupsLike
 from robfda.plots.machinery.figures import AxesLike, Drawn
-from robfda.report.summary import Summary
+from robfda.report.summary import NotesInSummary, Summary
 from robfda.samples.dataset import SampleLike
 from robfda.samples.flags import Flags
 from robfda.samples.grouping import canvas_for
@@ -35,7 +35,7 @@ def _parabola(epigraph_index: Floats, n: int) -> Floats:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Outliergram(Flags):
+class Outliergram(Flags, NotesInSummary):
     """The result of `outliergram`.
 
     Attributes

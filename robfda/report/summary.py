@@ -4,7 +4,7 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
-from typing import Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
 from robfda.inherited_help import complete_class_help
 from robfda.notes import caveats
@@ -113,3 +113,12 @@ class Result(Stored):
 
     def _repr_html_(self) -> str:
         return self._brief().as_html()
+
+
+class NotesInSummary:
+    """For a result whose summary works out its notes, so that it has no field for them."""
+
+    @property
+    def notes(self: Any) -> tuple[str, ...]:
+        """Caveats, and what was done to the data, as in the summary."""
+        return tuple(self.summary().notes)

@@ -11,7 +11,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from robfda.arguments import a_type, check_choice
 from robfda.numerics.arrays import Bools, Floats
-from robfda.report.summary import Result
+from robfda.report.summary import NotesInSummary, Result
 from robfda.report.table import Table
 from robfda.report.text import label_text
 from robfda.samples.export import grid_frame
@@ -107,7 +107,7 @@ class Trims:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class StandsForSample(SampleResult):
+class StandsForSample(SampleResult, NotesInSummary):
     """A result that every function takes in place of its `sample`. It is indexed as that is."""
 
     @property

@@ -49,9 +49,31 @@ SamplePlot: TypeAlias = Literal["overlay", "panels", "differences"]
 
 EMPTY = "The sample holds no observation, as when nothing was flagged. It needs at least 1."
 
+# These members serve the package's own modules. They work, but help and completion leave them out.
+_INTERNAL = frozenset(
+    [
+        "at_rows",
+        "describe",
+        "distances_to",
+        "layout",
+        "points",
+        "require_grid",
+        "require_whole",
+        "weighted_mean",
+        "with_values",
+    ]
+)
+
+
+class _WithoutInternals(type):
+    """Completion and help also ask the class for its members, so it must hide them too."""
+
+    def __dir__(cls) -> list[str]:
+        return [name for name in super().__dir__() if name not in _INTERNAL]
+
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sample(Result):
+class Sample(Result, metaclass=_WithoutInternals):
     """Functional observations with their grid, labels and inner product.
 
     Make one with `as_sample`, `from_long`, `from_basis`, `from_gram` or `read_sample`. ``x[...]``
@@ -94,6 +116,9 @@ class Sample(Result):
             raise TypeError("Make a Sample with robfda.as_sample(data, grid).")
         object.__setattr__(self, "values", read_only(self.values))
         object.__setattr__(self, "labels", read_only(self.labels))
+
+    def __dir__(self) -> list[str]:
+        return [name for name in super().__dir__() if name not in _INTERNAL]
 
     def _to_state(self) -> State:
         return super()._to_state() | {"domain": domain_to_state(self.domain)}

@@ -17,7 +17,7 @@ from robfda.numerics.arrays import Floats
 from robfda.plots.displays.studies import ErrorTable, plot_error_tables, plot_mean_ranks
 from robfda.plots.machinery.canvas import ColourLike, plain_canvas
 from robfda.plots.machinery.figures import AxesLike, Drawn
-from robfda.report.summary import Result, Summary
+from robfda.report.summary import NotesInSummary, Result, Summary
 from robfda.report.table import Table
 from robfda.report.text import error_text
 from robfda.simulate.estimators import PUBLISHED_TIES
@@ -54,7 +54,7 @@ def _scenario_text(scenario: str) -> str:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Study(Result):
+class Study(Result, NotesInSummary):
     """The result of `run_study`.
 
     Attributes

@@ -23,7 +23,7 @@ from robfda.numerics.ranks import floor_share
 from robfda.plots.displays.studies import plot_error_curves
 from robfda.plots.machinery.canvas import ColourLike, plain_canvas
 from robfda.plots.machinery.figures import AxesLike, Drawn
-from robfda.report.summary import Result, Summary
+from robfda.report.summary import NotesInSummary, Result, Summary
 from robfda.report.table import Table
 from robfda.samples.dataset import SampleLike
 from robfda.samples.sample import Sample
@@ -45,7 +45,7 @@ _USUAL = ("classical", "spatial", "hard20", "hard50", "reweighted")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class RobustnessCurve(Result):
+class RobustnessCurve(Result, NotesInSummary):
     """The result of `breakdown_curve` and `sensitivity_curve`.
 
     Attributes

@@ -13,7 +13,7 @@ from robfda.numerics.ranks import merge_ties
 from robfda.plots.displays.estimates import plot_centres
 from robfda.plots.machinery.canvas import ColourLike, GroupsLike
 from robfda.plots.machinery.figures import AxesLike, Drawn
-from robfda.report.summary import Summary
+from robfda.report.summary import NotesInSummary, Summary
 from robfda.samples.dataset import SampleLike
 from robfda.samples.grouping import canvas_for
 from robfda.samples.ranking import Ranking, RankingPlot
@@ -23,7 +23,7 @@ MedianPlot: TypeAlias = Literal["median", RankingPlot]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SpatialMedian(SampleResult):
+class SpatialMedian(SampleResult, NotesInSummary):
     """The result of `spatial_median`. Pass it as ``by=`` to trim by the distance from it.
 
     Attributes

@@ -21,13 +21,13 @@ from robfda.numerics.arrays import largest, row_norms, unit_rows
 from robfda.numerics.memory import require_floats
 from robfda.numerics.moments import PrincipalAxes, plain_axes
 from robfda.numerics.scales import median_and_mad
-from robfda.report.summary import Summary
+from robfda.report.summary import NotesInSummary, Summary
 from robfda.samples.dataset import SampleLike
 from robfda.samples.results import N_SHOWN, most_outlying_table
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class SphericalPCA(PrincipalComponents):
+class SphericalPCA(PrincipalComponents, NotesInSummary):
     """The result of `spherical_pca`: `PrincipalComponents` whose `mean` is the spatial median.
 
     Attributes
