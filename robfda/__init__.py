@@ -1,4 +1,34 @@
-"""Robust functional data analysis: trimmed means, principal components and outlier detection."""
+"""Robust functional data analysis: trimmed means, principal components and outlier detection.
+
+Every function takes an array with the observations along its first axis, a table, or a `Sample`.
+It returns a result with ``summary()``, ``plot()`` and ``to_frame()``.
+
+Samples
+    as_sample, read_sample, from_long, from_basis, from_gram
+Preparation
+    smooth, register, remove_scatter
+Radii and depths
+    alpha_radii, radii_profile, hdepth, band_depth, modified_band_depth, integrated_depth,
+    spatial_depth, projection_depth, extremal_depth
+Estimators
+    trimmed_mean, trimmed_cov, trimmed_pca, gamma_mixture_beta, spatial_median, spherical_pca,
+    irregular_pca, bootstrap_band
+Outliers
+    detect_outliers, conformal_outliers, prediction_band, functional_boxplot, magnitude_shape,
+    outliergram, muod, tvdmss
+Groups and prediction
+    compare_groups, trimmed_regression, trimmed_classifier
+Simulation, data and pipelines
+    The modules simulate, datasets and sklearn
+Scripts
+    show_figures
+
+Examples
+--------
+>>> import robfda
+>>> robfda.detect_outliers(robfda.datasets.load_elnino()).outliers.tolist()
+[1983, 1997]
+"""
 
 import importlib as _importlib
 
@@ -44,9 +74,9 @@ from robfda.prediction.classification.classifier import (
     trimmed_classifier,
 )
 from robfda.prediction.regression.fit import TrimmedRegression, trimmed_regression
-from robfda.prepare.registration.register import Registered, register
+from robfda.prepare.registration.fit import Registered, register
 from robfda.prepare.scatter import remove_scatter
-from robfda.prepare.smoothing.smooth import Smoothed, smooth
+from robfda.prepare.smoothing.fit import Smoothed, smooth
 from robfda.report.summary import Summary
 from robfda.samples.sample import Sample
 
@@ -131,6 +161,11 @@ def __getattr__(name: str) -> object:
     if name == "sklearn":
         return _importlib.import_module("robfda.sklearn")
     raise AttributeError(f"module 'robfda' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    """List what the reference documents, and not the folders that hold it."""
+    return [*__all__, "__all__", "__version__"]
 
 
 _install_aliases(globals() | vars(simulate) | vars(datasets))

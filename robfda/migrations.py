@@ -48,7 +48,24 @@ _PUBLIC_NAMES = {
     "simulate.study_result": ["Study"],
     "simulate.teaching": ["RobustnessCurve"],
 }
-# The private classes that its pickles hold. Only their attributes are needed.
+# The public functions that have moved since 0.2.0. A pickle names one that it holds, as a stored
+# ``functools.partial`` or pipeline may.
+_MOVED_FUNCTIONS = {
+    "depths.band": ["band_depth", "modified_band_depth"],
+    "estimators.median": ["spatial_median"],
+    "estimators.mixture": ["gamma_mixture_beta"],
+    "estimators.spherical": ["spherical_pca"],
+    "inference.bootstrap": ["bootstrap_band"],
+    "inference.classification": ["trimmed_classifier"],
+    "inference.conformal": ["conformal_outliers"],
+    "inference.prediction": ["prediction_band"],
+    "inference.regression": ["trimmed_regression"],
+    "outliers.magnitude_shape": ["magnitude_shape"],
+    "plots.showing": ["show_figures"],
+    "prepare.registration": ["register"],
+    "prepare.smoothing": ["smooth"],
+}
+# The private classes that pickles of 0.1.0 hold. Only their attributes are needed.
 _PRIVATE_NAMES = {
     "display.layout": ["Layout"],
     "display.summary": ["Table"],
@@ -80,7 +97,7 @@ def install_aliases(public: Mapping[str, Any]) -> None:
     Importing any of those addresses imports the package first, and the package calls this. So a
     pickle also opens in a process that has not imported robfda.
     """
-    for module, names in _PUBLIC_NAMES.items():
+    for module, names in [*_PUBLIC_NAMES.items(), *_MOVED_FUNCTIONS.items()]:
         for name in names:
             vars(_module(f"robfda.{module}")).setdefault(name, public[name])
     for module, names in _PRIVATE_NAMES.items():

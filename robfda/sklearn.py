@@ -4,6 +4,8 @@ Each is a thin layer over one function, whose full result it keeps as ``result_`
 with a row for each observation, a DataFrame, or a `Sample`, which brings its own grid.
 """
 
+from __future__ import annotations
+
 from typing import Any, Self
 
 import numpy as np
@@ -11,7 +13,6 @@ from numpy.typing import ArrayLike
 
 from robfda.arguments import is_from
 from robfda.distances.metrics import Metric
-from robfda.docstrings import with_shared_help
 from robfda.estimators.pca import trimmed_pca
 from robfda.estimators.trimming import Beta
 from robfda.extras import require_extra
@@ -65,17 +66,32 @@ def _validated(estimator: Any, X: SampleLike, *, least_to_fit: int | None = None
     return data if has_grid else array
 
 
-@with_shared_help
 class TrimmedPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
     """The scores of `robfda.trimmed_pca`, as a transformer.
 
     Parameters
     ----------
-    %(n_components)s
-    %(shares)s
-    %(metric_of_radii)s
-    %(reweight)s
-    %(grid)s
+    n_components : int or float, optional
+        How many components to keep; by default all that have variance. A share such as 0.95
+        keeps the fewest that explain that much of the variance. The score and orthogonal
+        distances refer to those kept.
+    beta : float or "auto", optional
+        The share trimmed, from 0 (the classical estimator) to 0.5. Alone, it means hard
+        trimming; "auto" takes it from `gamma_mixture_beta`. The default is the paper's
+        recommendation: soft trimming with ``beta=0.2, beta1=0.5``.
+    beta1 : float, optional
+        The share with a weight below 1. It makes the trimming soft.
+    alpha : float
+        The share of the sample inside the ball that defines each radius. It is not the share
+        kept or trimmed, as in several R packages.
+    metric : {"l2", "l1", "sup", "dtw"} or callable
+        The distance by which the radii are measured, as in `alpha_radii`.
+    reweight : bool
+        Start from the trimming, by default the central half, and take back every observation
+        that fits it. This keeps the breakdown point and regains most of the efficiency.
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
 
     Attributes
     ----------
@@ -137,7 +153,6 @@ class TrimmedPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
         return self.result_.inverse_transform(np.asarray(X))
 
 
-@with_shared_help
 class OutlierDetector(OutlierMixin, BaseEstimator):
     """`robfda.detect_outliers` as an outlier detector: -1 is an outlier, and 1 is regular.
 
@@ -149,7 +164,9 @@ class OutlierDetector(OutlierMixin, BaseEstimator):
         The share of regular observations that may be flagged by chance.
     alpha : float
         Any group with this share of the sample is regular. From 0.01 to 0.5.
-    %(grid)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
 
     Attributes
     ----------
@@ -203,7 +220,6 @@ class OutlierDetector(OutlierMixin, BaseEstimator):
         return np.where(self.decision_function(X) < 0, -1, 1)
 
 
-@with_shared_help
 class TrimmedRegressor(RegressorMixin, BaseEstimator):
     """`robfda.trimmed_regression` as a regressor. As always here, `y` goes by position.
 
@@ -219,7 +235,9 @@ class TrimmedRegressor(RegressorMixin, BaseEstimator):
         0 gives classical principal component regression.
     alpha : float
         The share of the sample inside the ball that defines each radius.
-    %(grid)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
 
     Attributes
     ----------

@@ -1,7 +1,15 @@
 """The help of every public function and result is complete, and valid numpydoc."""
 
+import ast
 import dataclasses
 import inspect
+import pydoc
+import re
+import rlcompleter
+import textwrap
+import typing
+from collections import defaultdict
+from pathlib import Path
 
 import pytest
 from numpydoc.docscrape import NumpyDocString
@@ -17,13 +25,11 @@ PUBLIC = {
 }
 FUNCTIONS = [path for path, thing in PUBLIC.items() if inspect.isfunction(thing)]
 CLASSES = [path for path, thing in PUBLIC.items() if inspect.isclass(thing)]
-# These serve the package's other modules, and the reference leaves them out.
-INTERNAL = {"at_rows", "describe", "distances_to", "require_grid", "weighted_mean", "with_values"}
 METHODS = {
     method: f"{path}.{name}"
     for path in CLASSES
     for name, method in inspect.getmembers(PUBLIC[path], inspect.isfunction)
-    if not name.startswith("_") and name not in INTERNAL
+    if not name.startswith("_")
 }
 
 # The summary starts on the line of the quotes (GL01), as ruff requires. An extended summary (ES01)
@@ -39,7 +45,6 @@ def faults(path, *also_optional):
 @pytest.mark.parametrize("path", FUNCTIONS)
 def test_a_function_explains_its_parameters_and_result_with_an_example(path):
     assert faults(path) == []
-    assert "%(" not in PUBLIC[path].__doc__
 
 
 @pytest.mark.parametrize("path", METHODS.values())
@@ -65,3 +70,73 @@ def test_a_result_lists_all_its_kinds_of_plot():
         if not isinstance(result, robfda.Summary):
             help_text = type(result).__doc__
             assert [kind for kind in released.plot_kinds(result) if kind not in help_text] == []
+
+
+@pytest.mark.parametrize("path", [*FUNCTIONS, *CLASSES, *METHODS.values()])
+def test_the_help_is_whole_in_the_source(path):
+    thing = PUBLIC.get(path) or next(method for method in METHODS if METHODS[method] == path)
+    (definition,) = ast.parse(textwrap.dedent(inspect.getsource(thing))).body
+    assert ast.get_docstring(definition).split() == thing.__doc__.split()
+
+
+def test_signatures_are_short_enough_to_read():
+    assert len(str(inspect.signature(robfda.trimmed_mean))) < 600
+    assert max(len(str(inspect.signature(PUBLIC[path]))) for path in FUNCTIONS) < 1000
+    assert typing.get_type_hints(robfda.trimmed_mean)["alpha"] is float
+
+
+# How many wordings each shared parameter has. Some have several, since they mean different things
+# in some functions. A copy that is edited alone adds one, and fails the test.
+WORDINGS = {
+    **dict.fromkeys(["ax", "color", "progress", "cache", "download"], 1),
+    **dict.fromkeys(["beta1", "by", "groups", "reference", "reweight", "subsample"], 2),
+    **dict.fromkeys(["label", "workers"], 3),
+    **dict.fromkeys(["beta", "metric", "n_components", "x"], 4),
+    "missing": 5,
+    "alpha": 6,
+    "rng": 7,
+    "grid": 8,
+}
+
+
+def test_shared_parameters_read_alike():
+    wordings = defaultdict(set)
+    for function in [*(PUBLIC[path] for path in FUNCTIONS), *METHODS]:
+        for parameter in NumpyDocString(inspect.getdoc(function))["Parameters"]:
+            wordings[parameter.name].add(" ".join([parameter.type, *parameter.desc]))
+    assert {name: len(wordings[name]) for name in WORDINGS} == WORDINGS
+
+
+def completions(thing):
+    """What the Tab key offers in Python's own prompt."""
+    matches = rlcompleter.Completer({"thing": thing}).attr_matches("thing.")
+    return {match.removeprefix("thing.").rstrip("()") for match in matches} - {"mro"}
+
+
+def test_completion_and_help_offer_what_the_reference_documents():
+    reference = (Path(__file__).parents[1] / "docs" / "reference.rst").read_text("utf-8")
+    documented = set(re.findall(r"^   (\w+)$", reference, re.MULTILINE))
+    assert completions(robfda) == documented | {"datasets", "simulate"}
+    functions = {name for name in documented if name.islower()}
+    assert functions <= set(re.findall(r"\w+", robfda.__doc__))
+
+
+def test_a_sample_offers_its_documented_members_and_keeps_the_others():
+    x = robfda.as_sample([[1, 2], [3, 4]])
+    attributes = NumpyDocString(inspect.getdoc(robfda.Sample))["Attributes"]
+    methods = {path.rpartition(".")[2] for path in METHODS.values() if ".Sample." in path}
+    assert completions(x) - methods - {"to_frame", "plot"} <= {entry.name for entry in attributes}
+    assert "crop" in completions(x)
+    assert "at_rows" not in completions(x) | set(pydoc.render_doc(x.__class__).split())
+    assert x.weighted_mean().tolist() == [2, 3]
+
+
+@pytest.mark.parametrize(
+    "name", ["sel", "drop", "map", "derivative", "detrend", "crop", "resample", "inner", "plot"]
+)
+def test_a_dataset_explains_a_method_as_a_sample_does(name):
+    ours, theirs = (
+        NumpyDocString(inspect.getdoc(getattr(cls, name)))["Parameters"]
+        for cls in (robfda.datasets.Dataset, robfda.Sample)
+    )
+    assert ours == theirs

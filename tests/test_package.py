@@ -16,7 +16,7 @@ import robfda
 ROOT = Path(robfda.__file__).parent
 # Each file or folder imports only from those before it.
 LAYERS = [
-    *("arguments", "docstrings", "inherited_help", "extras", "notes", "migrations", "storage"),
+    *("arguments", "extras", "notes", "migrations", "storage"),
     *(
         "parallel",
         "numerics",

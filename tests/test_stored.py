@@ -166,3 +166,16 @@ def test_no_two_results_share_a_writable_array():
     assert_share_no_writable_array(results)
     assert_share_no_writable_array(pickle.loads(pickle.dumps(results, protocol=4)))
     assert not np.shares_memory(auto.outlyingness, auto.mixture.radii)
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        "depths.band band_depth",
+        "inference.regression trimmed_regression",
+        "prepare.smoothing smooth",
+    ],
+)
+def test_a_function_that_has_moved_is_found_at_its_old_address(address):
+    module, name = address.split()
+    assert pickle.loads(f"crobfda.{module}\n{name}\n.".encode()) is getattr(robfda, name)

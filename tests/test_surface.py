@@ -39,11 +39,11 @@ def test_classes(promised):
     assert len(promised["classes"]) >= 25
     for name, old in promised["classes"].items():
         new = NOW["classes"][name]
-        assert set(old["attributes"]) <= set(new["attributes"]), name
-        for method, parameters in old["methods"].items():
-            assert_accepts_the_same_calls(parameters, new["methods"][method])
         module, _, short_name = name.rpartition(".")
         cls = getattr(import_module(module), short_name)
+        assert set(old["attributes"]) <= {*new["attributes"], *vars(cls)}, name
+        for method, parameters in old["methods"].items():
+            assert_accepts_the_same_calls(parameters, released.parameters(getattr(cls, method)))
         known = vars(robfda) | vars(robfda.simulate) | vars(robfda.datasets)
         assert all(issubclass(cls, known[base]) for base in old["bases"]), name
 

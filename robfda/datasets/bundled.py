@@ -1,5 +1,7 @@
 """Data that need no download."""
 
+from __future__ import annotations
+
 from importlib import resources
 
 import numpy as np

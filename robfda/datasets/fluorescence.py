@@ -1,10 +1,11 @@
 """Excitation-emission matrices (EEMs) from the N-way Toolbox."""
 
+from __future__ import annotations
+
 import os
 
 from robfda.arguments import check_choice
 from robfda.datasets.download import locate
-from robfda.docstrings import with_shared_help
 from robfda.io.read import read_sample
 from robfda.samples.dataset import Dataset
 from robfda.samples.missing import MissingPolicy
@@ -16,7 +17,6 @@ _TOOLBOX = (
 )
 
 
-@with_shared_help
 def fetch_sugar(*, cache: str | os.PathLike[str] | None = None, download: bool = True) -> Dataset:
     """Load 268 fluorescence surfaces of sugar, downloading them (0.8 MB) the first time.
 
@@ -24,7 +24,10 @@ def fetch_sugar(*, cache: str | os.PathLike[str] | None = None, download: bool =
 
     Parameters
     ----------
-    %(cache)s
+    cache : str or Path, optional
+        Where downloads are kept; by default the user's cache folder.
+    download : bool
+        Whether to download a missing file. If False, a missing file is an error.
 
     Returns
     -------
@@ -53,7 +56,6 @@ def fetch_sugar(*, cache: str | os.PathLike[str] | None = None, download: bool =
     )
 
 
-@with_shared_help
 def fetch_dorrit(
     *,
     missing: MissingPolicy = "drop_points",
@@ -71,7 +73,10 @@ def fetch_dorrit(
         Samples 2, 3 and 5 lack the top of their peak, where the intensity passes 1000. By default
         those cells are dropped from all samples. "interpolate" bridges the three gaps instead,
         and "keep" leaves them.
-    %(cache)s
+    cache : str or Path, optional
+        Where downloads are kept; by default the user's cache folder.
+    download : bool
+        Whether to download a missing file. If False, a missing file is an error.
 
     Returns
     -------

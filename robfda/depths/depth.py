@@ -1,10 +1,11 @@
 """The result that every depth returns."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
 
-from robfda.docstrings import with_shared_help
 from robfda.numerics.arrays import Floats
 from robfda.plots.machinery.canvas import ColourLike, GroupsLike
 from robfda.plots.machinery.figures import AxesLike, Drawn
@@ -29,6 +30,16 @@ class Depth(SampleResult, NotesInSummary):
         The observations that were scored.
     n_reference : int or None
         The size of the reference sample, if one was given.
+    labels
+        The label of each observation.
+    notes
+        Caveats, and what was done to the data, as in the summary.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "sample", "histogram", "boxplot", "index".
+    The sample coloured by depth; the distribution of the depths; or each depth against
+    its position in the sample, with the least deep named.
     """
 
     depth: Floats
@@ -64,7 +75,6 @@ class Depth(SampleResult, NotesInSummary):
             )
         return self._ranking().summary(self._title(), facts, self._columns(), caveats)
 
-    @with_shared_help
     def plot(
         self,
         kind: RankingPlot = "sample",
@@ -81,8 +91,17 @@ class Depth(SampleResult, NotesInSummary):
         kind : {"sample", "histogram", "boxplot", "index"}
             The sample coloured by depth; the distribution of the depths; or each depth against
             its position in the sample, with the least deep named.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------

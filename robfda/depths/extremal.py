@@ -1,11 +1,12 @@
 """Narisetty and Nair's extremal depth."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from robfda.depths.comparison import compare
 from robfda.depths.depth import Depth
 from robfda.depths.pointwise import cell_blocks, counts_around, partial_counts
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Ints, row_blocks
 from robfda.numerics.memory import require_floats
@@ -66,7 +67,6 @@ def count_as_extreme(
     return np.searchsorted(np.sort(ranks[: len(reference)]), ranks[-len(queries) :], side="right")
 
 
-@with_shared_help
 def extremal_depth(
     x: SampleLike, *, reference: SampleLike | None = None, grid: GridLike | None = None
 ) -> Depth:
@@ -82,9 +82,15 @@ def extremal_depth(
 
     Parameters
     ----------
-    %(x_on_grid)s
-    %(reference)s
-    %(grid)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes. They must be values on a grid, not basis coefficients.
+    reference : Sample or array_like, optional
+        Compare `x` with these observations and not with itself. They must be on the same
+        grid. Named axes, channels and columns are matched by name.
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
 
     Returns
     -------

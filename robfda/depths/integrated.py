@@ -1,5 +1,7 @@
 """Fraiman and Muniz's integrated depth."""
 
+from __future__ import annotations
+
 from functools import partial
 
 import numpy as np
@@ -7,7 +9,6 @@ import numpy as np
 from robfda.depths.comparison import compare
 from robfda.depths.depth import Depth
 from robfda.depths.pointwise import Counts, integrate_counts
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Ints
 from robfda.numerics.ranks import merge_ties
@@ -19,7 +20,6 @@ def _pointwise_depth(counts: Counts, n: int | Ints) -> Floats:
     return 1 - np.abs(counts.above / n - 0.5)
 
 
-@with_shared_help
 def integrated_depth(
     x: SampleLike,
     *,
@@ -41,11 +41,20 @@ def integrated_depth(
 
     Parameters
     ----------
-    %(x_on_grid)s
-    %(reference)s
-    %(grid)s
-    %(threads)s
-    %(progress)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes. They must be values on a grid, not basis coefficients.
+    reference : Sample or array_like, optional
+        Compare `x` with these observations and not with itself. They must be on the same
+        grid. Named axes, channels and columns are matched by name.
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+    workers : int, optional
+        The number of threads, by default one per core. It does not change the result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """The h-depth, also called modal depth."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 
@@ -8,7 +10,6 @@ from robfda.depths.comparison import compare
 from robfda.depths.depth import Depth
 from robfda.distances.pair_sums import gaussian_sums
 from robfda.distances.quantile import distance_quantile
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.numerics.points import Points
 from robfda.numerics.ranks import merge_ties
@@ -27,6 +28,24 @@ class HDepth(Depth):
         The bandwidth.
     bandwidth_rule : str
         Where it came from.
+    depth : ndarray of shape (n,)
+        Large for central observations.
+    method : str
+        The name of the depth.
+    sample : Sample
+        The observations that were scored.
+    n_reference : int or None
+        The size of the reference sample, if one was given.
+    labels
+        The label of each observation.
+    notes
+        Caveats, and what was done to the data, as in the summary.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "sample", "histogram", "boxplot", "index".
+    The sample coloured by depth; the distribution of the depths; or each depth against
+    its position in the sample, with the least deep named.
     """
 
     h: float
@@ -51,7 +70,6 @@ def _choose_bandwidth(points: Points, quantile: float, parallel: Parallel) -> tu
     return 1.0, "arbitrary, since all observations are equal"
 
 
-@with_shared_help
 def hdepth(
     x: SampleLike,
     h: float | None = None,
@@ -70,16 +88,25 @@ def hdepth(
 
     Parameters
     ----------
-    %(x)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes.
     h : float, optional
         The bandwidth. By default it is chosen by `quantile`.
     quantile : float
         The default bandwidth is this quantile of the n (n - 1) / 2 distances within the
         reference, or of the positive ones if that is 0.
-    %(reference)s
-    %(grid)s
-    %(threads)s
-    %(progress)s
+    reference : Sample or array_like, optional
+        Compare `x` with these observations and not with itself. They must be on the same
+        grid. Named axes, channels and columns are matched by name.
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+    workers : int, optional
+        The number of threads, by default one per core. It does not change the result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

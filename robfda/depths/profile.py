@@ -1,5 +1,7 @@
 """Radii for several alphas at once."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
@@ -10,14 +12,13 @@ from robfda.arguments import check_choice
 from robfda.depths.radii import measure_radii
 from robfda.distances.metrics import Metric
 from robfda.distances.radii import check_alpha
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Seed
 from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.displays.distributions import plot_boxplots, plot_histograms
 from robfda.plots.machinery.canvas import ColourLike, GroupsLike
 from robfda.plots.machinery.figures import AxesLike, Drawn
-from robfda.report.summary import NotesInSummary, Summary
+from robfda.report.summary import Summary
 from robfda.report.table import Table
 from robfda.report.text import label_text
 from robfda.samples.dataset import SampleLike
@@ -29,7 +30,7 @@ ProfilePlot: TypeAlias = Literal["boxplot", "histogram"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class RadiiProfile(PerObservation, NotesInSummary):
+class RadiiProfile(PerObservation):
     """The result of `radii_profile`.
 
     Attributes
@@ -44,6 +45,11 @@ class RadiiProfile(PerObservation, NotesInSummary):
         The label of each observation.
     notes : tuple of str
         Caveats, as in the summary.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "boxplot", "histogram".
+    Boxplots on one Axes, or a histogram in each panel.
     """
 
     alphas: Floats
@@ -72,7 +78,6 @@ class RadiiProfile(PerObservation, NotesInSummary):
         ]
         return Summary("Profile of alpha-radii", facts, [table], self.notes)
 
-    @with_shared_help
     def plot(
         self,
         kind: ProfilePlot = "boxplot",
@@ -88,8 +93,17 @@ class RadiiProfile(PerObservation, NotesInSummary):
         ----------
         kind : {"boxplot", "histogram"}
             Boxplots on one Axes, or a histogram in each panel.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------
@@ -105,7 +119,6 @@ class RadiiProfile(PerObservation, NotesInSummary):
         return plot_histograms(self.radii, "radius", titles, canvas)
 
 
-@with_shared_help
 def radii_profile(
     x: SampleLike,
     alphas: ArrayLike = (0.1, 0.2, 0.3, 0.4, 0.5),
@@ -125,16 +138,33 @@ def radii_profile(
 
     Parameters
     ----------
-    %(x)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes.
     alphas : array_like
         The shares of the sample inside each ball, in (0, 1].
-    %(metric)s
-    %(reference)s
-    %(subsample)s
-    %(grid)s
-    %(rng)s
-    %(threads_or_cluster)s
-    %(progress)s
+    metric : {"l2", "l1", "sup", "dtw", "precomputed"} or callable
+        The distance between two observations. "dtw" is dynamic time warping, which forgives
+        differences in timing and needs the extra ``dtw``. With "precomputed", `x` is a square
+        matrix of distances. A callable takes two observations as arrays and returns their
+        distance.
+    reference : Sample or array_like, optional
+        Compare `x` with these observations and not with itself. They must be on the same
+        grid. Named axes, channels and columns are matched by name.
+    subsample : int, optional
+        Measure the radii against this many random observations and not against all n. That
+        is much faster for large n. The summary states the error that it causes in alpha.
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+    rng : int or Generator, optional
+        The seed of the random numbers. Give one to make the result repeatable.
+    workers : int or dask.distributed.Client, optional
+        The number of threads, by default one per core, or a cluster. It does not change the
+        result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

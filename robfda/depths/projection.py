@@ -1,5 +1,7 @@
 """Projection depth."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +9,6 @@ import numpy as np
 from robfda.arguments import check_count
 from robfda.depths.comparison import compare
 from robfda.depths.depth import Depth
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Seed, largest, row_blocks, row_norms, unit_rows
 from robfda.numerics.memory import require_floats
@@ -30,6 +31,24 @@ class ProjectionDepth(Depth):
     ----------
     directions : ndarray
         Functions of unit norm, along the first axis.
+    depth : ndarray of shape (n,)
+        Large for central observations.
+    method : str
+        The name of the depth.
+    sample : Sample
+        The observations that were scored.
+    n_reference : int or None
+        The size of the reference sample, if one was given.
+    labels
+        The label of each observation.
+    notes
+        Caveats, and what was done to the data, as in the summary.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "sample", "histogram", "boxplot", "index".
+    The sample coloured by depth; the distribution of the depths; or each depth against
+    its position in the sample, with the least deep named.
     """
 
     directions: Floats
@@ -94,7 +113,6 @@ def _in_own_directions(queries: Floats, reference: Floats, parallel: Parallel) -
     return np.concatenate(parallel.threads(job, blocks, "Projection depth"))
 
 
-@with_shared_help
 def projection_depth(
     x: SampleLike,
     *,
@@ -120,16 +138,25 @@ def projection_depth(
 
     Parameters
     ----------
-    %(x)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes.
     n_directions : int, optional
         Use this many directions drawn uniformly from the unit sphere instead. That is faster for
         large n, but the order of the depths then varies noticeably with the seed.
-    %(reference)s
-    %(grid)s
+    reference : Sample or array_like, optional
+        Compare `x` with these observations and not with itself. They must be on the same
+        grid. Named axes, channels and columns are matched by name.
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
     rng : int or Generator
         The seed of random directions; fixed by default, so that a call can be repeated.
-    %(threads)s
-    %(progress)s
+    workers : int, optional
+        The number of threads, by default one per core. It does not change the result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """Alpha-radii."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
@@ -16,7 +18,6 @@ from robfda.distances.radii import (
     radii_caveats,
     subsample_rows,
 )
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Seed
 from robfda.numerics.ranks import ceil_share, count_at_most, merge_ties
@@ -62,6 +63,16 @@ class AlphaRadii(PerObservation, NotesInSummary):
         The label of each observation.
     sample : Sample or None
         The observations; None for precomputed distances.
+    notes
+        Caveats, and what was done to the data, as in the summary.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "histogram", "boxplot", "index", "sample", "ball".
+    The distribution of the radii; each radius against its position in the sample, with
+    the largest named; or the sample coloured by radius. "ball" shows the sample in its
+    first two classical components, with one observation's ball and those inside it. A
+    point can seem to be in the circle and yet lie outside, along the other components.
     """
 
     radii: Floats
@@ -94,7 +105,6 @@ class AlphaRadii(PerObservation, NotesInSummary):
         facts.append(("Largest radius", label_text(self.labels[self.radii.argmax()])))
         return self._ranking().summary("Alpha-radii", facts, self._columns(), self._caveats())
 
-    @with_shared_help
     def plot(
         self,
         kind: RadiiPlot = "histogram",
@@ -114,10 +124,19 @@ class AlphaRadii(PerObservation, NotesInSummary):
             the largest named; or the sample coloured by radius. "ball" shows the sample in its
             first two classical components, with one observation's ball and those inside it. A
             point can seem to be in the circle and yet lie outside, along the other components.
-        %(plot)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
             For "ball" it is the label of the observation at the centre instead; by default that
             is the most outlying one.
-        %(groups)s
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
         position : int, optional
             For "ball": the position of the observation, in place of its label.
 
@@ -190,7 +209,6 @@ def measure_radii(
     ]
 
 
-@with_shared_help
 def alpha_radii(
     x: SampleLike,
     alpha: float = 0.5,
@@ -210,17 +228,34 @@ def alpha_radii(
 
     Parameters
     ----------
-    %(x)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes.
     alpha : float
         The share of the sample inside each ball. It is not the share kept or trimmed, as in
         several R packages. A cluster of outliers larger than this share gets small radii.
-    %(metric)s
-    %(reference)s
-    %(subsample)s
-    %(grid)s
-    %(rng)s
-    %(threads_or_cluster)s
-    %(progress)s
+    metric : {"l2", "l1", "sup", "dtw", "precomputed"} or callable
+        The distance between two observations. "dtw" is dynamic time warping, which forgives
+        differences in timing and needs the extra ``dtw``. With "precomputed", `x` is a square
+        matrix of distances. A callable takes two observations as arrays and returns their
+        distance.
+    reference : Sample or array_like, optional
+        Compare `x` with these observations and not with itself. They must be on the same
+        grid. Named axes, channels and columns are matched by name.
+    subsample : int, optional
+        Measure the radii against this many random observations and not against all n. That
+        is much faster for large n. The summary states the error that it causes in alpha.
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+    rng : int or Generator, optional
+        The seed of the random numbers. Give one to make the result repeatable.
+    workers : int or dask.distributed.Client, optional
+        The number of threads, by default one per core, or a cluster. It does not change the
+        result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

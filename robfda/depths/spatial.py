@@ -1,18 +1,18 @@
 """Spatial depth."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from robfda.depths.comparison import compare
 from robfda.depths.depth import Depth
 from robfda.distances.pair_sums import direction_sums
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.numerics.ranks import merge_ties
 from robfda.parallel.runner import Parallel
 from robfda.samples.dataset import SampleLike
 
 
-@with_shared_help
 def spatial_depth(
     x: SampleLike,
     *,
@@ -29,11 +29,20 @@ def spatial_depth(
 
     Parameters
     ----------
-    %(x)s
-    %(reference)s
-    %(grid)s
-    %(threads)s
-    %(progress)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes.
+    reference : Sample or array_like, optional
+        Compare `x` with these observations and not with itself. They must be on the same
+        grid. Named axes, channels and columns are matched by name.
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+    workers : int, optional
+        The number of threads, by default one per core. It does not change the result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """What trimmed and spherical principal components share."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +12,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robfda.arguments import check_choice, is_from
-from robfda.docstrings import with_shared_help
 from robfda.estimators.component_counts import check_n_components, leading_axes
 from robfda.estimators.component_plots import (
     ComponentOptions,
@@ -67,6 +68,17 @@ class PrincipalComponents(SampleResult):
         The distance from that span.
     sample : Sample
         The data.
+    labels
+        The label of each observation.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "components", "effects", "comparison", "scree", "scores",
+    "outlier_map".
+    "components" draws the components, and "effects" the mean plus and minus a multiple of
+    each. "comparison" sets the mean and components against the classical ones. "scree"
+    draws the shares of variance, "scores" the observations' scores, and "outlier_map"
+    their orthogonal against their score distances.
     """
 
     mean: Floats
@@ -158,7 +170,6 @@ class PrincipalComponents(SampleResult):
         functions: Floats = self.mean + np.tensordot(rows, self.components[:n_scores], 1)
         return functions if given.ndim == 2 else functions[0]
 
-    @with_shared_help
     def plot(
         self,
         kind: ComponentPlot = "components",
@@ -176,10 +187,34 @@ class PrincipalComponents(SampleResult):
 
         Parameters
         ----------
-        %(component_kinds)s
-        %(plot)s
-        %(groups)s
-        %(component_plot)s
+        kind : str
+            "components" draws the components, and "effects" the mean plus and minus a multiple of
+            each. "comparison" sets the mean and components against the classical ones. "scree"
+            draws the shares of variance, "scores" the observations' scores, and "outlier_map"
+            their orthogonal against their score distances.
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
+        n_components : int or float, optional
+            How many leading components to use, or their share of the variance. By default the
+            outlier map takes enough for 90%.
+        components : int or sequence of int, optional
+            Which components to use, counted from 0: ``(0, 2)`` is the first and the third.
+        multiple : float, optional
+            For "effects": the multiple of each unit component. The default is two of its
+            standard deviations.
+        response : array_like of shape (n,), optional
+            For "scores". Numbers are drawn against each score, with the correlation among the
+            observations that were kept. Text colours the points, as `groups` does. A Series is
+            matched by label.
 
         Returns
         -------

@@ -1,5 +1,7 @@
 """The trimmed covariance."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +11,6 @@ import numpy as np
 
 from robfda.arguments import check_choice
 from robfda.distances.metrics import Metric
-from robfda.docstrings import with_shared_help
 from robfda.estimators.mean import MeanPlot, TrimmedMean
 from robfda.estimators.trimming import Beta, check_rule, radii_for, weigh
 from robfda.io.axes import GridLike
@@ -58,6 +59,50 @@ class TrimmedCov(TrimmedMean):
     ----------
     variance : ndarray
         The diagonal of the covariance, in the shape of one observation.
+    mean : ndarray
+        The estimate, in the shape of one observation.
+    weights : ndarray of shape (n,)
+        The weight of each observation, from 0 to 1.
+    trimmed : ndarray of bool
+        True where the weight is 0.
+    method : str
+        The kind of trimming.
+    reweighted : bool
+        Whether the trimming was followed by reweighting.
+    beta, beta1, alpha : float or None
+        The share trimmed, the share with a weight below 1, and the share inside each ball. None
+        where one does not apply. With ``reweight=True``, those of the start.
+    alpha_error : float
+        The bound on the error in alpha due to ``subsample=``; see `AlphaRadii`.
+    breakdown_point : float or None
+        The least share of outliers that can carry the estimate arbitrarily far. None where the
+        paper's formula does not apply: alpha above 0.5, balls of under 3, ``subsample=``, or a
+        score other than the sample's own radii.
+    outlyingness : ndarray of shape (n,) or None
+        The radii, or what ``by=`` gave (a depth with its sign changed). None without trimming.
+    by : str or None
+        The name of that score.
+    metric : str or None
+        The name of the distance behind the radii, if the score is radii.
+    mixture : GammaMixture or None
+        The fit behind ``beta="auto"``.
+    notes : tuple of str
+        Caveats, as in the summary.
+    sample : Sample
+        The data.
+    labels
+        The label of each observation.
+    kept
+        The observations that were not trimmed.
+    cov
+        The covariance function, in the shape of an observation twice. Built when first read.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "covariance", "correlation", "variance", "mean", "panels",
+    "trimmed", "weights".
+    A heat map, with the cells of a surface in one row; the variance function beside the
+    classical one; or a plot of `TrimmedMean`.
     """
 
     variance: Floats
@@ -117,7 +162,6 @@ class TrimmedCov(TrimmedMean):
             notes=self._variance_notes(total_variance, total_sd),
         )
 
-    @with_shared_help
     def plot(
         self,
         kind: CovariancePlot = "covariance",
@@ -134,8 +178,17 @@ class TrimmedCov(TrimmedMean):
         kind : {"covariance", "correlation", "variance", "mean", "panels", "trimmed", "weights"}
             A heat map, with the cells of a surface in one row; the variance function beside the
             classical one; or a plot of `TrimmedMean`.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------
@@ -173,7 +226,6 @@ class TrimmedCov(TrimmedMean):
             return ratio(covariance, np.outer(sds, sds))
 
 
-@with_shared_help
 def trimmed_cov(
     x: SampleLike,
     beta: Beta = None,
@@ -200,16 +252,42 @@ def trimmed_cov(
 
     Parameters
     ----------
-    %(x)s
-    %(shares)s
-    %(metric_of_radii)s
-    %(by)s
-    %(reweight)s
-    %(subsample)s
-    %(grid)s
-    %(rng)s
-    %(threads_or_cluster)s
-    %(progress)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes.
+    beta : float or "auto", optional
+        The share trimmed, from 0 (the classical estimator) to 0.5. Alone, it means hard
+        trimming; "auto" takes it from `gamma_mixture_beta`. The default is the paper's
+        recommendation: soft trimming with ``beta=0.2, beta1=0.5``.
+    beta1 : float, optional
+        The share with a weight below 1. It makes the trimming soft.
+    alpha : float
+        The share of the sample inside the ball that defines each radius. It is not the share
+        kept or trimmed, as in several R packages.
+    metric : {"l2", "l1", "sup", "dtw"} or callable
+        The distance by which the radii are measured, as in `alpha_radii`.
+    by : callable, result or array_like, optional
+        Trim by this score in place of the radii: a function such as `hdepth` or
+        `detect_outliers`, its result, or an array that is large for outlying observations. A
+        result or a Series is matched to `x` by label. Hard trimming then drops the
+        ``floor(beta * n)`` most outlying, and observations tied at the cut share what remains.
+    reweight : bool
+        Start from the trimming, by default the central half, and take back every observation
+        that fits it. This keeps the breakdown point and regains most of the efficiency.
+    subsample : int, optional
+        Measure the radii against this many random observations and not against all n. That
+        is much faster for large n. The summary states the error that it causes in alpha.
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+    rng : int or Generator, optional
+        The seed of the random numbers. Give one to make the result repeatable.
+    workers : int or dask.distributed.Client, optional
+        The number of threads, by default one per core, or a cluster. It does not change the
+        result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """The trimmed mean."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, Self, TypeAlias, get_args
@@ -9,7 +11,6 @@ import numpy as np
 from robfda.arguments import check_choice
 from robfda.distances.metrics import Metric
 from robfda.distances.radii import dkw_bound
-from robfda.docstrings import with_shared_help
 from robfda.estimators.mixture.beta import GammaMixture
 from robfda.estimators.reweighting.reweight import reweighting_caveats
 from robfda.estimators.trimming import (
@@ -90,6 +91,17 @@ class TrimmedMean(SampleResult, Trims):
         Caveats, as in the summary.
     sample : Sample
         The data.
+    labels
+        The label of each observation.
+    kept
+        The observations that were not trimmed.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "mean", "panels", "trimmed", "weights".
+    "mean" sets the estimate beside the classical mean and the mean of the trimmed
+    observations; "panels" gives each its own panel. "trimmed" marks the trimmed
+    observations in the sample, and "weights" draws each weight against its position.
     """
 
     mean: Floats
@@ -214,7 +226,6 @@ class TrimmedMean(SampleResult, Trims):
         """Return the trimming, how many observations it kept, and the most outlying ones."""
         return self._summarise("mean")
 
-    @with_shared_help
     def plot(
         self,
         kind: MeanPlot = "mean",
@@ -229,9 +240,20 @@ class TrimmedMean(SampleResult, Trims):
         Parameters
         ----------
         kind : {"mean", "panels", "trimmed", "weights"}
-            %(mean_kinds_text)s
-        %(plot)s
-        %(groups)s
+            "mean" sets the estimate beside the classical mean and the mean of the trimmed
+            observations; "panels" gives each its own panel. "trimmed" marks the trimmed
+            observations in the sample, and "weights" draws each weight against its position.
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------
@@ -260,7 +282,6 @@ class TrimmedMean(SampleResult, Trims):
         )
 
 
-@with_shared_help
 def trimmed_mean(
     x: SampleLike,
     beta: Beta = None,
@@ -287,16 +308,42 @@ def trimmed_mean(
 
     Parameters
     ----------
-    %(x)s
-    %(shares)s
-    %(metric_of_radii)s
-    %(by)s
-    %(reweight)s
-    %(subsample)s
-    %(grid)s
-    %(rng)s
-    %(threads_or_cluster)s
-    %(progress)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes.
+    beta : float or "auto", optional
+        The share trimmed, from 0 (the classical estimator) to 0.5. Alone, it means hard
+        trimming; "auto" takes it from `gamma_mixture_beta`. The default is the paper's
+        recommendation: soft trimming with ``beta=0.2, beta1=0.5``.
+    beta1 : float, optional
+        The share with a weight below 1. It makes the trimming soft.
+    alpha : float
+        The share of the sample inside the ball that defines each radius. It is not the share
+        kept or trimmed, as in several R packages.
+    metric : {"l2", "l1", "sup", "dtw"} or callable
+        The distance by which the radii are measured, as in `alpha_radii`.
+    by : callable, result or array_like, optional
+        Trim by this score in place of the radii: a function such as `hdepth` or
+        `detect_outliers`, its result, or an array that is large for outlying observations. A
+        result or a Series is matched to `x` by label. Hard trimming then drops the
+        ``floor(beta * n)`` most outlying, and observations tied at the cut share what remains.
+    reweight : bool
+        Start from the trimming, by default the central half, and take back every observation
+        that fits it. This keeps the breakdown point and regains most of the efficiency.
+    subsample : int, optional
+        Measure the radii against this many random observations and not against all n. That
+        is much faster for large n. The summary states the error that it causes in alpha.
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+    rng : int or Generator, optional
+        The seed of the random numbers. Give one to make the result repeatable.
+    workers : int or dask.distributed.Client, optional
+        The number of threads, by default one per core, or a cluster. It does not change the
+        result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """Trimmed principal components."""
 
+from __future__ import annotations
+
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +11,6 @@ from numpy.typing import ArrayLike
 
 from robfda.arguments import check_choice
 from robfda.distances.metrics import Metric
-from robfda.docstrings import with_shared_help
 from robfda.estimators.component_counts import check_n_components, leading_axes
 from robfda.estimators.component_plots import (
     ComponentOptions,
@@ -38,7 +39,71 @@ TrimmedPCAPlot: TypeAlias = Literal[ComponentPlot, MeanPlot]
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class TrimmedPCA(PrincipalComponents, TrimmedMean):
-    """The result of `trimmed_pca`. It is also a `TrimmedMean`."""
+    """The result of `trimmed_pca`. It is also a `TrimmedMean`.
+
+    Attributes
+    ----------
+    mean : ndarray
+        The centre, in the shape of one observation.
+    components : ndarray
+        The k components along the first axis. Each has unit norm in the sample's inner product,
+        and its entry of largest magnitude is positive.
+    eigenvalues, standard_deviations : ndarray of shape (k,)
+        The variance along each component, and its root.
+    explained_ratio : ndarray of shape (k,)
+        Their shares of the total variance, not of the components kept.
+    scores : ndarray of shape (n, k)
+        The scores of all observations, trimmed or not.
+    score_distances : ndarray of shape (n,)
+        The Mahalanobis distance from the centre, within the components' span.
+    orthogonal_distances : ndarray of shape (n,)
+        The distance from that span.
+    sample : Sample
+        The data.
+    labels
+        The label of each observation.
+    weights : ndarray of shape (n,)
+        The weight of each observation, from 0 to 1.
+    trimmed : ndarray of bool
+        True where the weight is 0.
+    method : str
+        The kind of trimming.
+    reweighted : bool
+        Whether the trimming was followed by reweighting.
+    beta, beta1, alpha : float or None
+        The share trimmed, the share with a weight below 1, and the share inside each ball. None
+        where one does not apply. With ``reweight=True``, those of the start.
+    alpha_error : float
+        The bound on the error in alpha due to ``subsample=``; see `AlphaRadii`.
+    breakdown_point : float or None
+        The least share of outliers that can carry the estimate arbitrarily far. None where the
+        paper's formula does not apply: alpha above 0.5, balls of under 3, ``subsample=``, or a
+        score other than the sample's own radii.
+    outlyingness : ndarray of shape (n,) or None
+        The radii, or what ``by=`` gave (a depth with its sign changed). None without trimming.
+    by : str or None
+        The name of that score.
+    metric : str or None
+        The name of the distance behind the radii, if the score is radii.
+    mixture : GammaMixture or None
+        The fit behind ``beta="auto"``.
+    notes : tuple of str
+        Caveats, as in the summary.
+    kept
+        The observations that were not trimmed.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "components", "effects", "comparison", "scree", "scores",
+    "outlier_map", "mean", "panels", "trimmed", "weights".
+    "components" draws the components, and "effects" the mean plus and minus a multiple of
+    each. "comparison" sets the mean and components against the classical ones. "scree"
+    draws the shares of variance, "scores" the observations' scores, and "outlier_map"
+    their orthogonal against their score distances.
+    "mean" sets the estimate beside the classical mean and the mean of the trimmed
+    observations; "panels" gives each its own panel. "trimmed" marks the trimmed
+    observations in the sample, and "weights" draws each weight against its position.
+    """
 
     _adjective: ClassVar[str] = "trimmed"
 
@@ -57,7 +122,6 @@ class TrimmedPCA(PrincipalComponents, TrimmedMean):
             notes=self._variance_notes(self.eigenvalues, self.standard_deviations),
         )
 
-    @with_shared_help
     def plot(
         self,
         kind: TrimmedPCAPlot = "components",
@@ -75,11 +139,37 @@ class TrimmedPCA(PrincipalComponents, TrimmedMean):
 
         Parameters
         ----------
-        %(component_kinds)s
-            %(mean_kinds_text)s
-        %(plot)s
-        %(groups)s
-        %(component_plot)s
+        kind : str
+            "components" draws the components, and "effects" the mean plus and minus a multiple of
+            each. "comparison" sets the mean and components against the classical ones. "scree"
+            draws the shares of variance, "scores" the observations' scores, and "outlier_map"
+            their orthogonal against their score distances.
+            "mean" sets the estimate beside the classical mean and the mean of the trimmed
+            observations; "panels" gives each its own panel. "trimmed" marks the trimmed
+            observations in the sample, and "weights" draws each weight against its position.
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
+        n_components : int or float, optional
+            How many leading components to use, or their share of the variance. By default the
+            outlier map takes enough for 90%.
+        components : int or sequence of int, optional
+            Which components to use, counted from 0: ``(0, 2)`` is the first and the third.
+        multiple : float, optional
+            For "effects": the multiple of each unit component. The default is two of its
+            standard deviations.
+        response : array_like of shape (n,), optional
+            For "scores". Numbers are drawn against each score, with the correlation among the
+            observations that were kept. Text colours the points, as `groups` does. A Series is
+            matched by label.
 
         Returns
         -------
@@ -111,7 +201,6 @@ def _refuse_components_as_beta(beta: Beta) -> None:
     raise ValueError(f"beta, the share trimmed, must be in [0, 0.5], not {number:g}. {hint}")
 
 
-@with_shared_help
 def trimmed_pca(
     x: SampleLike,
     beta: Beta = None,
@@ -136,17 +225,46 @@ def trimmed_pca(
 
     Parameters
     ----------
-    %(x)s
-    %(shares)s
-    %(metric_of_radii)s
-    %(by)s
-    %(reweight)s
-    %(n_components)s
-    %(subsample)s
-    %(grid)s
-    %(rng)s
-    %(threads_or_cluster)s
-    %(progress)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes.
+    beta : float or "auto", optional
+        The share trimmed, from 0 (the classical estimator) to 0.5. Alone, it means hard
+        trimming; "auto" takes it from `gamma_mixture_beta`. The default is the paper's
+        recommendation: soft trimming with ``beta=0.2, beta1=0.5``.
+    beta1 : float, optional
+        The share with a weight below 1. It makes the trimming soft.
+    alpha : float
+        The share of the sample inside the ball that defines each radius. It is not the share
+        kept or trimmed, as in several R packages.
+    metric : {"l2", "l1", "sup", "dtw"} or callable
+        The distance by which the radii are measured, as in `alpha_radii`.
+    by : callable, result or array_like, optional
+        Trim by this score in place of the radii: a function such as `hdepth` or
+        `detect_outliers`, its result, or an array that is large for outlying observations. A
+        result or a Series is matched to `x` by label. Hard trimming then drops the
+        ``floor(beta * n)`` most outlying, and observations tied at the cut share what remains.
+    reweight : bool
+        Start from the trimming, by default the central half, and take back every observation
+        that fits it. This keeps the breakdown point and regains most of the efficiency.
+    n_components : int or float, optional
+        How many components to keep; by default all that have variance. A share such as 0.95
+        keeps the fewest that explain that much of the variance. The score and orthogonal
+        distances refer to those kept.
+    subsample : int, optional
+        Measure the radii against this many random observations and not against all n. That
+        is much faster for large n. The summary states the error that it causes in alpha.
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+    rng : int or Generator, optional
+        The seed of the random numbers. Give one to make the result repeatable.
+    workers : int or dask.distributed.Client, optional
+        The number of threads, by default one per core, or a cluster. It does not change the
+        result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """`as_sample`: from anything that holds functional data to a `Sample`."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Literal
@@ -7,7 +9,6 @@ from typing import Any, Literal
 import numpy as np
 
 from robfda.arguments import a_type, is_from
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike, read_grid
 from robfda.io.containers import from_fdatabasis, from_fdatagrid, from_xarray
 from robfda.io.tables.names import label_names
@@ -23,7 +24,6 @@ from robfda.samples.sample import EMPTY, Sample
 from robfda.samples.values import real_array
 
 
-@with_shared_help
 def as_sample(
     data: SampleLike,
     grid: GridLike | None = None,
@@ -68,8 +68,14 @@ def as_sample(
     quadrature : {"trapezoid", "unit"} or array_like, optional
         The weights :math:`w_j`: the trapezoid rule, all 1, or your own. By default the trapezoid
         rule, but a `Sample` keeps its own.
-    %(missing)s
-    %(names)s
+    missing : {"raise", "interpolate", "drop_points", "drop_observations", "keep"}
+        What to do where some observations lack a value that others have. Interpolation is
+        linear and never extrapolates. "keep" leaves the gaps, for the functions that can work
+        with them. Every summary says what was done.
+    axis_names : str or sequence of str, optional
+        The name and unit of each grid axis, for plots.
+    value_name : str, optional
+        The name and unit of the values, for plots.
     channel_names : sequence of str, optional
         The names of the channels of vector-valued data, such as the x and y of a path.
     component_names : sequence of str, optional

@@ -1,5 +1,7 @@
 """Samples known through inner products: basis coefficients, or a Gram matrix alone."""
 
+from __future__ import annotations
+
 import hashlib
 
 import numpy as np

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import read_axis_like, read_points
 from robfda.io.common_grid import IrregularCurves, on_common_grid
 from robfda.numerics.arrays import Floats, Ints
@@ -166,7 +165,6 @@ def _refuse_repeats(table: LongTable) -> None:
         )
 
 
-@with_shared_help
 def from_long(
     frame: TableLike,
     *,
@@ -197,8 +195,13 @@ def from_long(
         The measurement. Several columns are channels.
     grid : array_like, optional
         The common grid of curves.
-    %(quadrature)s
-    %(missing)s
+    quadrature : {"trapezoid", "unit"} or array_like
+        The weight of each grid point in the inner product: by the trapezoid rule, all 1, or
+        your own.
+    missing : {"raise", "interpolate", "drop_points", "drop_observations", "keep"}
+        What to do where some observations lack a value that others have. Interpolation is
+        linear and never extrapolates. "keep" leaves the gaps, for the functions that can work
+        with them. Every summary says what was done.
 
     Returns
     -------

@@ -1,12 +1,13 @@
 """`read_sample`: from a file or a folder to a `Sample`."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import with_labels, with_options
 from robfda.io.options import FileFormat, ReadOptions, as_list
@@ -18,7 +19,6 @@ from robfda.samples.raw import build_sample
 from robfda.samples.sample import Sample
 
 
-@with_shared_help
 def read_sample(
     path: str | os.PathLike[str],
     grid: GridLike | str | int | None = None,
@@ -89,10 +89,20 @@ def read_sample(
         that of the observations.
     mmap : bool
         Leave a .npy file on disk.
-    %(missing)s
-    %(quadrature)s
-    %(names)s
-    %(progress)s
+    missing : {"raise", "interpolate", "drop_points", "drop_observations", "keep"}
+        What to do where some observations lack a value that others have. Interpolation is
+        linear and never extrapolates. "keep" leaves the gaps, for the functions that can work
+        with them. Every summary says what was done.
+    quadrature : {"trapezoid", "unit"} or array_like
+        The weight of each grid point in the inner product: by the trapezoid rule, all 1, or
+        your own.
+    axis_names : str or sequence of str, optional
+        The name and unit of each grid axis, for plots.
+    value_name : str, optional
+        The name and unit of the values, for plots.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

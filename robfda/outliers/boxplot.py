@@ -1,5 +1,7 @@
 """Sun and Genton's functional boxplot."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
@@ -8,7 +10,6 @@ import numpy as np
 
 from robfda.arguments import check_choice, check_positive, check_sample_size, check_share
 from robfda.depths.band.depth import modified_band_depth
-from robfda.docstrings import with_shared_help
 from robfda.estimators.reweighting.reweight import LEAST_TO_REWEIGHT
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample_with_gaps
@@ -72,6 +73,23 @@ class FunctionalBoxplot(Flags):
         Caveats, as in the summary.
     sample : Sample
         The data.
+    labels
+        The label of each observation.
+    outliers
+        The labels of the flagged observations, in the sample's order.
+    regular
+        The observations that were not flagged: the cleaned sample.
+    flagged
+        The flagged observations, which may be none.
+    central_regions
+        For each share in `regions`, the lower and upper envelope of the deepest observations.
+    outlyingness
+        The depth with its sign changed.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "boxplot", "sample".
+    The median, central regions, whiskers and outliers, or the outliers over the sample.
     """
 
     median: Floats
@@ -134,7 +152,6 @@ class FunctionalBoxplot(Flags):
             )
         return self._summarise("Functional boxplot", facts, notes)
 
-    @with_shared_help
     def plot(
         self,
         kind: BoxplotPlot = "boxplot",
@@ -150,8 +167,17 @@ class FunctionalBoxplot(Flags):
         ----------
         kind : {"boxplot", "sample"}
             The median, central regions, whiskers and outliers, or the outliers over the sample.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------
@@ -218,7 +244,6 @@ def _simulated_factor(sample: Sample, depth: ScoresLike, rng: Seed, progress: bo
     return adjusted_factor(sample, depth, rng, Parallel(1, progress))
 
 
-@with_shared_help
 def functional_boxplot(
     x: SampleLike,
     *,
@@ -241,7 +266,9 @@ def functional_boxplot(
 
     Parameters
     ----------
-    %(x_on_grid)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes. They must be values on a grid, not basis coefficients.
     depth : callable or result
         Any depth function of the package, or its result on `x`, which is matched by label.
         Radii work too.
@@ -254,10 +281,14 @@ def functional_boxplot(
     regions : float or sequence of float
         The central regions to draw, such as ``(0.25, 0.5, 0.75)``. The fences always come from
         the central half.
-    %(grid)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
     rng : int or Generator
         The seed of the simulation for "auto".
-    %(progress)s
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """Conformal p-values: tests of new observations whose level holds for any law."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias, get_args
 
@@ -9,7 +11,6 @@ from robfda.arguments import check_choice, check_share
 from robfda.distances.metrics import Metric, map_distances
 from robfda.distances.radii import check_metric, kth_neighbour, radii_of
 from robfda.distances.replicates import replicate_caveats
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.new_data import with_reference
 from robfda.numerics.arrays import Floats, Seed
@@ -54,6 +55,22 @@ class ConformalOutliers(Flags):
         Caveats, as in the summary.
     sample, reference : Sample
         The new observations, and those that they were compared with.
+    labels
+        The label of each observation.
+    outliers
+        The labels of the flagged observations, in the sample's order.
+    regular
+        The observations that were not flagged: the cleaned sample.
+    flagged
+        The flagged observations, which may be none.
+    outlyingness
+        The radius of each new observation.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "sample", "scores".
+    The flagged observations over the reference and the other new ones, or the p-values
+    with the cutoff.
     """
 
     pvalues: Floats
@@ -93,7 +110,6 @@ class ConformalOutliers(Flags):
                 )
         return self._summarise("Conformal outlier test", facts, notes)
 
-    @with_shared_help
     def plot(
         self,
         kind: ConformalPlot = "sample",
@@ -110,8 +126,17 @@ class ConformalOutliers(Flags):
         kind : {"sample", "scores"}
             The flagged observations over the reference and the other new ones, or the p-values
             with the cutoff.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------
@@ -198,7 +223,6 @@ def _check_reference_size(n: int, n_new: int, level: float, adjust: str | None) 
         )
 
 
-@with_shared_help
 def conformal_outliers(
     new: SampleLike,
     reference: SampleLike,
@@ -241,11 +265,16 @@ def conformal_outliers(
         The share of the observations inside each ball. Groups larger than that count as regular.
     metric : {"l2", "l1", "sup"} or callable
         The distance between two observations. A callable takes two arrays, and must be symmetric.
-    %(grid)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
     rng : int or Generator
         The seed of the split for "fdr_bh". Nothing else is random.
-    %(threads)s
-    %(progress)s
+    workers : int, optional
+        The number of threads, by default one per core. It does not change the result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """Massive unsupervised outlier detection (MUOD), after Azcorra et al. (2018)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
@@ -7,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robfda.arguments import check_choice, check_positive, check_sample_size
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Bools, Floats, ratio, row_norms
@@ -54,6 +55,21 @@ class MUOD(Flags):
         Caveats, as in the summary.
     sample : Sample
         The data.
+    labels
+        The label of each observation.
+    outliers
+        The labels of the flagged observations, in the sample's order.
+    regular
+        The observations that were not flagged: the cleaned sample.
+    flagged
+        The flagged observations, which may be none.
+    outlyingness
+        The largest of the three indices, each as a multiple of its cutoff.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "indices", "sample".
+    Each index with its cutoff, in three panels, or the outliers over the sample.
     """
 
     magnitude: Floats
@@ -85,7 +101,6 @@ class MUOD(Flags):
         ]
         return self._summarise("MUOD", [*facts, ("Factor", f"{self.factor:g}")], self.notes)
 
-    @with_shared_help
     def plot(
         self,
         kind: MUODPlot = "indices",
@@ -101,8 +116,17 @@ class MUOD(Flags):
         ----------
         kind : {"indices", "sample"}
             Each index with its cutoff, in three panels, or the outliers over the sample.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------
@@ -152,7 +176,6 @@ def _name_kinds(exceeds: Bools) -> NDArray[np.str_]:
     return np.array([", ".join(names[row]) or "regular" for row in exceeds])
 
 
-@with_shared_help
 def muod(x: SampleLike, *, factor: float = 1.5, grid: GridLike | None = None) -> MUOD:
     r"""Find magnitude, amplitude and shape outliers by MUOD (Azcorra et al., 2018).
 
@@ -169,10 +192,14 @@ def muod(x: SampleLike, *, factor: float = 1.5, grid: GridLike | None = None) ->
 
     Parameters
     ----------
-    %(x_on_grid)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes. They must be values on a grid, not basis coefficients.
     factor : float
         The fence lies this many interquartile ranges above the box.
-    %(grid)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """Arribas-Gil and Romo's outliergram."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
@@ -8,7 +10,6 @@ import numpy as np
 from robfda.arguments import check_choice, check_flag, check_positive, check_sample_size
 from robfda.depths.comparison import require_company
 from robfda.depths.pointwise import Counts, band_depths, counts_around, partial_counts
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample_with_gaps
 from robfda.numerics.arrays import Bools, Floats, Ints
@@ -52,6 +53,24 @@ class Outliergram(Flags, NotesInSummary):
         The largest regular distance, and the multiple of the interquartile range behind it.
     sample : Sample
         The data.
+    labels
+        The label of each observation.
+    outliers
+        The labels of the flagged observations, in the sample's order.
+    regular
+        The observations that were not flagged: the cleaned sample.
+    flagged
+        The flagged observations, which may be none.
+    outlyingness
+        How far each observation lies below the parabola.
+    notes
+        Caveats, and what was done to the data, as in the summary.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "outliergram", "sample".
+    Depth against epigraph index, with the parabola and the boundary that flags, or the
+    outliers over the sample.
     """
 
     epigraph_index: Floats
@@ -80,7 +99,6 @@ class Outliergram(Flags, NotesInSummary):
         facts = [("Factor", f"{self.factor:g}"), ("Cutoff", self.cutoff)]
         return self._summarise("Outliergram: shape outliers", facts)
 
-    @with_shared_help
     def plot(
         self,
         kind: OutliergramPlot = "outliergram",
@@ -97,8 +115,17 @@ class Outliergram(Flags, NotesInSummary):
         kind : {"outliergram", "sample"}
             Depth against epigraph index, with the parabola and the boundary that flags, or the
             outliers over the sample.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------
@@ -163,7 +190,6 @@ def _shift_into_sample(values: Floats, shares: Floats, sign: int) -> tuple[Ints,
     return rows, _indices(Counts(below, above), shares, len(values))
 
 
-@with_shared_help
 def outliergram(
     x: SampleLike, *, factor: float = 1.5, shift: bool = False, grid: GridLike | None = None
 ) -> Outliergram:
@@ -183,13 +209,17 @@ def outliergram(
 
     Parameters
     ----------
-    %(x_on_grid)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes. They must be values on a grid, not basis coefficients.
     factor : float
         The multiple c.
     shift : bool
         Add the authors' second step: shift each curve that somewhere lies beyond all others into
         the sample, and test it again. Without it the rule is scikit-fda's.
-    %(grid)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """Huang and Sun's outlier detection by total variation depth and shape similarity."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
@@ -9,7 +11,6 @@ from numpy.typing import NDArray
 
 from robfda.arguments import check_choice, check_positive, check_sample_size
 from robfda.depths.pointwise import counts_around
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Floats, ratio
@@ -51,6 +52,22 @@ class TVDMSS(Flags):
         Caveats, as in the summary.
     sample : Sample
         The data.
+    labels
+        The label of each observation.
+    outliers
+        The labels of the flagged observations, in the sample's order.
+    regular
+        The observations that were not flagged: the cleaned sample.
+    flagged
+        The flagged observations, which may be none.
+    outlyingness
+        The shape similarity with its sign changed, plus 2 for the outliers of either kind.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "indices", "sample".
+    Shape similarity against depth, with the cutoff for shape, or the outliers over the
+    sample.
     """
 
     kind: NDArray[np.str_]
@@ -78,7 +95,6 @@ class TVDMSS(Flags):
         ]
         return self._summarise("Total variation depth and shape similarity", facts, self.notes)
 
-    @with_shared_help
     def plot(
         self,
         kind: TVDMSSPlot = "indices",
@@ -95,8 +111,17 @@ class TVDMSS(Flags):
         kind : {"indices", "sample"}
             Shape similarity against depth, with the cutoff for shape, or the outliers over the
             sample.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------
@@ -150,7 +175,6 @@ def _shape_similarity(values: Floats) -> Floats:
     return average
 
 
-@with_shared_help
 def tvdmss(
     x: SampleLike, *, factor: float = 1.5, shape_factor: float = 1.5, grid: GridLike | None = None
 ) -> TVDMSS:
@@ -176,7 +200,9 @@ def tvdmss(
     shape_factor : float
         The fence for MSS lies this many interquartile ranges below the box. The default is R's;
         the authors use 3.
-    %(grid)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
 
     Returns
     -------

@@ -1,12 +1,13 @@
 """Rayleigh and Raman scatter in excitation-emission matrices."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from robfda.arguments import check_flag, check_positive
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.notes import Remark
@@ -117,7 +118,6 @@ def _bridge(surfaces: Floats, emission: Floats, is_ridge: Bools) -> Floats:
     return filled
 
 
-@with_shared_help
 def remove_scatter(
     x: SampleLike,
     *,
@@ -143,7 +143,9 @@ def remove_scatter(
 
     Parameters
     ----------
-    %(x_on_grid)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes. They must be values on a grid, not basis coefficients.
     width : float or four floats
         How many nm of emission to cut on each side of a ridge. Four numbers are for Rayleigh,
         Raman, second-order Rayleigh and second-order Raman scatter; 0 leaves that ridge alone.
@@ -157,7 +159,9 @@ def remove_scatter(
         wavelengths.
     missing : {"raise", "interpolate", "drop_points", "drop_observations", "keep"}
         What to do about gaps outside the ridges, as in `as_sample`.
-    %(grid)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
 
     Returns
     -------

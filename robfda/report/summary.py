@@ -1,12 +1,13 @@
 """`Summary`, and the short repr that every result derives from it."""
 
+from __future__ import annotations
+
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
 from typing import Any, Self, TypeAlias
 
-from robfda.inherited_help import complete_class_help
 from robfda.notes import caveats
 from robfda.report.table import Table
 from robfda.report.text import cell_text, escape_latex, plural
@@ -87,11 +88,6 @@ class Summary(Stored):
 
 class Result(Stored):
     """Anything with a ``summary()``. It gets a short repr, in text and in HTML, and it pickles."""
-
-    def __init_subclass__(cls) -> None:
-        super().__init_subclass__()
-        if cls.__module__.startswith("robfda."):
-            complete_class_help(cls)
 
     def summary(self) -> Summary:
         """Return the method, its tuning, the main figures and any caveats."""

@@ -10,8 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from robfda.arguments import check_flag
-from robfda.docstrings import with_shared_help
-from robfda.inherited_help import with_parameters_of
 from robfda.notes import Remark
 from robfda.numerics.arrays import Bools, Floats
 from robfda.plots.machinery.canvas import ColourLike, GroupsLike
@@ -44,6 +42,28 @@ class Dataset(StandsForSample):
         A short title.
     description : str
         What the data are, their source and their licence.
+    labels
+        The label of each observation.
+    shape
+        The shape of the sample's values.
+    notes
+        Caveats, and what was done to the data, as in the summary.
+    values
+        The observations, along the first axis.
+    grid
+        The grid: an array for curves, and a tuple of arrays for surfaces.
+    mask
+        An array of one observation's shape, True where the cell is inside the domain.
+    quadrature_weights
+        The weight of each cell in the inner product.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "overlay", "panels", "differences".
+    All observations on one Axes; the first few in a panel each; or their differences from
+    the pointwise median. Surfaces and volumes always come in panels, so select the
+    observations first. With groups, "panels" of curves and "differences" of surfaces show
+    a group in each panel.
 
     Examples
     --------
@@ -94,17 +114,27 @@ class Dataset(StandsForSample):
         """Return the dataset with other values for the same observations."""
         return replace(self._take(slice(None)), sample=sample)
 
-    @with_parameters_of(Sample.sel)
     def sel(self, labels: object) -> Self:
-        """Select observations by label, as `Sample.sel` does."""
+        """Select observations by label, as `Sample.sel` does.
+
+        Parameters
+        ----------
+        labels : label or iterable of labels
+            The observations to keep, in the order wanted. A label that several observations
+            share selects them all. An unknown label is an error.
+        """
         return self._take(rows_by_label(labels, self.labels))
 
-    @with_parameters_of(Sample.drop)
     def drop(self, labels: object) -> Self:
-        """Leave observations out by label, as `Sample.drop` does."""
+        """Leave observations out by label, as `Sample.drop` does.
+
+        Parameters
+        ----------
+        labels : label or iterable of labels
+            The observations to leave out. An unknown label is an error.
+        """
         return self._take(rows_without(labels, self.labels))
 
-    @with_parameters_of(Sample.map)
     def map(
         self,
         function: Callable[[Floats], ArrayLike],
@@ -112,7 +142,17 @@ class Dataset(StandsForSample):
         value_name: str | None = None,
         missing: MissingPolicy = "raise",
     ) -> Self:
-        """Apply a function to all values, as `Sample.map` does."""
+        """Apply a function to all values, as `Sample.map` does.
+
+        Parameters
+        ----------
+        function : callable
+            Takes the array of values and returns one of the same shape.
+        value_name : str, optional
+            The name of the new values in plots.
+        missing : {"raise", "interpolate", "drop_points", "drop_observations", "keep"}
+            What to do where the function gives NaN.
+        """
         # Numbered rows show which observations the policy for gaps has dropped.
         numbered = replace(self.sample, labels=np.arange(len(self)))
         mapped = self.sample.map(function, value_name=value_name, missing=missing)
@@ -120,33 +160,65 @@ class Dataset(StandsForSample):
             return self._with_sample(mapped)
         return self._take(numbered.map(function, missing=missing).labels)._with_sample(mapped)
 
-    @with_parameters_of(Sample.derivative)
     def derivative(self, order: int = 1, *, axis: int | str = 0) -> Self:
-        """Differentiate by finite differences, as `Sample.derivative` does."""
+        """Differentiate by finite differences, as `Sample.derivative` does.
+
+        Parameters
+        ----------
+        order : int
+            How often to differentiate.
+        axis : int or str
+            The number or name of the grid axis to differentiate along, for surfaces and volumes.
+        """
         return self._with_sample(self.sample.derivative(order, axis=axis))
 
-    @with_parameters_of(Sample.detrend)
     def detrend(self, window: int) -> Self:
-        """Subtract a running median, as `Sample.detrend` does."""
+        """Subtract a running median, as `Sample.detrend` does.
+
+        Parameters
+        ----------
+        window : int
+            An odd number of observations: over twice as many as the longest event to be found.
+        """
         return self._with_sample(self.sample.detrend(window))
 
-    @with_parameters_of(Sample.crop)
     def crop(self, start: object = None, stop: object = None, axis: int | str = 0) -> Self:
-        """Keep a part of the domain, as `Sample.crop` does."""
+        """Keep a part of the domain, as `Sample.crop` does.
+
+        Parameters
+        ----------
+        start, stop : float or date, optional
+            The bounds, in the units of the grid. A time without a zone is in that of the grid, but
+            a ``np.datetime64`` is in UTC, as `grid` is. None leaves that side as it is.
+        axis : int or str
+            The number or name of the grid axis to cut, for surfaces and volumes.
+        """
         return self._with_sample(self.sample.crop(start, stop, axis))
 
-    @with_parameters_of(Sample.resample)
     def resample(self, grid: NewGrid) -> Self:
-        """Interpolate onto another grid, as `Sample.resample` does."""
+        """Interpolate onto another grid, as `Sample.resample` does.
+
+        Parameters
+        ----------
+        grid : array_like, int or tuple
+            The new points, or how many evenly spaced ones. Surfaces take a tuple with an entry
+            for each axis, where None keeps an axis as it is.
+        """
         return self._with_sample(self.sample.resample(grid))
 
     def norms(self) -> Floats:
         """Return the norm of each observation, as `Sample.norms` does."""
         return self.sample.norms()
 
-    @with_parameters_of(Sample.inner)
     def inner(self, other: Sample | ArrayLike | None = None) -> Floats:
-        """Return inner products, as `Sample.inner` does."""
+        """Return inner products, as `Sample.inner` does.
+
+        Parameters
+        ----------
+        other : Sample or array_like, optional
+            One function on the same grid, or several along the first axis. By default the sample
+            itself, which gives its Gram matrix.
+        """
         return self.sample.inner(other)
 
     def _columns(self) -> Columns:
@@ -190,7 +262,6 @@ class Dataset(StandsForSample):
         notes = [Remark(self.description), *self.sample.notes]
         return Summary(self.name, self.sample.summary().facts, notes=notes)
 
-    @with_shared_help
     def plot(
         self,
         kind: SamplePlot = "overlay",
@@ -204,9 +275,22 @@ class Dataset(StandsForSample):
 
         Parameters
         ----------
-        %(sample_kinds)s
-        %(plot)s
-        %(groups)s
+        kind : {"overlay", "panels", "differences"}
+            All observations on one Axes; the first few in a panel each; or their differences from
+            the pointwise median. Surfaces and volumes always come in panels, so select the
+            observations first. With groups, "panels" of curves and "differences" of surfaces show
+            a group in each panel.
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------

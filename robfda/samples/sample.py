@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from robfda.arguments import check_choice, check_count, check_flag
-from robfda.docstrings import with_shared_help
 from robfda.notes import Remark
 from robfda.numerics.arrays import Bools, Floats, read_only
 from robfda.numerics.memory import require_floats, require_memory
@@ -94,6 +93,22 @@ class Sample(Result, metaclass=_WithoutInternals):
         Whether the labels were given. If not, they are the positions.
     has_gaps : bool
         Whether some values inside the domain are NaN, as ``missing="keep"`` allows.
+    grid
+        The grid: an array for curves, a tuple of arrays for surfaces, None without one.
+    mask
+        An array of one observation's shape, True where the cell is inside the domain.
+    shape
+        The shape of `values`.
+    quadrature_weights
+        The weight of each cell in the inner product, in the shape of one observation.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "overlay", "panels", "differences".
+    All observations on one Axes; the first few in a panel each; or their differences from
+    the pointwise median. Surfaces and volumes always come in panels, so select the
+    observations first. With groups, "panels" of curves and "differences" of surfaces show
+    a group in each panel.
 
     Examples
     --------
@@ -560,7 +575,6 @@ class Sample(Result, metaclass=_WithoutInternals):
         ]
         return Summary("Functional sample", facts, notes=self.notes)
 
-    @with_shared_help
     def plot(
         self,
         kind: SamplePlot = "overlay",
@@ -574,9 +588,22 @@ class Sample(Result, metaclass=_WithoutInternals):
 
         Parameters
         ----------
-        %(sample_kinds)s
-        %(plot)s
-        %(groups)s
+        kind : {"overlay", "panels", "differences"}
+            All observations on one Axes; the first few in a panel each; or their differences from
+            the pointwise median. Surfaces and volumes always come in panels, so select the
+            observations first. With groups, "panels" of curves and "differences" of surfaces show
+            a group in each panel.
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------

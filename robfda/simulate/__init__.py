@@ -21,3 +21,7 @@ __all__ = [
     "sensitivity_curve",
     "study_estimators",
 ]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__all__"]

@@ -1,12 +1,13 @@
 """Simulated fluorescence surfaces on the paper's triangular design."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from robfda.arguments import check_count
-from robfda.docstrings import with_shared_help
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Floats, Seed
 from robfda.numerics.memory import require_floats
@@ -51,6 +52,47 @@ class SimulatedEEM(Simulated):
         Of three fluorophores, and of the contaminant that only the outliers hold.
     excitation_spectra, emission_spectra : ndarray of shape (4, 15)
         Their spectra.
+    is_outlier : ndarray of bool
+        The contaminated observations.
+    mean : ndarray or None
+        The mean of the regular observations' law, where known.
+    components, eigenvalues : ndarray or None
+        The functions and the squared scales of their expansion, where known. These are the
+        covariance's eigenvalues if the scores have variance 1, which Student scores do not.
+    sample : Sample
+        The observations.
+    target : ndarray or None
+        A response for each, along the first axis.
+    name : str
+        A short title.
+    description : str
+        What the data are, their source and their licence.
+    labels
+        The label of each observation.
+    shape
+        The shape of the sample's values.
+    notes
+        Caveats, and what was done to the data, as in the summary.
+    values
+        The observations, along the first axis.
+    grid
+        The grid: an array for curves, and a tuple of arrays for surfaces.
+    mask
+        An array of one observation's shape, True where the cell is inside the domain.
+    quadrature_weights
+        The weight of each cell in the inner product.
+    regular
+        The observations that are not contaminated.
+    flagged
+        The contaminated observations, which may be none.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "overlay", "panels", "differences".
+    All observations on one Axes; the first few in a panel each; or their differences from
+    the pointwise median. Surfaces and volumes always come in panels, so select the
+    observations first. With groups, "panels" of curves and "differences" of surfaces show
+    a group in each panel.
     """
 
     concentrations: Floats
@@ -60,7 +102,6 @@ class SimulatedEEM(Simulated):
     _per_observation: ClassVar[tuple[str, ...]] = ("target", "is_outlier", "concentrations")
 
 
-@with_shared_help
 def make_eem(n: int = 338, *, n_outliers: int = 15, rng: Seed = None) -> SimulatedEEM:
     r"""Simulate excitation-emission matrices with the design of the paper's enzyme data.
 
@@ -76,7 +117,8 @@ def make_eem(n: int = 338, *, n_outliers: int = 15, rng: Seed = None) -> Simulat
         The number of surfaces.
     n_outliers : int
         How many are contaminated.
-    %(rng)s
+    rng : int or Generator, optional
+        The seed of the random numbers. Give one to make the result repeatable.
 
     Returns
     -------

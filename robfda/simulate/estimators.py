@@ -1,5 +1,7 @@
 """The estimators of the paper's comparison, by name, and the user's own beside them."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial

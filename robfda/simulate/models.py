@@ -1,5 +1,7 @@
 """The paper's Karhunen-Loeve models."""
 
+from __future__ import annotations
+
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -10,7 +12,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robfda.arguments import check_choice, check_count, check_share
-from robfda.docstrings import with_shared_help
 from robfda.estimators.estimate import Target
 from robfda.io.axes import read_axis
 from robfda.io.convert import as_sample
@@ -45,6 +46,40 @@ class Simulated(Dataset):
     components, eigenvalues : ndarray or None
         The functions and the squared scales of their expansion, where known. These are the
         covariance's eigenvalues if the scores have variance 1, which Student scores do not.
+    sample : Sample
+        The observations.
+    target : ndarray or None
+        A response for each, along the first axis.
+    name : str
+        A short title.
+    description : str
+        What the data are, their source and their licence.
+    labels
+        The label of each observation.
+    shape
+        The shape of the sample's values.
+    notes
+        Caveats, and what was done to the data, as in the summary.
+    values
+        The observations, along the first axis.
+    grid
+        The grid: an array for curves, and a tuple of arrays for surfaces.
+    mask
+        An array of one observation's shape, True where the cell is inside the domain.
+    quadrature_weights
+        The weight of each cell in the inner product.
+    regular
+        The observations that are not contaminated.
+    flagged
+        The contaminated observations, which may be none.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "overlay", "panels", "differences".
+    All observations on one Axes; the first few in a panel each; or their differences from
+    the pointwise median. Surfaces and volumes always come in panels, so select the
+    observations first. With groups, "panels" of curves and "differences" of surfaces show
+    a group in each panel.
     """
 
     is_outlier: Bools
@@ -155,7 +190,6 @@ def _outlier_shifts(n_outliers: int, target: str, eigenfunctions: Floats) -> Flo
     return _OUTLIER_SIZE * np.outer(signs, eigenfunctions[1])
 
 
-@with_shared_help
 def karhunen_loeve(
     n: int = 50,
     *,
@@ -192,7 +226,8 @@ def karhunen_loeve(
         Your own :math:`Z`, a row per curve, or ``scores(rng, shape)``.
     grid : array_like, optional
         By default 100 points on [0, 1], or as many as `basis` has.
-    %(rng)s
+    rng : int or Generator, optional
+        The seed of the random numbers. Give one to make the result repeatable.
 
     Returns
     -------

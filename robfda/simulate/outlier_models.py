@@ -1,11 +1,12 @@
 """Six standard models for comparing outlier detectors."""
 
+from __future__ import annotations
+
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 
 from robfda.arguments import check_choice, check_count, check_share
-from robfda.docstrings import with_shared_help
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Floats, Seed
 from robfda.numerics.memory import require_floats
@@ -61,7 +62,6 @@ def _draw(
     return 4 * t, 4 * t + noise
 
 
-@with_shared_help
 def outlier_model(
     model: ModelName,
     n: int = 100,
@@ -99,7 +99,8 @@ def outlier_model(
         The share of outliers, which stand at random positions.
     n_points : int
         The number of grid points on [0, 1]; at least 21 for "spike", or it could miss them all.
-    %(rng)s
+    rng : int or Generator, optional
+        The seed of the random numbers. Give one to make the result repeatable.
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """The paper's Monte Carlo study."""
 
+from __future__ import annotations
+
 import itertools
 import math
 import zlib
@@ -10,7 +12,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from robfda.arguments import check_choice, check_count, check_flag
-from robfda.docstrings import with_shared_help
 from robfda.estimators.components import PrincipalComponents
 from robfda.estimators.estimate import Estimator, Target
 from robfda.numerics.arrays import Floats, Seed, spans
@@ -120,7 +121,6 @@ def _tasks(design: Design, n_replications: int, job: _Replications) -> list[_Tas
     return tasks
 
 
-@with_shared_help
 def run_study(
     n_replications: int = 2000,
     *,
@@ -162,9 +162,14 @@ def run_study(
         are cut from the end, where the outliers stand. These rows get no rank.
     n : int
         The size of each sample.
-    %(rng)s
-    %(processes)s
-    %(progress)s
+    rng : int or Generator, optional
+        The seed of the random numbers. Give one to make the result repeatable.
+    workers : int or dask.distributed.Client, optional
+        The number of processes, or a cluster. By default a long run uses one process per
+        core. It does not change the result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 import numpy as np
 
 from robfda.arguments import check_choice
-from robfda.docstrings import with_shared_help
 from robfda.estimators.estimate import Target
 from robfda.notes import Remark
 from robfda.numerics.arrays import Floats
@@ -68,6 +67,13 @@ class Study(Result, NotesInSummary):
         The entries of these axes.
     n, n_replications : int
         The size of each sample, and the samples per cell.
+    notes
+        Caveats, and what was done to the data, as in the summary.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "errors", "ranks".
+    The errors, darker the larger they are, or the mean ranks.
     """
 
     errors: Floats
@@ -170,7 +176,6 @@ class Study(Result, NotesInSummary):
             )
         return Summary("Monte Carlo study: mean errors", facts, tables, notes)
 
-    @with_shared_help
     def plot(
         self,
         kind: StudyPlot = "errors",
@@ -185,7 +190,15 @@ class Study(Result, NotesInSummary):
         ----------
         kind : {"errors", "ranks"}
             The errors, darker the larger they are, or the mean ranks.
-        %(plot)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
 
         Returns
         -------

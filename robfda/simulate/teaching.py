@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from robfda.arguments import check_choice, check_positive, check_share
-from robfda.docstrings import with_shared_help
 from robfda.estimators.estimate import Target
 from robfda.estimators.median.spatial import SpatialMedian, spatial_median
 from robfda.estimators.median.spherical import spherical_pca
@@ -58,6 +57,13 @@ class RobustnessCurve(Result, NotesInSummary):
         Their names.
     amount_name, method, target : str
         What was varied, the name of the curve, and what was estimated.
+    notes
+        Caveats, and what was done to the data, as in the summary.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "linear", "log".
+    The scale of the errors. The logarithmic one leaves out errors of 0.
     """
 
     amounts: Floats
@@ -82,7 +88,6 @@ class RobustnessCurve(Result, NotesInSummary):
         table = Table("Error", [self.amount_name, *self.estimators], rows)
         return Summary(self.method, facts, [table])
 
-    @with_shared_help
     def plot(
         self,
         kind: CurvePlot = "linear",
@@ -97,7 +102,15 @@ class RobustnessCurve(Result, NotesInSummary):
         ----------
         kind : {"linear", "log"}
             The scale of the errors. The logarithmic one leaves out errors of 0.
-        %(plot)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
 
         Returns
         -------
@@ -155,7 +168,6 @@ def _changes(
     return np.array(changes)
 
 
-@with_shared_help
 def breakdown_curve(
     x: SampleLike,
     estimators: EstimatorsLike = _USUAL,
@@ -185,7 +197,9 @@ def breakdown_curve(
         Its direction. By default the first spherical component, or the second for "pc1".
     target : {"location", "pc1"}
         What is estimated.
-    %(grid)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
 
     Returns
     -------
@@ -222,7 +236,6 @@ def breakdown_curve(
     )
 
 
-@with_shared_help
 def sensitivity_curve(
     x: SampleLike,
     estimators: EstimatorsLike = _USUAL,
@@ -249,7 +262,9 @@ def sensitivity_curve(
         The direction d. By default the first spherical component, or the second for "pc1".
     target : {"location", "pc1"}
         What is estimated.
-    %(grid)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """Band depth and modified band depth."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +11,6 @@ from robfda.depths.band.counting import BandCount, random_band_shares
 from robfda.depths.comparison import GridValues, compare
 from robfda.depths.depth import Depth
 from robfda.depths.pointwise import Counts, band_depths, integrate_counts, one_sided_shares
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Floats, Seed
 from robfda.numerics.ranks import merge_ties
@@ -33,6 +34,24 @@ class BandDepth(Depth):
         The number of random bands of each size; None if all were counted.
     standard_error : ndarray of shape (n,) or None
         The Monte Carlo standard error of each depth, with random bands.
+    depth : ndarray of shape (n,)
+        Large for central observations.
+    method : str
+        The name of the depth.
+    sample : Sample
+        The observations that were scored.
+    n_reference : int or None
+        The size of the reference sample, if one was given.
+    labels
+        The label of each observation.
+    notes
+        Caveats, and what was done to the data, as in the summary.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "sample", "histogram", "boxplot", "index".
+    The sample coloured by depth; the distribution of the depths; or each depth against
+    its position in the sample, with the least deep named.
     """
 
     J: int
@@ -84,7 +103,6 @@ def _count_random_bands(
     return shares.sum(axis=0), np.sqrt(variances)
 
 
-@with_shared_help
 def band_depth(
     x: SampleLike,
     J: int = 3,
@@ -108,16 +126,26 @@ def band_depth(
 
     Parameters
     ----------
-    %(x_on_grid)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes. They must be values on a grid, not basis coefficients.
     J : int
         The most curves in a band.
-    %(reference)s
+    reference : Sample or array_like, optional
+        Compare `x` with these observations and not with itself. They must be on the same
+        grid. Named axes, channels and columns are matched by name.
     n_bands : int, optional
         Estimate the depth from this many random bands of each size, with a standard error.
-    %(grid)s
-    %(rng)s
-    %(threads)s
-    %(progress)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+    rng : int or Generator, optional
+        The seed of the random numbers. Give one to make the result repeatable.
+    workers : int, optional
+        The number of threads, by default one per core. It does not change the result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------
@@ -152,7 +180,6 @@ def band_depth(
     )
 
 
-@with_shared_help
 def modified_band_depth(
     x: SampleLike,
     J: int = 2,
@@ -180,13 +207,22 @@ def modified_band_depth(
 
     Parameters
     ----------
-    %(x_on_grid)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes. They must be values on a grid, not basis coefficients.
     J : int
         The most curves in a band.
-    %(reference)s
-    %(grid)s
-    %(threads)s
-    %(progress)s
+    reference : Sample or array_like, optional
+        Compare `x` with these observations and not with itself. They must be on the same
+        grid. Named axes, channels and columns are matched by name.
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+    workers : int, optional
+        The number of threads, by default one per core. It does not change the result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

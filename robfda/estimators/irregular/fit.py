@@ -1,11 +1,12 @@
 """`irregular_pca`: robust principal components from a few measurements of each subject."""
 
+from __future__ import annotations
+
 from collections.abc import Hashable
 
 import numpy as np
 
 from robfda.arguments import check_count, check_positive
-from robfda.docstrings import with_shared_help
 from robfda.estimators.irregular.basis import SplineBasis
 from robfda.estimators.irregular.caveats import (
     breakdown_notes,
@@ -108,7 +109,6 @@ def _output_grid(visits: Visits, units: Units, wanted: Axis | None) -> Axis:
     return np.append(even[:-1], last).astype(visits.times.dtype)
 
 
-@with_shared_help
 def irregular_pca(
     data: TableLike | Sample,
     *,
@@ -164,7 +164,9 @@ def irregular_pca(
         Stop when a round raises the log-likelihood by at most this much for each subject.
     max_iter : int
         The most rounds of EM.
-    %(progress)s
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

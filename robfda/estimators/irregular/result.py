@@ -1,5 +1,7 @@
 """The result of `irregular_pca`."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, Self, TypeAlias, get_args
@@ -8,7 +10,6 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from robfda.arguments import check_choice
-from robfda.docstrings import with_shared_help
 from robfda.estimators.irregular.choice import normal_version
 from robfda.estimators.irregular.em import posterior
 from robfda.estimators.irregular.scaled_model import ScaledModel, scaled_model_from_state
@@ -89,6 +90,24 @@ class IrregularPCA(Flags):
         The number of rounds.
     notes : tuple of str
         Caveats, as in the summary.
+    labels
+        The label of each observation.
+    outliers
+        The labels of the flagged observations, in the sample's order.
+    regular
+        The observations that were not flagged: the cleaned sample.
+    flagged
+        The flagged observations, which may be none.
+    outlyingness
+        A score that orders the subjects as their p-values do, largest for the least.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "trajectories", "components", "effects", "subjects", "weights",
+    "scores".
+    The measurements joined by lines, with the robust mean and that of the normal model;
+    the first three components; the mean plus and minus twice each one's scale; some
+    subjects with their fitted curves and bands; each subject's weight; or its scores.
     """
 
     grid: Axis
@@ -159,7 +178,7 @@ class IrregularPCA(Flags):
         """The upper edge of each subject's pointwise band."""
         return self.sample.values + self._half_widths
 
-    def predict(self, new: TableLike | Sample, *, grid: GridLike | None = None) -> "IrregularPCA":
+    def predict(self, new: TableLike | Sample, *, grid: GridLike | None = None) -> IrregularPCA:
         """Fit the curves of new subjects by this model, and flag those that do not follow it.
 
         Parameters
@@ -248,7 +267,6 @@ class IrregularPCA(Flags):
         worst = replace(worst, header=worst.header[:5], rows=[row[:5] for row in worst.rows])
         return replace(summary, tables=[table, worst])
 
-    @with_shared_help
     def plot(
         self,
         kind: IrregularPlot = "trajectories",
@@ -267,8 +285,17 @@ class IrregularPCA(Flags):
             The measurements joined by lines, with the robust mean and that of the normal model;
             the first three components; the mean plus and minus twice each one's scale; some
             subjects with their fitted curves and bands; each subject's weight; or its scores.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
         subjects : label or iterable of labels, optional
             Which ones "subjects" shows; by default three typical ones and the three most outlying.
 

@@ -1,10 +1,11 @@
 """The spatial median."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
 from robfda.arguments import check_choice, check_count, check_positive
-from robfda.docstrings import with_shared_help
 from robfda.estimators.median.weiszfeld import least_distance_point
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_ranked_sample
@@ -38,6 +39,16 @@ class SpatialMedian(SampleResult, NotesInSummary):
         The number of steps.
     sample : Sample
         The data.
+    labels
+        The label of each observation.
+    notes
+        Caveats, and what was done to the data, as in the summary.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "median", "histogram", "boxplot", "index", "sample".
+    The median beside the classical mean; the distribution of the distances from it; each
+    distance against its position; or the sample coloured by distance.
     """
 
     median: Floats
@@ -64,7 +75,6 @@ class SpatialMedian(SampleResult, NotesInSummary):
             )
         return self._ranking().summary("Spatial median", facts, self._columns(), caveats)
 
-    @with_shared_help
     def plot(
         self,
         kind: MedianPlot = "median",
@@ -81,8 +91,17 @@ class SpatialMedian(SampleResult, NotesInSummary):
         kind : {"median", "histogram", "boxplot", "index", "sample"}
             The median beside the classical mean; the distribution of the distances from it; each
             distance against its position; or the sample coloured by distance.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------
@@ -96,7 +115,6 @@ class SpatialMedian(SampleResult, NotesInSummary):
         return plot_centres(self.sample, classical, ("spatial median", self.median), canvas)
 
 
-@with_shared_help
 def spatial_median(
     x: SampleLike, *, tol: float = 1e-10, max_iter: int = 1000, grid: GridLike | None = None
 ) -> SpatialMedian:
@@ -107,13 +125,17 @@ def spatial_median(
 
     Parameters
     ----------
-    %(x)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes.
     tol : float
         Stop when the mean of the unit vectors from m to the observations is no longer than
         this. It does not depend on the scale of the data.
     max_iter : int
         The most steps.
-    %(grid)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
 
     Returns
     -------

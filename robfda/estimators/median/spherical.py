@@ -1,11 +1,12 @@
 """Spherical principal components."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
 
-from robfda.docstrings import with_shared_help
 from robfda.estimators.component_counts import check_n_components, leading_axes
 from robfda.estimators.components import (
     MOST_LISTED,
@@ -34,6 +35,36 @@ class SphericalPCA(PrincipalComponents, NotesInSummary):
     ----------
     converged : bool
         Whether the spatial median converged.
+    mean : ndarray
+        The centre, in the shape of one observation.
+    components : ndarray
+        The k components along the first axis. Each has unit norm in the sample's inner product,
+        and its entry of largest magnitude is positive.
+    eigenvalues, standard_deviations : ndarray of shape (k,)
+        The variance along each component, and its root.
+    explained_ratio : ndarray of shape (k,)
+        Their shares of the total variance, not of the components kept.
+    scores : ndarray of shape (n, k)
+        The scores of all observations, trimmed or not.
+    score_distances : ndarray of shape (n,)
+        The Mahalanobis distance from the centre, within the components' span.
+    orthogonal_distances : ndarray of shape (n,)
+        The distance from that span.
+    sample : Sample
+        The data.
+    labels
+        The label of each observation.
+    notes
+        Caveats, and what was done to the data, as in the summary.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "components", "effects", "comparison", "scree", "scores",
+    "outlier_map".
+    "components" draws the components, and "effects" the mean plus and minus a multiple of
+    each. "comparison" sets the mean and components against the classical ones. "scree"
+    draws the shares of variance, "scores" the observations' scores, and "outlier_map"
+    their orthogonal against their score distances.
     """
 
     converged: bool
@@ -63,7 +94,6 @@ class SphericalPCA(PrincipalComponents, NotesInSummary):
         return Summary("Spherical principal components", facts, tables, notes)
 
 
-@with_shared_help
 def spherical_pca(
     x: SampleLike,
     *,
@@ -80,11 +110,18 @@ def spherical_pca(
 
     Parameters
     ----------
-    %(x)s
-    %(n_components)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes.
+    n_components : int or float, optional
+        How many components to keep; by default all that have variance. A share such as 0.95
+        keeps the fewest that explain that much of the variance. The score and orthogonal
+        distances refer to those kept.
     median : SpatialMedian, optional
         The result of `spatial_median` on `x`, if you have it or want other tolerances.
-    %(grid)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
 
     Returns
     -------

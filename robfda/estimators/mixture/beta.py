@@ -1,5 +1,7 @@
 """Choose beta by fitting two Gamma laws to the radii."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
@@ -9,7 +11,6 @@ import numpy as np
 from robfda.arguments import check_choice, check_sample_size, is_from
 from robfda.depths.radii import alpha_radii
 from robfda.distances.metrics import Metric
-from robfda.docstrings import with_shared_help
 from robfda.estimators.mixture.likelihood import GammaFit, fit_gamma_mixtures, gamma_log_density
 from robfda.io.axes import GridLike
 from robfda.numerics.arrays import Bools, Floats, largest
@@ -58,6 +59,11 @@ class GammaMixture(PerObservation):
         The label of each observation.
     notes : tuple of str
         Caveats, as in the summary.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "density", "index".
+    The two densities over the histogram, or the radii with the smaller group marked.
     """
 
     beta: float
@@ -108,7 +114,6 @@ class GammaMixture(PerObservation):
                 gamma_log_density(np.log(radii)[:, None], self.shapes, log_means)
             )
 
-    @with_shared_help
     def plot(
         self,
         kind: MixturePlot = "density",
@@ -124,8 +129,17 @@ class GammaMixture(PerObservation):
         ----------
         kind : {"density", "index"}
             The two densities over the histogram, or the radii with the smaller group marked.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------
@@ -247,7 +261,6 @@ def _is_vector(data: object) -> bool:
     return getattr(data, "ndim", None) == 1 or is_from(data, "polars", "Series")
 
 
-@with_shared_help
 def gamma_mixture_beta(
     radii: Ranked | SampleLike, *, metric: Metric = "l2", grid: GridLike | None = None
 ) -> GammaMixture:
@@ -262,8 +275,14 @@ def gamma_mixture_beta(
     ----------
     radii : AlphaRadii, array_like of shape (n,), or a sample
         The radii. For a sample, its radii with alpha = 0.5 are fitted.
-    %(metric)s
-    %(grid)s
+    metric : {"l2", "l1", "sup", "dtw", "precomputed"} or callable
+        The distance between two observations. "dtw" is dynamic time warping, which forgives
+        differences in timing and needs the extra ``dtw``. With "precomputed", `x` is a square
+        matrix of distances. A callable takes two observations as arrays and returns their
+        distance.
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
 
     Returns
     -------

@@ -10,7 +10,6 @@ import numpy as np
 
 from robfda.arguments import check_choice, check_count, check_sample_size
 from robfda.distances.replicates import replicate_caveats
-from robfda.docstrings import with_shared_help
 from robfda.estimators.components import PrincipalComponents
 from robfda.estimators.covariance import TrimmedCov
 from robfda.estimators.estimate import Estimator, estimate_of
@@ -64,6 +63,11 @@ class BootstrapBand(Result):
         Caveats, as in the summary.
     sample : Sample
         The data.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "band", "standard_error".
+    The estimate inside its band, channel by channel, or its standard error.
     """
 
     estimate: Floats
@@ -106,7 +110,6 @@ class BootstrapBand(Result):
         ]
         return Summary("Bootstrap confidence band", facts, notes=self.notes + self.sample.notes)
 
-    @with_shared_help
     def plot(
         self,
         kind: BandPlot = "band",
@@ -121,7 +124,15 @@ class BootstrapBand(Result):
         ----------
         kind : {"band", "standard_error"}
             The estimate inside its band, channel by channel, or its standard error.
-        %(plot)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
 
         Returns
         -------
@@ -191,7 +202,6 @@ def _name_and_notes(estimator: Estimator, result: object) -> tuple[str, list[str
     return name.replace("_", " ") if name.isidentifier() else "estimate", []
 
 
-@with_shared_help
 def bootstrap_band(
     x: SampleLike,
     estimator: Estimator = trimmed_mean,
@@ -212,7 +222,9 @@ def bootstrap_band(
 
     Parameters
     ----------
-    %(x_on_grid)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes. They must be values on a grid, not basis coefficients.
     estimator : callable
         Takes a `Sample` and returns a mean or median result, or an array in the shape of one
         observation: ``lambda s: robfda.trimmed_mean(s, reweight=True)``. The distances behind
@@ -222,10 +234,17 @@ def bootstrap_band(
         The simultaneous coverage.
     n_resamples : int
         The number of bootstrap samples.
-    %(grid)s
-    %(rng)s
-    %(processes)s
-    %(progress)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+    rng : int or Generator, optional
+        The seed of the random numbers. Give one to make the result repeatable.
+    workers : int or dask.distributed.Client, optional
+        The number of processes, or a cluster. By default a long run uses one process per
+        core. It does not change the result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

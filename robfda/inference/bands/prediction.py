@@ -1,5 +1,7 @@
 """A band that holds a whole new observation with a given probability, for any law."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias, get_args
 
@@ -8,7 +10,6 @@ import numpy as np
 from robfda.arguments import check_choice
 from robfda.distances.metrics import Metric
 from robfda.distances.replicates import replicate_caveats
-from robfda.docstrings import with_shared_help
 from robfda.estimators.mean import trimmed_mean
 from robfda.estimators.trimming import breakdown_caveats
 from robfda.io.axes import GridLike
@@ -57,6 +58,13 @@ class PredictionBand(SampleResult):
         Caveats, as in the summary.
     sample : Sample
         The data.
+    labels
+        The label of each observation.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "band".
+    The only plot. For surfaces, the two edges and the centre get a panel each.
     """
 
     lower: Floats
@@ -109,7 +117,6 @@ class PredictionBand(SampleResult):
             notes.append("The sample has no grid, so the band bounds its coefficients.")
         return Summary(f"{100 * self.level:g}% prediction band", facts, notes=notes)
 
-    @with_shared_help
     def plot(
         self,
         kind: PredictionPlot = "band",
@@ -124,7 +131,15 @@ class PredictionBand(SampleResult):
         ----------
         kind : {"band"}
             The only plot. For surfaces, the two edges and the centre get a panel each.
-        %(plot)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
 
         Returns
         -------
@@ -177,7 +192,6 @@ def _spread(values: Floats, centre: Floats, weights: Floats, n_channels: int) ->
     return spread.reshape(centre.shape)
 
 
-@with_shared_help
 def prediction_band(
     x: SampleLike,
     level: float = 0.9,
@@ -200,11 +214,16 @@ def prediction_band(
 
     Parameters
     ----------
-    %(x)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes.
     level : float
         The probability. The sample needs ``level / (1 - level) + 5`` observations.
-    %(metric_of_radii)s
-    %(grid)s
+    metric : {"l2", "l1", "sup", "dtw"} or callable
+        The distance by which the radii are measured, as in `alpha_radii`.
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
     rng : int or Generator
         The seed of the split.
 

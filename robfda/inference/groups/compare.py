@@ -1,5 +1,7 @@
 """A permutation test of whether groups differ, which outliers cannot decide."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import replace
 from typing import get_args
@@ -11,7 +13,6 @@ from robfda.arguments import check_choice, check_count
 from robfda.distances.metrics import Metric
 from robfda.distances.radii import check_alpha, check_metric
 from robfda.distances.replicates import replicate_caveats
-from robfda.docstrings import with_shared_help
 from robfda.estimators.trimming import check_shares
 from robfda.inference.groups.caveats import (
     design_caveats,
@@ -89,7 +90,6 @@ def _method(trimming: GroupTrimming, statistic: str) -> str:
     return f"{rule}; {'largest' if statistic == 'max' else 'overall'} F"
 
 
-@with_shared_help
 def compare_groups(
     x: SampleLike,
     groups: ArrayLike,
@@ -122,7 +122,9 @@ def compare_groups(
 
     Parameters
     ----------
-    %(x)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes.
     groups : array_like of shape (n,)
         The group of each observation. A Series is matched to `x` by label.
     beta : float, optional
@@ -140,7 +142,8 @@ def compare_groups(
         The share with a weight below 1. It makes the trimming soft, as in `trimmed_mean`.
     alpha : float
         The share of its group inside the ball that defines each radius.
-    %(metric_of_radii)s
+    metric : {"l2", "l1", "sup", "dtw"} or callable
+        The distance by which the radii are measured, as in `alpha_radii`.
     statistic : {"max", "l2"}, optional
         The global statistic: the largest F, or one F for the whole domain, which is better for a
         faint difference everywhere. The default is "max" on a grid, and "l2" without one.
@@ -149,11 +152,17 @@ def compare_groups(
     n_permutations : int
         The number of random permutations. The least p-value is ``1 / (n_permutations + 1)``. If
         there are no more distinct ones than that, each is taken once.
-    %(grid)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
     rng : int or Generator
         The seed of the permutations.
-    %(threads_or_cluster)s
-    %(progress)s
+    workers : int or dask.distributed.Client, optional
+        The number of threads, by default one per core, or a cluster. It does not change the
+        result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """The result of `compare_groups`."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias, get_args
 
@@ -7,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robfda.arguments import check_choice
-from robfda.docstrings import with_shared_help
 from robfda.estimators.mean import TRIMMING_LEGEND
 from robfda.numerics.arrays import Bools, Floats, largest, true_runs
 from robfda.plots.displays.group_differences import plot_group_means, plot_pointwise_pvalues
@@ -65,6 +66,19 @@ class GroupComparison(SampleResult, Trims):
         Caveats, as in the summary.
     sample : Sample
         The data.
+    labels
+        The label of each observation.
+    trimmed
+        True for the observations that have no weight.
+    kept
+        The observations that were not trimmed.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "means", "pvalues", "weights".
+    "means" draws each group's trimmed mean, or its spread if that was tested. Where they
+    differ, curves are shaded and surfaces outlined. "pvalues" draws the pointwise
+    p-values, and "weights" each observation's weight.
     """
 
     pvalue: float
@@ -149,7 +163,6 @@ class GroupComparison(SampleResult, Trims):
         title = f"Comparison of groups in {self.test}"
         return Summary(title, facts, [table], [*self.notes, *self.sample.notes])
 
-    @with_shared_help
     def plot(
         self,
         kind: ComparisonPlot = "means",
@@ -166,7 +179,15 @@ class GroupComparison(SampleResult, Trims):
             "means" draws each group's trimmed mean, or its spread if that was tested. Where they
             differ, curves are shaded and surfaces outlined. "pvalues" draws the pointwise
             p-values, and "weights" each observation's weight.
-        %(plot)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
 
         Returns
         -------

@@ -1,5 +1,7 @@
 """Outlier detection. This extends the paper."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Literal, Self, TypeAlias, get_args
 
@@ -8,7 +10,6 @@ from numpy.typing import NDArray
 
 from robfda.arguments import check_choice, check_sample_size, check_share
 from robfda.distances.radii import dkw_bound, subsample_rows
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.io.new_data import as_new_observations
@@ -85,6 +86,22 @@ class Detection(Flags):
         Caveats, as in the summary.
     sample : Sample
         The observations that were judged.
+    labels
+        The label of each observation.
+    outliers
+        The labels of the flagged observations, in the sample's order.
+    regular
+        The observations that were not flagged: the cleaned sample.
+    flagged
+        The flagged observations, which may be none.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "sample", "scores", "departure", "heatmap".
+    The flagged observations over the others, each separate group in one colour; the
+    p-values with the cutoff; where one observation departs, from the mean and from what
+    the rest of it would predict; or a row of colours for each observation's departure
+    from the mean, most outlying first.
     """
 
     pvalues: Floats
@@ -126,7 +143,7 @@ class Detection(Flags):
     def _regular_mean(self) -> Floats:
         return self.mean
 
-    def predict(self, new: SampleLike) -> "Detection":
+    def predict(self, new: SampleLike) -> Detection:
         """Judge new observations by the regular ones of this sample, at the same level.
 
         Parameters
@@ -184,7 +201,6 @@ class Detection(Flags):
             notes += run_notes(self.is_outlier, self.labels) or drift_notes(self.sample.points)
         return self._summarise("Outlier detection", facts, notes)
 
-    @with_shared_help
     def plot(
         self,
         kind: DetectionPlot = "sample",
@@ -204,10 +220,19 @@ class Detection(Flags):
             p-values with the cutoff; where one observation departs, from the mean and from what
             the rest of it would predict; or a row of colours for each observation's departure
             from the mean, most outlying first.
-        %(plot)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
             For "departure" it is the label of the observation to show instead; by default that is
             the most outlying one.
-        %(groups)s
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
         position : int, optional
             For "departure": the position of the observation, in place of its label.
 
@@ -286,7 +311,6 @@ def _detection(
     )
 
 
-@with_shared_help
 def detect_outliers(
     x: SampleLike,
     level: float = 0.01,
@@ -316,7 +340,9 @@ def detect_outliers(
 
     Parameters
     ----------
-    %(x)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes.
     level : float
         The share of regular observations that may be flagged by chance.
     alpha : float
@@ -326,11 +352,17 @@ def detect_outliers(
         A method of ``statsmodels.stats.multitest.multipletests``, such as "holm" or "fdr_bh".
     subsample : int, optional
         Fit on this many random observations, and judge all by that fit.
-    %(grid)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
     rng : int or Generator
         The seed of the subsample.
-    %(threads_or_cluster)s
-    %(progress)s
+    workers : int or dask.distributed.Client, optional
+        The number of threads, by default one per core, or a cluster. It does not change the
+        result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

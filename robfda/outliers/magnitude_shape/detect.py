@@ -1,5 +1,7 @@
 """Dai and Genton's magnitude-shape plot."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cache
 from importlib import resources
@@ -9,7 +11,6 @@ import numpy as np
 from scipy.special import chdtri
 
 from robfda.arguments import check_choice, check_sample_size
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Floats
@@ -57,6 +58,23 @@ class MagnitudeShape(Flags):
         Caveats, as in the summary.
     sample : Sample
         The data.
+    labels
+        The label of each observation.
+    outliers
+        The labels of the flagged observations, in the sample's order.
+    regular
+        The observations that were not flagged: the cleaned sample.
+    flagged
+        The flagged observations, which may be none.
+    outlyingness
+        The robust distance of each observation.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "magnitude_shape", "scores", "sample".
+    VO against MO with the ellipse that flags; the distances with their cutoff; or the
+    outliers over the sample. For vector-valued data the first has the norm of MO and no
+    ellipse, since the boundary has more dimensions than the page.
     """
 
     magnitude: Floats
@@ -91,7 +109,6 @@ class MagnitudeShape(Flags):
         facts = [("Nominal level", f"{self.level:g}"), ("Cutoff", self.cutoff)]
         return self._summarise("Magnitude-shape plot", facts, self.notes)
 
-    @with_shared_help
     def plot(
         self,
         kind: MagnitudeShapePlot = "magnitude_shape",
@@ -109,8 +126,17 @@ class MagnitudeShape(Flags):
             VO against MO with the ellipse that flags; the distances with their cutoff; or the
             outliers over the sample. For vector-valued data the first has the norm of MO and no
             ellipse, since the boundary has more dimensions than the page.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------
@@ -187,7 +213,6 @@ def _cutoff(n: int, n_channels: int, level: float) -> float:
     return float(multiple * np.sqrt(chdtri(n_channels + 1, level)))
 
 
-@with_shared_help
 def magnitude_shape(
     x: SampleLike, *, level: float = 0.007, grid: GridLike | None = None
 ) -> MagnitudeShape:
@@ -206,11 +231,15 @@ def magnitude_shape(
 
     Parameters
     ----------
-    %(x_on_grid)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes. They must be values on a grid, not basis coefficients.
     level : float
         The nominal level; the authors' is 0.007. Another level scales the cutoff as it would a
         chi-square quantile. It is not the share of regular curves flagged, since VO is skewed.
-    %(grid)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
 
     Returns
     -------

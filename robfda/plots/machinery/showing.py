@@ -1,5 +1,7 @@
 """Show figures on a screen, or save them where there is none."""
 
+from __future__ import annotations
+
 import os
 import sys
 from pathlib import Path

@@ -1,5 +1,7 @@
 """Classification by the radius within each class."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias, get_args
 
@@ -8,7 +10,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from robfda.arguments import check_choice, check_count
 from robfda.distances.replicates import replicate_caveats
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.io.new_data import as_new_observations
@@ -60,6 +61,21 @@ class Classification(Flags):
         The caveats of the classifier.
     sample : Sample
         The observations that were classified.
+    labels
+        The label of each observation.
+    outliers
+        The labels of the flagged observations, in the sample's order.
+    regular
+        The observations that were not flagged: the cleaned sample.
+    flagged
+        The flagged observations, which may be none.
+    outlyingness
+        The largest p-value of each observation, with its sign changed.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "scores", "sample".
+    Each observation's largest p-value with the cutoff, or the flagged over the others.
     """
 
     predicted: NDArray[Any]
@@ -93,7 +109,6 @@ class Classification(Flags):
         facts = [("The others, by class", listing(sizes) or "none"), ("Level", f"{self.level:g}")]
         return self._summarise("Classification: those flagged fit no class", facts, self.notes)
 
-    @with_shared_help
     def plot(
         self,
         kind: ClassificationPlot = "scores",
@@ -109,8 +124,17 @@ class Classification(Flags):
         ----------
         kind : {"scores", "sample"}
             Each observation's largest p-value with the cutoff, or the flagged over the others.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------
@@ -148,6 +172,20 @@ class TrimmedClassifier(SampleResult, Trims):
         Caveats, as in the summary.
     sample : Sample
         The training observations.
+    labels
+        The label of each observation.
+    predicted
+        The class that each training observation gets from all the others, trimmed or not.
+    accuracy
+        The share of the training observations for which that is their given class.
+    kept
+        The observations that were not trimmed.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "radii", "confusion".
+    Each observation's radius in the nearest other class against that in its own, by
+    default coloured by class; or the table of given against predicted classes.
     """
 
     classes: NDArray[Any]
@@ -270,7 +308,6 @@ class TrimmedClassifier(SampleResult, Trims):
         table = Table("Classes", ["class", "n", "accuracy", "trimmed"], rows)
         return Summary("Trimmed classifier", facts, [table], [*self.notes, *self.sample.notes])
 
-    @with_shared_help
     def plot(
         self,
         kind: ClassifierPlot = "radii",
@@ -287,8 +324,17 @@ class TrimmedClassifier(SampleResult, Trims):
         kind : {"radii", "confusion"}
             Each observation's radius in the nearest other class against that in its own, by
             default coloured by class; or the table of given against predicted classes.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------
@@ -312,7 +358,6 @@ class TrimmedClassifier(SampleResult, Trims):
         return plot_class_radii(own, other, Marks(self.labels, named, self.trimmed), canvas)
 
 
-@with_shared_help
 def trimmed_classifier(
     x: SampleLike,
     classes: ArrayLike,
@@ -335,16 +380,24 @@ def trimmed_classifier(
 
     Parameters
     ----------
-    %(x)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes.
     classes : array_like of shape (n,)
         The class of each observation. A Series is matched to `x` by label.
     n_neighbors : int, optional
         The number k. By default leave-one-out cross-validation chooses it, from 1 to 35.
     metric : {"l2", "l1", "sup", "dtw"}
         The distance d, as in `alpha_radii`.
-    %(grid)s
-    %(threads_or_cluster)s
-    %(progress)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+    workers : int or dask.distributed.Client, optional
+        The number of threads, by default one per core, or a cluster. It does not change the
+        result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """Robust principal component regression of a number on a function."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias, get_args
 
@@ -9,7 +11,6 @@ from numpy.typing import ArrayLike, NDArray
 from robfda.arguments import check_choice, check_count, check_sample_size
 from robfda.distances.metrics import Metric
 from robfda.distances.replicates import replicate_caveats
-from robfda.docstrings import with_shared_help
 from robfda.estimators.component_counts import count_for_share, is_share
 from robfda.estimators.components import weighted_components
 from robfda.estimators.outlier_map import outlier_map
@@ -89,6 +90,27 @@ class TrimmedRegression(Flags, Trims):
         Caveats, as in the summary.
     sample : Sample
         The functions.
+    labels
+        The label of each observation.
+    outliers
+        The labels of the flagged observations, in the sample's order.
+    regular
+        The observations that were not flagged: the cleaned sample.
+    flagged
+        The flagged observations, which may be none.
+    trimmed
+        True for the observations that have no weight.
+    outlyingness
+        The size of each residual.
+    kept
+        The observations that were not trimmed.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "coefficient", "fitted", "outlier_map", "cross_validation".
+    The coefficient function; the fitted against the observed responses; the standardised
+    residuals against the leverage, which tells the kinds of outliers apart; or the error
+    for each number of components.
     """
 
     coefficient: Floats
@@ -188,7 +210,6 @@ class TrimmedRegression(Flags, Trims):
         title = "Classical regression" if _is_classical(self.pca) else "Trimmed regression"
         return Summary(title, facts, [table], [*self.notes, *self.sample.notes])
 
-    @with_shared_help
     def plot(
         self,
         kind: RegressionPlot = "coefficient",
@@ -206,8 +227,17 @@ class TrimmedRegression(Flags, Trims):
             The coefficient function; the fitted against the observed responses; the standardised
             residuals against the leverage, which tells the kinds of outliers apart; or the error
             for each number of components.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------
@@ -293,7 +323,6 @@ def _notes(
     return notes
 
 
-@with_shared_help
 def trimmed_regression(
     x: SampleLike,
     y: ArrayLike,
@@ -321,7 +350,9 @@ def trimmed_regression(
 
     Parameters
     ----------
-    %(x)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes.
     y : array_like of shape (n,)
         The response. A Series is matched to `x` by label.
     n_components : int or float, optional
@@ -336,15 +367,25 @@ def trimmed_regression(
         The share with a weight below 1. It makes the trimming soft.
     alpha : float
         The share of the sample inside the ball that defines each radius.
-    %(metric_of_radii)s
+    metric : {"l2", "l1", "sup", "dtw"} or callable
+        The distance by which the radii are measured, as in `alpha_radii`.
     reweight : bool, optional
         Whether to take back the functions that fit the trimmed ones. By default it is done
         unless `beta` or `beta1` is given.
-    %(subsample)s
-    %(grid)s
-    %(rng)s
-    %(threads_or_cluster)s
-    %(progress)s
+    subsample : int, optional
+        Measure the radii against this many random observations and not against all n. That
+        is much faster for large n. The summary states the error that it causes in alpha.
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+    rng : int or Generator, optional
+        The seed of the random numbers. Give one to make the result repeatable.
+    workers : int or dask.distributed.Client, optional
+        The number of threads, by default one per core, or a cluster. It does not change the
+        result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

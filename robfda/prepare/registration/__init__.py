@@ -1,1 +1,1 @@
-"""Align curves in time. Start with `register.py`."""
+"""Align curves in time. Start with `fit.py`."""

@@ -1,1 +1,1 @@
-"""Robust smoothing splines. Start with `smooth.py`."""
+"""Robust smoothing splines. Start with `fit.py`."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from robfda.numerics.arrays import BLOCK_CELLS, Bools, Floats, spread_positions
 from robfda.parallel.runner import Parallel
-from robfda.prepare.smoothing.fitting import cross_validated_penalty, fit_splines
+from robfda.prepare.smoothing.robust import cross_validated_penalty, fit_splines
 from robfda.prepare.smoothing.splines import Smoother
 
 LEAST_POINTS = 4

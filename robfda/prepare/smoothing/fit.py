@@ -1,5 +1,7 @@
 """Smoothing splines that spikes cannot bend."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias, get_args
 
@@ -7,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robfda.arguments import check_choice, check_count, check_flag, check_positive
-from robfda.docstrings import with_shared_help
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.notes import Remark
@@ -18,7 +19,7 @@ from robfda.plots.displays.preparation import plot_smoothing
 from robfda.plots.displays.samples import plot_overlay
 from robfda.plots.machinery.canvas import ColourLike, GroupsLike
 from robfda.plots.machinery.figures import AxesLike, Drawn
-from robfda.prepare.smoothing.fitting import penalty_for
+from robfda.prepare.smoothing.robust import penalty_for
 from robfda.prepare.smoothing.splines import Smoother, mean_step, typical_step
 from robfda.prepare.smoothing.standardising import LEAST_POINTS, choose_penalty, fit_curves
 from robfda.report.summary import Fact, Summary
@@ -64,6 +65,18 @@ class Smoothed(StandsForSample):
         Whether the loss was robust.
     axis : int
         The grid axis that was smoothed.
+    labels
+        The label of each observation.
+    shape
+        The shape of the sample's values.
+    notes
+        Caveats, and what was done to the data, as in the summary.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "fits", "sample".
+    The few observations with the most spikes and gaps, each with its measurements and its
+    spline; or all smooth curves together.
     """
 
     original: Sample
@@ -124,7 +137,6 @@ class Smoothed(StandsForSample):
         ]
         return Summary("Smoothing splines", facts, notes=self.sample.notes)
 
-    @with_shared_help
     def plot(
         self,
         kind: SmoothingPlot = "fits",
@@ -141,8 +153,17 @@ class Smoothed(StandsForSample):
         kind : {"fits", "sample"}
             The few observations with the most spikes and gaps, each with its measurements and its
             spline; or all smooth curves together.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------
@@ -234,7 +255,6 @@ def _notes(
     return notes
 
 
-@with_shared_help
 def smooth(
     x: SampleLike,
     *,
@@ -259,7 +279,9 @@ def smooth(
 
     Parameters
     ----------
-    %(x_on_grid)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes. They must be values on a grid, not basis coefficients.
     robust : bool
         If False, the loss is the square, and the result is the classical smoothing spline.
     df : float, optional
@@ -272,9 +294,14 @@ def smooth(
         The number or name of the grid axis to smooth along, for surfaces and volumes.
     missing : {"raise", "drop_points", "drop_observations", "keep"}
         What to do about gaps at the end of a curve, since the splines never extrapolate.
-    %(grid)s
-    %(threads)s
-    %(progress)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+    workers : int, optional
+        The number of threads, by default one per core. It does not change the result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------

@@ -1,5 +1,7 @@
 """Shift curves in time onto their trimmed mean."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias, get_args
 
@@ -7,7 +9,6 @@ import numpy as np
 
 from robfda.arguments import check_choice, check_count, check_positive, check_sample_size
 from robfda.distances.metrics import Metric
-from robfda.docstrings import with_shared_help
 from robfda.estimators.mean import trimmed_mean
 from robfda.estimators.trimming import Beta, breakdown_caveats
 from robfda.io.axes import GridLike
@@ -55,6 +56,18 @@ class Registered(StandsForSample):
         Whether the shifts settled.
     n_iter : int
         The number of rounds.
+    labels
+        The label of each observation.
+    shape
+        The shape of the sample's values.
+    notes
+        Caveats, and what was done to the data, as in the summary.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "comparison", "sample", "shifts".
+    The curves before and after, in two panels; the registered curves alone; or each
+    shift against its position in the sample.
     """
 
     original: Sample
@@ -87,7 +100,6 @@ class Registered(StandsForSample):
         table = Table("Largest shifts", ["label", "shift", "weight"], rows)
         return Summary("Shift registration", facts, [table], self.sample.notes)
 
-    @with_shared_help
     def plot(
         self,
         kind: RegistrationPlot = "comparison",
@@ -104,8 +116,17 @@ class Registered(StandsForSample):
         kind : {"comparison", "sample", "shifts"}
             The curves before and after, in two panels; the registered curves alone; or each
             shift against its position in the sample.
-        %(plot)s
-        %(groups)s
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+        groups : array_like of shape (n,), optional
+            The group of each observation, to colour it by. A Series is matched by label.
 
         Returns
         -------
@@ -178,7 +199,6 @@ def _notes(sample: Sample, timeline: Timeline, found: Alignment) -> list[str]:
     return notes
 
 
-@with_shared_help
 def register(
     x: SampleLike,
     beta: Beta = None,
@@ -206,11 +226,14 @@ def register(
 
     Parameters
     ----------
-    %(x_on_grid)s
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes. They must be values on a grid, not basis coefficients.
     beta : float or "auto", optional
         The share trimmed from the template, as in `trimmed_mean`. The default is soft trimming,
         which resists 20% of outliers; 0 is least-squares registration.
-    %(metric_of_radii)s
+    metric : {"l2", "l1", "sup", "dtw"} or callable
+        The distance by which the radii are measured, as in `alpha_radii`.
     max_shift : float, optional
         The largest shift tried, in the units of the grid; for dates, in days. By default a quarter
         of its range, or half the period.
@@ -220,9 +243,14 @@ def register(
         measured.
     max_iter : int
         The most rounds.
-    %(grid)s
-    %(threads)s
-    %(progress)s
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+    workers : int, optional
+        The number of threads, by default one per core. It does not change the result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
 
     Returns
     -------
