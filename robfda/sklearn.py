@@ -74,11 +74,12 @@ class TrimmedPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
     n_components : int or float, optional
         How many components to keep; by default all that have variance. A share such as 0.95
         keeps the fewest that explain that much of the variance. The score and orthogonal
-        distances refer to those kept.
+        distances refer to those kept. Both 1 and 1.0 mean one component.
     beta : float or "auto", optional
         The share trimmed, from 0 (the classical estimator) to 0.5. Alone, it means hard
         trimming; "auto" takes it from `gamma_mixture_beta`. The default is the paper's
-        recommendation: soft trimming with ``beta=0.2, beta1=0.5``.
+        recommendation: soft trimming with ``beta=0.2, beta1=0.5``. As in the paper, the radius at
+        the cut goes too, so ``floor(beta * n) + 1`` observations get no weight.
     beta1 : float, optional
         The share with a weight below 1. It makes the trimming soft.
     alpha : float

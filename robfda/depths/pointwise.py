@@ -6,11 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from robfda.numerics.arrays import Floats, Ints, ratio, row_blocks
+from robfda.numerics.arrays import CACHE_CELLS, Floats, Ints, ratio, row_blocks
 from robfda.numerics.memory import require_floats
 from robfda.parallel.runner import Parallel
-
-_VALUES_IN_CACHE = 1 << 17
 
 
 class Counts(NamedTuple):
@@ -71,7 +69,7 @@ def band_depths(counts: Counts, n: int | Ints, J: int) -> Floats:
 
 def cell_blocks(queries: Floats, reference: Floats) -> list[slice]:
     """Cut the cells into blocks whose counts fit in the cache."""
-    return row_blocks(reference.shape[1], max(len(queries), len(reference)), _VALUES_IN_CACHE)
+    return row_blocks(reference.shape[1], max(len(queries), len(reference)), CACHE_CELLS)
 
 
 def integrate_counts(

@@ -314,7 +314,8 @@ def trimmed_mean(
     beta : float or "auto", optional
         The share trimmed, from 0 (the classical estimator) to 0.5. Alone, it means hard
         trimming; "auto" takes it from `gamma_mixture_beta`. The default is the paper's
-        recommendation: soft trimming with ``beta=0.2, beta1=0.5``.
+        recommendation: soft trimming with ``beta=0.2, beta1=0.5``. As in the paper, the radius at
+        the cut goes too, so ``floor(beta * n) + 1`` observations get no weight.
     beta1 : float, optional
         The share with a weight below 1. It makes the trimming soft.
     alpha : float

@@ -231,7 +231,8 @@ def trimmed_pca(
     beta : float or "auto", optional
         The share trimmed, from 0 (the classical estimator) to 0.5. Alone, it means hard
         trimming; "auto" takes it from `gamma_mixture_beta`. The default is the paper's
-        recommendation: soft trimming with ``beta=0.2, beta1=0.5``.
+        recommendation: soft trimming with ``beta=0.2, beta1=0.5``. As in the paper, the radius at
+        the cut goes too, so ``floor(beta * n) + 1`` observations get no weight.
     beta1 : float, optional
         The share with a weight below 1. It makes the trimming soft.
     alpha : float
@@ -250,7 +251,7 @@ def trimmed_pca(
     n_components : int or float, optional
         How many components to keep; by default all that have variance. A share such as 0.95
         keeps the fewest that explain that much of the variance. The score and orthogonal
-        distances refer to those kept.
+        distances refer to those kept. Both 1 and 1.0 mean one component.
     subsample : int, optional
         Measure the radii against this many random observations and not against all n. That
         is much faster for large n. The summary states the error that it causes in alpha.
@@ -271,6 +272,11 @@ def trimmed_pca(
     TrimmedPCA
         The ``mean``, ``components``, ``eigenvalues``, ``explained_ratio`` and ``scores``.
 
+    References
+    ----------
+    Gervini, D. (2012). Outlier detection and trimmed estimation for general functional data.
+    Statistica Sinica 22, 1639-1660.
+
     Examples
     --------
     >>> import robfda
@@ -280,7 +286,7 @@ def trimmed_pca(
     """
     _refuse_components_as_beta(beta)
     sample = as_sample(x, grid)
-    count = check_n_components(n_components, sample)
+    count = check_n_components(n_components, sample)  # None for all, or for a share.
     rule = check_rule(beta, beta1, reweight)
     parallel = Parallel(workers, progress)
 
@@ -290,5 +296,7 @@ def trimmed_pca(
     weights = weigh(sample, rule, radii)
     mean = weighted_mean(sample.points, weights.values)
     axes = principal_axes(sample.points, weights.values, mean, count)
-    components = components_along(sample, mean, leading_axes(axes, n_components))
+    axes = leading_axes(axes, n_components)  # A share can be met only once all axes are known.
+    components = components_along(sample, mean, axes)
+    # TrimmedMean has this constructor, which adds the record of the trimming.
     return TrimmedPCA._from_steps(radii, weights, **vars(components))

@@ -1,4 +1,7 @@
-"""The steps that the trimmed mean, covariance and components share: a rule, radii and weights."""
+"""The steps that the trimmed mean, covariance and components share: a rule, radii and weights.
+
+The paper is Gervini (2012).
+"""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +21,7 @@ from robfda.distances.radii import (
 )
 from robfda.estimators.mixture.beta import GammaMixture, check_radii, fit_mixture
 from robfda.estimators.reweighting.reweight import reweighted
-from robfda.estimators.weights import Shares, shared_weights
+from robfda.estimators.weights import Shares, tie_splitting_weights
 from robfda.numerics.arrays import Floats, Seed
 from robfda.numerics.ranks import ceil_share, floor_share, merge_ties
 from robfda.parallel.runner import Parallel
@@ -38,7 +41,10 @@ _FAR = 5
 
 @dataclass(frozen=True)
 class Rule:
-    """How much to trim, or None to let the radii tell, and whether to reweight afterwards."""
+    """How much to trim, and whether to reweight afterwards.
+
+    `shares` is None for ``beta="auto"``, where the radii tell how much.
+    """
 
     shares: Shares | None
     reweight: bool
@@ -109,7 +115,10 @@ def radii_for(
     rng: Seed,
     parallel: Parallel,
 ) -> Radii | None:
-    """Return each observation's distance to its ceil(alpha n)-th nearest, if the rule trims."""
+    """Return each observation's distance to its ceil(alpha n)-th nearest, itself included.
+
+    The classical estimator needs no radii, and gets None.
+    """
     alpha = check_alpha(alpha)
     name = check_metric(metric, "Trimming")
     if by is not None:
@@ -173,8 +182,9 @@ def weigh(sample: Sample, rule: Rule, radii: Radii | None) -> Weights:
         mixture = fit_mixture(check_radii(scores.copy()), sample.labels)
         shares = Shares(mixture.beta)
 
+    # Depths often tie, so a cut by a given score splits ties and drops exactly floor(beta n).
     if radii and radii.is_given and shares.beta1 is None:
-        weights = shared_weights(scores, shares.beta)
+        weights = tie_splitting_weights(scores, shares.beta)
     else:
         weights = shares.weights(scores)
     if rule.reweight:

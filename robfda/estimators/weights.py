@@ -1,4 +1,4 @@
-"""From outlyingness to weights: the paper's hard and soft rules, and trimming by another score."""
+"""From outlyingness to weights: the rules of Gervini (2012), and trimming by another score."""
 
 from dataclasses import dataclass
 
@@ -56,7 +56,7 @@ class Shares:
         return soft_weights(radii, self.beta, self.beta1)
 
 
-def shared_weights(outlyingness: Floats, beta: float) -> Floats:
+def tie_splitting_weights(outlyingness: Floats, beta: float) -> Floats:
     """Drop the ``floor(beta n)`` most outlying; those tied at the cut share what is left."""
     n_kept = len(outlyingness) - floor_share(beta, len(outlyingness))
     cut = np.sort(outlyingness)[n_kept - 1]

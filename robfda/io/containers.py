@@ -8,7 +8,7 @@ import numpy as np
 
 from robfda.io.axes import read_points
 from robfda.io.inner_products import from_basis
-from robfda.io.tables.names import names_observations
+from robfda.io.tables.names import is_observation_name
 from robfda.notes import Remark
 from robfda.plots.machinery.layout import Layout
 from robfda.report.text import listing
@@ -85,7 +85,7 @@ def _count_axes(array: Any) -> int:
             "it numbers for an axis or names for channels, or pass grid=t or grid=(s, t)."
         )
     for dim in dims:
-        if names_observations(dim) and not names_observations(first):
+        if is_observation_name(dim) and not is_observation_name(first):
             raise ValueError(
                 f"Dimension {dim!r} looks like the observations, which belong on the first "
                 f"dimension. Pass x.transpose({dim!r}, ...)."

@@ -32,7 +32,7 @@ def _suffix(path: Path) -> str:
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
+def errors_naming(path: Path) -> Iterator[None]:
     """Put the file's name before any complaint about its contents."""
     try:
         yield

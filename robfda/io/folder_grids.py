@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from robfda.io.axes import read_axis, read_grid
-from robfda.io.files import naming
+from robfda.io.files import errors_naming
 from robfda.io.options import ReadOptions
 from robfda.report.text import shape_text
 from robfda.samples.grids import Axis, grid_text, same_axes
@@ -82,7 +82,7 @@ def on_one_grid(
     axes = [axis for axis in wanted or () if axis is not None]
     can_resample = len(axes) == len(_axes(first)) == first.values.ndim
     if odd is not None and not can_resample:
-        with naming(files[odd]):
+        with errors_naming(files[odd]):
             raise _refuse_other_grid(observations[odd], first, files[0].name)
     if wanted is None:
         return observations
@@ -92,7 +92,7 @@ def on_one_grid(
         return [replace(first, grid=wanted, axis_names=names), *observations[1:]]
     resampled = []
     for path, observation in zip(files, observations, strict=True):
-        with naming(path):
+        with errors_naming(path):
             resampled.append(_resampled(observation, axes))
     note = "The files were resampled onto the given grid by linear interpolation."
     return [replace(resampled[0], notes=(*first.notes, note)), *resampled[1:]]

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from robfda.io.axes import read_axis
-from robfda.io.files import TABLES, naming, read_table, text_format
+from robfda.io.files import TABLES, errors_naming, read_table, text_format
 from robfda.io.folder_grids import on_one_grid
 from robfda.io.options import ReadOptions
 from robfda.io.other_formats import refuse_other_format
@@ -114,7 +114,7 @@ def _files_at(path: Path) -> tuple[list[Path], list[str]]:
     if not files:
         problem = f"None of the files there is a table ({', '.join(TABLES)})."
         if others:
-            with naming(others[0]):
+            with errors_naming(others[0]):
                 refuse_other_format(others[0])
             problem += f" To read others, name their suffix in a pattern: '*{others[0].suffix}'."
         if folders:
@@ -135,7 +135,7 @@ def read_folder(path: Path, options: ReadOptions, progress: bool | None) -> RawS
     observations: list[RawSample] = []
     with Progress(len(files), "Files", progress) as counter:
         for file in files:
-            with naming(file):
+            with errors_naming(file):
                 observations.append(_read_observation(file, options))
             if len(observations) == 1:
                 size = observations[0].values.size

@@ -1,4 +1,12 @@
-"""`read_sample`: from a file or a folder to a `Sample`."""
+"""`read_sample`: from a file or a folder to a `Sample`.
+
+A plain CSV file takes these steps:
+
+1. `files.read_file` picks the reader, and `formats.delimited` splits the text into rows.
+2. `tables.find` finds the table among those rows, with its header and its decimal mark.
+3. `tables.wide` and `tables.by_rows` decide which columns are labels, and read the grid.
+4. `build_sample` checks the values, and deals with their gaps.
+"""
 
 from __future__ import annotations
 
@@ -57,9 +65,9 @@ def read_sample(
         wavelengths in the first column and row, or a curve in one or two columns. In a pattern,
         ``**`` stands for any subfolders.
     grid : array_like, str or tuple, optional
-        The grid, if the file has none; the names of its variables in an R, .mat or .npz file; or,
-        with observations in columns, the name or position of its column. Files whose grids differ
-        are resampled onto it.
+        The grid, which replaces any that the file has; the names of its variables in an R, .mat or
+        .npz file; or, with observations in columns, the name or position of its column. Files whose
+        grids differ are resampled onto it.
     format : {"table", "aqualog", "cary", "edinburgh", "shimadzu", "ts", "arff", "orange"}, optional
         The layout of a text file. By default it is recognised by its content.
     observations : {"rows", "columns"}, optional
@@ -71,7 +79,8 @@ def read_sample(
     drop : sequence of str or int
         Columns that are no measurements, by name or by position from 0.
     header : bool, optional
-        Whether the table's first row is a header. In a folder, False means bare matrices.
+        Whether the table's first row is a header. Rows above it that are far from full count as
+        titles, and are skipped with a note. In a folder, False means bare matrices.
     skip : int
         Lines to pass over at the top.
     sep, decimal, encoding : str, optional
@@ -88,7 +97,7 @@ def read_sample(
         Which include lists of a PLS_Toolbox dataset to apply: none, those of the grid, or also
         that of the observations.
     mmap : bool
-        Leave a .npy file on disk.
+        Leave a .npy file on disk. Other files are read whole.
     missing : {"raise", "interpolate", "drop_points", "drop_observations", "keep"}
         What to do where some observations lack a value that others have. Interpolation is
         linear and never extrapolates. "keep" leaves the gaps, for the functions that can work
@@ -120,7 +129,7 @@ def read_sample(
     ([400.0, 410.0], [[0.5, 0.75]])
     """
     # The readers need pandas and scipy.io.
-    from robfda.io.files import grid_is_in_file, naming, read_file, text_format
+    from robfda.io.files import errors_naming, grid_is_in_file, read_file, text_format
     from robfda.io.folders import read_folder
 
     options = ReadOptions(
@@ -142,19 +151,20 @@ def read_sample(
         mmap=mmap,
     )
     path = Path(path).expanduser()
-    with naming(path):
-        layout = text_format(path, options) if path.is_file() else None
-    if path.is_file() and not (layout and layout.is_one_observation):
-        with naming(path):
-            raw = read_file(path, layout, options)
+    with errors_naming(path):
+        special_format = text_format(path, options) if path.is_file() else None
+    if path.is_file() and not (special_format and special_format.is_one_observation):
+        with errors_naming(path):
+            raw = read_file(path, special_format, options)
         if grid_is_in_file(path, options):
             grid = None
     else:
         raw = read_folder(path, options, progress)
         grid = None
-    with naming(path):
+    with errors_naming(path):
         if grid is not None:  # The file's names belong to the file's grid.
             raw = replace(raw, axis_names=None)
+        # One name or number, or a list of the table's names, picked columns while reading.
         if not isinstance(labels, str | int | None) and not label_names(labels, raw.column_names):
             raw = with_labels(raw, labels)
         return build_sample(with_options(raw, grid, axis_names, value_name), quadrature, missing)

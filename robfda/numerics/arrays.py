@@ -12,6 +12,8 @@ Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 # The number of values in a block: 8 MB of float64.
 BLOCK_CELLS = 1 << 20
+# So many values fit in a processor's cache.
+CACHE_CELLS = 1 << 17
 # The squares of numbers beyond this, or below its inverse, come near the limits of float64.
 _LARGEST_SAFE_NORM = 1e140
 

@@ -1,4 +1,8 @@
-"""Weighted means, covariances and principal axes, computed in blocks."""
+"""Weighted means, covariances and principal axes, computed in blocks.
+
+"Measured values" are the cells inside the domain, as a flat vector. "Coordinates" are those values
+times the roots of their quadrature weights, so that the inner product is the dot product.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

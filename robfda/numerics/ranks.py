@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from robfda.numerics.arrays import Bools, Floats, Ints, row_blocks, spread_positions
+from robfda.numerics.arrays import CACHE_CELLS, Bools, Floats, Ints, row_blocks, spread_positions
 
 # Well above the error of a computed distance, well below any difference that data can carry.
 TIE_TOLERANCE = 1e-11
-_CELLS_IN_CACHE = 1 << 18
 _PILOT_SIZE = 64
+_LEAST_FOR_A_PILOT = 2048
 
 
 def _intended(product: float) -> float:
@@ -56,7 +56,7 @@ def count_flags(flags: Bools) -> Ints:
 def partitioned(rows: NDArray[Any], k: int) -> Floats:
     """Return the k-th smallest entry of each row, as float64."""
     kth = np.empty(len(rows))
-    for block in row_blocks(len(rows), rows.shape[1], _CELLS_IN_CACHE):
+    for block in row_blocks(len(rows), rows.shape[1], CACHE_CELLS):
         kth[block] = np.partition(rows[block], k - 1, axis=1)[:, k - 1]
     return kth
 
@@ -64,7 +64,7 @@ def partitioned(rows: NDArray[Any], k: int) -> Floats:
 def kth_smallest(rows: Floats, k: int, tolerance: float = 0.0) -> Floats:
     """Return the k-th smallest entry of each row, or one within a relative `tolerance` of it."""
     n = rows.shape[1]
-    if n < _PILOT_SIZE**2 // 2:
+    if n < _LEAST_FOR_A_PILOT:
         return partitioned(rows, k)
     pilot = np.sort(rows[:, spread_positions(n, _PILOT_SIZE)], axis=1)
     guesses = pilot[:, [(k - 1) * _PILOT_SIZE // n]]

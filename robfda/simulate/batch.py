@@ -12,7 +12,7 @@ from robfda.depths.band.counting import BandCount
 from robfda.estimators.median.weiszfeld import least_distance_point
 from robfda.estimators.mixture.beta import share_of_smaller_group
 from robfda.estimators.mixture.likelihood import fit_gamma_mixtures
-from robfda.estimators.weights import Shares, shared_weights
+from robfda.estimators.weights import Shares, tie_splitting_weights
 from robfda.numerics.arrays import Floats, ratio, squared
 from robfda.numerics.points import plain_points
 from robfda.numerics.ranks import ceil_share, merge_ties
@@ -109,7 +109,7 @@ class Batch:
             return [Shares(beta).weights(radii) for radii, beta in pairs]
         assert rule.beta is not None
         if rule.by is not None:
-            return [shared_weights(scores, rule.beta) for scores in getattr(self, rule.by)]
+            return [tie_splitting_weights(scores, rule.beta) for scores in getattr(self, rule.by)]
         return [Shares(rule.beta, rule.beta1).weights(radii) for radii in self._radii]
 
     def _estimates(self, name: str, target: str) -> Floats:

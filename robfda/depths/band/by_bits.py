@@ -9,12 +9,11 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from robfda.numerics.arrays import Ints, row_blocks, spans
+from robfda.numerics.arrays import CACHE_CELLS, Ints, row_blocks, spans
 
 Words = NDArray[np.uint64]
 
 QUERIES_PER_WORD = 64
-_WORDS_IN_CACHE = 1 << 17
 # Row b holds the eight bits of the byte b.
 _BITS_OF_BYTE = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little")
 
@@ -43,7 +42,7 @@ def _side_bits(queries: Ints, reference: Ints, n_bits: int) -> Words:
     n, p = reference.shape
     query_values = queries[np.arange(n_bits) % len(queries)].T.ravel()
     sides = np.empty((n, 2, p * n_bits // 8), dtype=np.uint8)
-    for rows in row_blocks(n, n_bits * p, _WORDS_IN_CACHE):
+    for rows in row_blocks(n, n_bits * p, CACHE_CELLS):
         curves = reference[rows].repeat(n_bits, axis=1)
         sides[rows, 0] = np.packbits(curves > query_values, axis=1, bitorder="little")
         sides[rows, 1] = np.packbits(curves < query_values, axis=1, bitorder="little")
@@ -77,7 +76,7 @@ def count_containing_bands(queries: Ints, reference: Ints, size: int, stretch: s
     n_bits = bits_per_cell(len(queries))
     sides = _side_bits(queries, reference, n_bits)
     members = _subsets(len(reference), size - 1, stretch)
-    step = max(_WORDS_IN_CACHE // sides.shape[1], 8)
+    step = max(CACHE_CELLS // sides.shape[1], 8)
     work_space = np.empty((2, step, sides.shape[1]), dtype=np.uint64)
     byte_counts = np.zeros((n_bits // 8, 256), dtype=np.int64)
     for block in spans(members.shape[1], step):

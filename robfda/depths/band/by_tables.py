@@ -14,11 +14,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from robfda.numerics.arrays import Bools, Ints, row_blocks
+from robfda.numerics.arrays import CACHE_CELLS, Bools, Ints, row_blocks
 
 Words = NDArray[np.uint64]
 
-_WORDS_IN_CACHE = 1 << 16
 # After each so many lookups, the pairs with no third curve left are dropped.
 _LOOKUPS_PER_ROUND = 4
 
@@ -117,7 +116,7 @@ def count_pairs_and_triples(queries: Ints, reference: Ints) -> Ints:
     owners = np.repeat(np.arange(n_queries), n_pairs)
     pairs = np.arange(len(owners)) - np.repeat(n_pairs.cumsum() - n_pairs, n_pairs)
     counts = np.zeros(2 * n_queries)
-    for block in row_blocks(len(owners), tables.shape[1], _WORDS_IN_CACHE):
+    for block in row_blocks(len(owners), tables.shape[1], CACHE_CELLS // 2):
         owner = owners[block]
         second_place = seconds.take(pairs[block]) + n * owner
         thirds = order.later.take(second_place, axis=0)

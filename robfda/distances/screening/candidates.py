@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from robfda.numerics.arrays import Bools, Floats, Ints, row_blocks
+from robfda.numerics.arrays import CACHE_CELLS, Bools, Floats, Ints, row_blocks
 from robfda.numerics.ranks import count_flags
-
-_CELLS_IN_CACHE = 1 << 19
 
 
 def _below(rows: NDArray[Any], thresholds: Floats) -> Bools:
@@ -44,7 +42,7 @@ def kth_exactly(
     low, high = bounds
     places = []
     n_below = np.empty(len(rough), dtype=np.intp)
-    for block in row_blocks(len(rough), rough.shape[1], _CELLS_IN_CACHE):
+    for block in row_blocks(len(rough), rough.shape[1], 4 * CACHE_CELLS):
         is_below = _below(rough[block], low[block])
         is_candidate = _below(rough[block], high[block])
         is_candidate ^= is_below

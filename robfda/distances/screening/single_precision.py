@@ -4,7 +4,7 @@ A float32 squared distance is within ``g (8 |q|^2 + 2 d^2)`` of the true one, wi
 bound on a dot product's rounding. So is the k-th smallest. Only neighbours within twice that of
 it can be the true k-th, and those further below it need only be counted. The result is exact.
 
-Fast path: 1.7 times for 10,000 curves of 100 points.
+Fast path: 1.5 to 1.9 times for 10,000 curves of 100 points.
 """
 
 from dataclasses import dataclass

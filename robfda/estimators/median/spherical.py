@@ -116,7 +116,7 @@ def spherical_pca(
     n_components : int or float, optional
         How many components to keep; by default all that have variance. A share such as 0.95
         keeps the fewest that explain that much of the variance. The score and orthogonal
-        distances refer to those kept.
+        distances refer to those kept. Both 1 and 1.0 mean one component.
     median : SpatialMedian, optional
         The result of `spatial_median` on `x`, if you have it or want other tolerances.
     grid : array_like or tuple of array_like, optional

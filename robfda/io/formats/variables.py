@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from robfda.io.axes import read_points
 from robfda.io.limits import require_file_memory
 from robfda.io.options import ReadOptions
-from robfda.io.tables.names import names_identifier
+from robfda.io.tables.names import is_identifier_name
 from robfda.io.tables.suspects import (
     LONG,
     has_a_row_per_measurement,
@@ -79,7 +79,7 @@ def possible_axes(arrays: dict[str, Any], length: int) -> list[str]:
     """Return the names of the vectors that could be a grid of some length."""
     names = _vectors(arrays, "iufM", length)
     return [
-        name for name in names if is_monotone(arrays[name].ravel()) and not names_identifier(name)
+        name for name in names if is_monotone(arrays[name].ravel()) and not is_identifier_name(name)
     ]
 
 
@@ -129,7 +129,7 @@ def _with_found_labels(raw: RawSample, variables: Variables) -> RawSample:
     """Take the labels from the one vector that is named like an id, or else holds text."""
     n = len(raw.values)
     fitting = _vectors(variables.arrays, "iuUS", n)
-    candidates = list(filter(names_identifier, fitting)) or _vectors(variables.arrays, "US", n)
+    candidates = list(filter(is_identifier_name, fitting)) or _vectors(variables.arrays, "US", n)
     if len(candidates) != 1:
         return raw
     (name,) = candidates

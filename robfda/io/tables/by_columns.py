@@ -15,7 +15,7 @@ from robfda.io.tables.columns import (
     read_whole_grid,
     stray_columns,
 )
-from robfda.io.tables.names import names_axis
+from robfda.io.tables.names import is_axis_name
 from robfda.io.tables.suspects import (
     is_even,
     note_empty_columns,
@@ -40,7 +40,7 @@ def _grid_column(table: WideTable, columns: list[int], options: ReadOptions) -> 
     if table.header is not None:
         strays = stray_columns(table, columns)
         name = table.header[first]
-        if name in ("", "x") or names_axis(name) or strays == [first]:
+        if name in ("", "x") or is_axis_name(name) or strays == [first]:
             return first
         if first not in strays:
             return None
@@ -80,7 +80,7 @@ def _starts_with_row_names(table: WideTable, columns: list[int], options: ReadOp
     if isinstance(options.grid, str | int):
         is_spare = is_row_numbers(table, columns) or columns[0] in table.first_text
         return is_spare and named_column(table, options.grid, "grid") != columns[0]
-    if names_axis(table.header[columns[1]]):
+    if is_axis_name(table.header[columns[1]]):
         return True
     second_is_even = is_even(table.numbers[:, columns[1]])
     if options.grid is None and is_row_numbers(table, columns) and second_is_even:

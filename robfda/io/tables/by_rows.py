@@ -18,7 +18,12 @@ from robfda.io.tables.columns import (
 )
 from robfda.io.tables.headers import Headers
 from robfda.io.tables.label_columns import find_label_columns
-from robfda.io.tables.names import label_names, names_axis, names_identifier, names_observations
+from robfda.io.tables.names import (
+    is_axis_name,
+    is_identifier_name,
+    is_observation_name,
+    label_names,
+)
 from robfda.io.tables.suspects import (
     LONG,
     MOST_LONG_COLUMNS,
@@ -55,16 +60,16 @@ def _starts_with_spare_row_numbers(
     if isinstance(options.labels, str | int) or label_names(options.labels, table.header or []):
         return find_label_columns(table, columns, options) != columns[:1]
     second = columns[1]
-    is_named = second in table.first_text or names_observations(column_name(table, second))
+    is_named = second in table.first_text or is_observation_name(column_name(table, second))
     return is_named and bool(find_label_columns(table, columns[1:], options))
 
 
 def _first_column_is_axis(table: WideTable, first: int, headers: Headers) -> bool:
     name = table.header[first] if table.header else None
     values = table.numbers[:, first]
-    if names_observations(name) or not is_monotone(values):
+    if is_observation_name(name) or not is_monotone(values):
         return False
-    if names_axis(name):
+    if is_axis_name(name):
         return True
     if headers.points is not None and not headers.only_count:
         return False
@@ -73,7 +78,7 @@ def _first_column_is_axis(table: WideTable, first: int, headers: Headers) -> boo
     # Ids mostly count in steps of 1.
     if name == "" and is_even(values) and abs(values[1] - values[0]) != 1:
         return True
-    is_named_variable = name is not None and not names_identifier(name)
+    is_named_variable = name is not None and not is_identifier_name(name)
     return headers.points is None and is_named_variable and is_even(values)
 
 
@@ -81,7 +86,9 @@ def _is_transposed(table: WideTable, first: int, headers: Headers) -> bool:
     """Tell whether the index of a data frame, or the first column, seems to be the grid."""
     name = table.header[first] if table.header else None
     if table.index is not None:
-        is_axis = 0 in headers.strays and names_axis(name) and is_monotone(table.numbers[:, first])
+        is_axis = (
+            0 in headers.strays and is_axis_name(name) and is_monotone(table.numbers[:, first])
+        )
         return is_axis or looks_transposed(table.index.name, table.index, headers)
     cells = table.texts[first] if first in table.first_text else table.numbers[:, first]
     return looks_transposed(name, cells, headers) or _first_column_is_axis(table, first, headers)
@@ -92,7 +99,9 @@ def _identifier_columns(table: WideTable, columns: list[int], options: ReadOptio
     if table.header is None or options.labels is False or options.n_grid_points == len(columns):
         return []
     named = [k for k in stray_columns(table, columns) if table.header[k] != ""]
-    return [k for k in named if names_identifier(table.header[k]) and is_whole(table.numbers[:, k])]
+    return [
+        k for k in named if is_identifier_name(table.header[k]) and is_whole(table.numbers[:, k])
+    ]
 
 
 def _warn_of_identifier(name: str, is_labels: bool) -> str:
@@ -146,7 +155,7 @@ def _read_labels(table: WideTable, label_columns: list[int]) -> Labels | None:
 
 def _note_numeric_labels(name: str | int) -> str:
     note = f"Column {name!r} holds numbers, and was read as the labels."
-    return Remark(note) if isinstance(name, int) or names_identifier(name) else note
+    return Remark(note) if isinstance(name, int) or is_identifier_name(name) else note
 
 
 def in_rows(table: WideTable, columns: list[int], options: ReadOptions) -> RawSample:
@@ -162,6 +171,8 @@ def in_rows(table: WideTable, columns: list[int], options: ReadOptions) -> RawSa
     may_be_long = is_layout_unsaid and len(columns) <= MOST_LONG_COLUMNS
     if may_be_long and not table.header and has_a_row_per_measurement(table.numbers[:, columns]):
         raise ValueError(LONG)
+
+    # Set the labels and the identifiers aside. From here on, `columns` are the measurements.
     label_columns = find_label_columns(table, columns, options)
     columns = [k for k in columns if k not in label_columns]
     identifiers = _identifier_columns(table, columns, options)
@@ -173,6 +184,8 @@ def in_rows(table: WideTable, columns: list[int], options: ReadOptions) -> RawSa
     if table.header is not None:
         headers = read_grid_cells([table.header[k] for k in columns], table, options)
     labels = _read_labels(table, label_columns)
+
+    # Refuse a table that seems to be something else. `headers.strays` counts within `columns`.
     if (
         may_be_long
         and table.header
@@ -181,12 +194,13 @@ def in_rows(table: WideTable, columns: list[int], options: ReadOptions) -> RawSa
         raise ValueError(LONG)
     if is_layout_unsaid:
         # After the row numbers of R or pandas, the next column may be the grid.
-        after_numbers = is_numbered and 0 in headers.strays and names_axis(names[0])
+        after_numbers = is_numbered and 0 in headers.strays and is_axis_name(names[0])
         if _is_transposed(table, columns[0] if after_numbers else first, headers):
             raise ValueError(TRANSPOSED)
     values = measurements(table, columns)
     _refuse_strays(table, columns, label_columns, headers, options)
 
+    # Say what is doubtful.
     notes += [_warn_of_identifier(column_name(table, k), k in label_columns) for k in identifiers]
     if options.labels is not False:  # That says that every column is a measurement.
         suspects = [names[k] for k in suspect_columns(values, names, headers)]

@@ -13,7 +13,7 @@ from robfda.io.tables.by_rows import NO_GRID, TRANSPOSED
 from robfda.io.tables.cells import NumberStyle
 from robfda.io.tables.columns import measurements
 from robfda.io.tables.levels import from_header_levels
-from robfda.io.tables.names import label_names, names_axis, names_observations
+from robfda.io.tables.names import is_axis_name, is_observation_name, label_names
 from robfda.io.tables.table import TextCell, WideTable
 from robfda.io.tables.wide import wide_values
 from robfda.numerics.arrays import Floats
@@ -105,7 +105,7 @@ def from_frame(data: Any, options: ReadOptions) -> RawSample:
 
     index, axis_name = frame.index, frame.columns.name
     header = _header(frame)
-    is_pivoted = names_axis(index.name) and (header is None or names_observations(axis_name))
+    is_pivoted = is_axis_name(index.name) and (header is None or is_observation_name(axis_name))
     if is_pivoted and options.observations is None and options.grid is None:
         raise ValueError(TRANSPOSED)
     if options.observations == "columns":

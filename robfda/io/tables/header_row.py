@@ -8,7 +8,7 @@ import numpy as np
 
 from robfda.io.tables.cells import NumberStyle, is_number
 from robfda.io.tables.headers import spelling
-from robfda.io.tables.names import is_axis_label, is_role, names_axis, names_identifier
+from robfda.io.tables.names import is_axis_label, is_axis_name, is_identifier_name, is_role
 from robfda.io.tables.suspects import is_even
 from robfda.io.tables.table import Row
 from robfda.numerics.arrays import Floats
@@ -36,7 +36,7 @@ def _names_corner(cell: str) -> bool:
     r"""Tell whether a first cell is empty or names a role, as ``Sample`` and ``em\ex`` do."""
     if not cell:
         return True
-    is_named = names_identifier(cell) or names_axis(cell) or bool(re.search(r"[/\\]", cell))
+    is_named = is_identifier_name(cell) or is_axis_name(cell) or bool(re.search(r"[/\\]", cell))
     ends_with_number = re.search(r"\d\W*$", cell) is not None
     return is_named and not ends_with_number
 

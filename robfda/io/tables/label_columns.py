@@ -14,7 +14,7 @@ from robfda.io.tables.columns import (
     named_column,
     stray_columns,
 )
-from robfda.io.tables.names import label_names, names_axis, names_identifier
+from robfda.io.tables.names import is_axis_name, is_identifier_name, label_names
 from robfda.io.tables.suspects import is_even, is_whole, unlike_columns
 from robfda.io.tables.table import WideTable
 from robfda.numerics.arrays import Floats
@@ -80,7 +80,7 @@ def _first_column_is_labels(table: WideTable, columns: list[int], strays: list[i
     values = table.numbers[:, first]
     others_are_grid = len(strays) < len(columns)
     holds_ids = is_whole(values) and len(set(values)) == len(values) and others_are_grid
-    return names_identifier(name) or names_axis(name) or holds_ids
+    return is_identifier_name(name) or is_axis_name(name) or holds_ids
 
 
 def _lone_text_column(table: WideTable, columns: list[int], strays: list[int]) -> int | None:

@@ -26,29 +26,29 @@ def _has_word(pattern: str, name: object) -> bool:
     return re.search(rf"\b({pattern})\b", words) is not None
 
 
-def names_observations(name: object) -> bool:
+def is_observation_name(name: object) -> bool:
     """Tell whether this holds a word for an observation, as ``subject_3`` does."""
     return _has_word(_OBSERVATION, name)
 
 
-def names_identifier(name: object) -> bool:
+def is_identifier_name(name: object) -> bool:
     """Tell whether a column of this name usually identifies or classifies observations."""
     return name is None or not str(name).strip() or _has_word(_IDENTIFIER, name)
 
 
-def names_attribute(name: object) -> bool:
+def is_attribute_name(name: object) -> bool:
     """Tell whether a column of this name usually describes an observation or its place."""
-    return names_identifier(name) or _has_word(_ATTRIBUTE, name)
+    return is_identifier_name(name) or _has_word(_ATTRIBUTE, name)
 
 
-def names_axis(name: object) -> bool:
+def is_axis_name(name: object) -> bool:
     """Tell whether a column of this name usually holds a grid."""
     return name is not None and _has_word(_AXIS, name)
 
 
 def is_axis_label(label: object) -> bool:
     """Tell whether a row or column with this label could be a grid among the observations."""
-    return label in ("x", "X") or names_axis(label)
+    return label in ("x", "X") or is_axis_name(label)
 
 
 def is_role(name: str) -> bool:
@@ -56,7 +56,7 @@ def is_role(name: str) -> bool:
     return re.fullmatch(f"{_IDENTIFIER}|{_AXIS}", name.lower()) is not None
 
 
-def names_summary(label: object) -> bool:
+def is_summary_name(label: object) -> bool:
     """Tell whether a row with this label usually sums up the other rows."""
     return (
         re.fullmatch(

@@ -7,12 +7,12 @@ import numpy as np
 
 from robfda.io.tables.headers import Headers
 from robfda.io.tables.names import (
+    is_attribute_name,
     is_axis_label,
+    is_axis_name,
+    is_observation_name,
     is_role,
-    names_attribute,
-    names_axis,
-    names_observations,
-    names_summary,
+    is_summary_name,
 )
 from robfda.notes import warn_user
 from robfda.numerics.arrays import Floats, spread_positions
@@ -58,12 +58,12 @@ def looks_transposed(index_name: object, index: Any, headers: Headers) -> bool:
     """Tell whether the rows seem to be grid points and the columns observations."""
     if headers.points is not None and not headers.prefix:
         return False
-    if names_observations(headers.prefix) or names_axis(index_name):
+    if is_observation_name(headers.prefix) or is_axis_name(index_name):
         return True
     index = np.asarray(index)
     kinds = {time_kind(label) for label in index[:50]}
     # Numbered names, such as house1 and house2, are observations beside the times of a day.
-    are_named = headers.only_count and len(headers.prefix) > 1 and not names_axis(headers.prefix)
+    are_named = headers.only_count and len(headers.prefix) > 1 and not is_axis_name(headers.prefix)
     has_times = None not in kinds if headers.points is None else are_named and kinds == {"clock"}
     if len(index) > 2 and has_times:
         return len(set(index)) == len(index)
@@ -101,7 +101,7 @@ def looks_long(values: Floats, labels: Any, names: Sequence[Any], headers: Heade
     if headers.points is not None or len(names) > 4:
         return False
     # The rows may be in any order, or too few to show their order.
-    ids = [column for column in values.T if is_whole(column) and any(map(names_axis, names))]
+    ids = [column for column in values.T if is_whole(column) and any(map(is_axis_name, names))]
     ids += [] if labels is None else [labels]
     return any(2 * len(set(one)) <= len(one) for one in ids)
 
@@ -187,7 +187,7 @@ def unlike_columns(values: Floats) -> list[int]:
 
 def suspect_columns(values: Floats, names: Sequence[Any], headers: Headers) -> list[int]:
     """Return the columns that may be no measurements, by their names or by their values."""
-    by_name = [k for k in headers.strays if names_attribute(names[k]) or names_axis(names[k])]
+    by_name = [k for k in headers.strays if is_attribute_name(names[k]) or is_axis_name(names[k])]
     header_vouches = headers.points is not None and not (headers.only_count or headers.strays)
     by_value = [] if header_vouches else unlike_columns(values)
     return sorted({*by_name, *by_value})
@@ -211,7 +211,7 @@ def warn_of_summaries(labels: Any) -> list[str]:
     if texts.dtype.kind not in "OU":
         return []
     names = [label for label in texts.tolist() if isinstance(label, str)]
-    summaries = [name for name in names if names_summary(name)]
+    summaries = [name for name in names if is_summary_name(name)]
     if len(names) > 2 and not names[-1] and all(names[:-1]):
         summaries.append("the last, which has no label")
     if not summaries:

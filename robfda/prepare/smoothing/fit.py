@@ -19,9 +19,13 @@ from robfda.plots.displays.preparation import plot_smoothing
 from robfda.plots.displays.samples import plot_overlay
 from robfda.plots.machinery.canvas import ColourLike, GroupsLike
 from robfda.plots.machinery.figures import AxesLike, Drawn
-from robfda.prepare.smoothing.robust import penalty_for
+from robfda.prepare.smoothing.robust import penalty_for_df
 from robfda.prepare.smoothing.splines import Smoother, mean_step, typical_step
-from robfda.prepare.smoothing.standardising import LEAST_POINTS, choose_penalty, fit_curves
+from robfda.prepare.smoothing.whole_sample import (
+    LEAST_POINTS,
+    fit_curves,
+    penalty_by_cross_validation,
+)
 from robfda.report.summary import Fact, Summary
 from robfda.report.text import plural
 from robfda.samples.dataset import SampleLike
@@ -60,7 +64,8 @@ class Smoothed(StandsForSample):
     penalty : float
         The weight of roughness, for a grid rescaled to a mean step of 1.
     is_spike : ndarray of bool
-        In the shape of `original`: True for the values that got no weight.
+        True for the values that got no weight. It has the shape of `original`, which has more rows
+        than `sample` if observations were dropped.
     robust : bool
         Whether the loss was robust.
     axis : int
@@ -86,6 +91,7 @@ class Smoothed(StandsForSample):
     robust: bool
     axis: int
     _coefficients: Floats
+    # The position in `original` of each observation in `sample`.
     _rows: NDArray[np.intp]
     # The unit of the knots. Results stored by 0.2.0 have none, and used the mean step.
     _step: float | None = None
@@ -275,7 +281,8 @@ def smooth(
 
     where :math:`\rho` is Tukey's bisquare loss and :math:`s_j` a robust scale of the noise. All
     curves and channels share one penalty :math:`\lambda`, chosen by leave-one-out
-    cross-validation without the spikes. A narrow peak that most observations share is no spike.
+    cross-validation without the spikes, on about 20,000 of the values and with each curve in a unit
+    of its own. Among five or more observations, a narrow peak that most share is no spike.
 
     Parameters
     ----------
@@ -293,7 +300,8 @@ def smooth(
     axis : int or str
         The number or name of the grid axis to smooth along, for surfaces and volumes.
     missing : {"raise", "drop_points", "drop_observations", "keep"}
-        What to do about gaps at the end of a curve, since the splines never extrapolate.
+        What to do about gaps at the end of a curve, since the splines never extrapolate. Inner
+        gaps are always filled.
     grid : array_like or tuple of array_like, optional
         Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
         the data's own grid, or else evenly spaced points on [0, 1].
@@ -334,12 +342,12 @@ def smooth(
     t = _rising(domain.axes[axis]).points
     smoother = Smoother(t, typical_step(t))
     curves = _as_curves(original.values, axis)
-    loss_width = width if robust else None
+    spike_width_if_robust = width if robust else None  # None asks for the squared loss.
     if asked is None:
-        penalty = choose_penalty(smoother, curves, loss_width)
+        penalty = penalty_by_cross_validation(smoother, curves, spike_width_if_robust)
     else:
-        penalty = penalty_for(smoother, asked)
-    coefficients, is_spike = fit_curves(smoother, curves, penalty, loss_width, parallel)
+        penalty = penalty_for_df(smoother, asked)
+    coefficients, is_spike = fit_curves(smoother, curves, penalty, spike_width_if_robust, parallel)
 
     fitted = (coefficients.reshape(-1, smoother.size) @ smoother.basis.T).reshape(curves.shape)
     # A curve that is too short for a spline stays as it is.
@@ -368,6 +376,7 @@ def smooth(
         sample=sample,
         original=original,
         df=reached,
+        # The roughness scales with the step to the power -3, and the field is for the mean step.
         penalty=penalty * (smoother.step / mean_step(t)) ** 3,
         is_spike=_in_shape(is_spike, original.shape, axis),
         robust=robust,

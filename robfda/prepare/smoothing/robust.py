@@ -13,7 +13,7 @@ from robfda.prepare.smoothing.spikes import (
     ROUNDING,
     bisquare_weights,
     residual_scale,
-    without_spikes,
+    starting_weights,
 )
 from robfda.prepare.smoothing.splines import Smoother
 
@@ -55,7 +55,7 @@ def fit_splines(
         is_measured = (~np.isnan(rows)).astype(float)
         return WeightedSplines(smoother.fit(values, is_measured, penalty).coefficients, is_measured)
 
-    weights = _as_rows(without_spikes(curves, spike_width))
+    weights = _as_rows(starting_weights(curves, spike_width))
     left_out = _left_out_residuals(smoother, rows, weights, penalty)
     scale = _as_rows(residual_scale(left_out.reshape(curves.shape), spike_width))
     coefficients = np.empty((len(rows), smoother.size))
@@ -104,12 +104,12 @@ def cross_validated_penalty(smoother: Smoother, curves: Floats, spike_width: int
     rows = _as_rows(curves)
     if spike_width is None:
         return _cross_validate(smoother, rows, (~np.isnan(rows)).astype(float))
-    first = _cross_validate(smoother, rows, _as_rows(without_spikes(curves, spike_width)))
+    first = _cross_validate(smoother, rows, _as_rows(starting_weights(curves, spike_width)))
     is_kept = fit_splines(smoother, curves, first, spike_width).weights > 0
     return _cross_validate(smoother, rows, is_kept.astype(float))
 
 
-def penalty_for(smoother: Smoother, df: float) -> float:
+def penalty_for_df(smoother: Smoother, df: float) -> float:
     """Return the penalty that gives these degrees of freedom, or the nearest that can be had."""
     penalties = _candidates(smoother)
     # Each round narrows the range to one step of the last.

@@ -65,7 +65,7 @@ def bisquare_weights(residuals: Floats, scale: Floats) -> Floats:
     return np.where(has_majority[..., None], weights, is_measured)
 
 
-def without_spikes(curves: Floats, width: int) -> Floats:
+def starting_weights(curves: Floats, width: int) -> Floats:
     """Return 0 for gaps and for points far from a running median, and 1 for the others."""
     medians = _median_curve(curves, width)
     residuals = curves - medians

@@ -50,7 +50,9 @@ def _tuning_part(curves: Floats) -> Floats:
     return _standardise(curves[np.ix_(rows, lines)]).curves
 
 
-def choose_penalty(smoother: Smoother, curves: Floats, spike_width: int | None) -> float:
+def penalty_by_cross_validation(
+    smoother: Smoother, curves: Floats, spike_width: int | None
+) -> float:
     """Cross-validate the penalty on a part of the sample."""
     with np.errstate(all="ignore"):
         return cross_validated_penalty(smoother, _tuning_part(curves), spike_width)
@@ -71,6 +73,7 @@ def fit_curves(
         coefficients[standard.is_short] = np.nan
         return coefficients, (fit.weights.reshape(block.shape) == 0) & ~np.isnan(block)
 
+    # Whether most observations share a peak is judged within a block, so none may be small.
     n_blocks = min(4 * curves.size // BLOCK_CELLS, len(curves) // _LEAST_TO_TUNE_ON)
     parts = parallel.threads(job, np.array_split(curves, max(n_blocks, 1)), "Smoothing")
     coefficients, is_spike = map(np.concatenate, zip(*parts, strict=True))
