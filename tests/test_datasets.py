@@ -35,6 +35,7 @@ def test_bundled_data():
     ("beta", "kept", "shares", "correlation"),
     [(0, 268, [0.8394, 0.0819], 0.453), (0.05, 254, [0.7721, 0.1174], 0.531)],
 )
+@pytest.mark.slow
 def test_the_sugar_figures(beta, kept, shares, correlation):
     fetched(robfda.datasets.fetch_sugar)
     sugar = robfda.datasets.fetch_sugar(download=False)

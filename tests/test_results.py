@@ -84,6 +84,7 @@ def test_results_summarise_pickle_and_keep_their_labels(function):
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_every_plot_of_every_kind_of_sample(kind):
     x = labelled(kind)
     for function, plots in (PLOTS if kind in GRID_KINDS else ANY_SAMPLE).items():
@@ -104,6 +105,7 @@ def test_every_plot_of_every_kind_of_sample(kind):
 @pytest.mark.parametrize(
     "function", [f for f in PLOTS if f not in (robfda.magnitude_shape, robfda.muod)]
 )
+@pytest.mark.slow
 def test_plots_of_equal_observations_render(function):
     result = function(levels(*[1] * 10))
     assert "nan" not in str(result.summary()).split()

@@ -21,6 +21,7 @@ def with_first_cell(values):
 
 @nearly_equal
 @pytest.mark.parametrize("options", [{}, {"test": "spread"}, {"blocks": np.arange(40) // 2}])
+@pytest.mark.slow
 def test_groups_do_not_differ_by_rounding(value, rounded, options):
     exact = robfda.compare_groups(with_first_cell(value), GROUPS, **options)
     x = with_first_cell(np.where(GROUPS, float(rounded), value))

@@ -31,6 +31,7 @@ CLASSES = VALUES[:, 3] - VALUES[:, 8] > 0
         TrimmedRegressor(max_components=10),
     ]
 )
+@pytest.mark.slow
 def test_estimator_checks(estimator, check, monkeypatch):
     # Without it, scikit-learn skips its check of NumPy arrays under array API dispatch.
     monkeypatch.setenv("SCIPY_ARRAY_API", "1")

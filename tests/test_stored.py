@@ -47,6 +47,7 @@ def assert_share_no_writable_array(results):
 
 
 @pytest.mark.parametrize("path", PICKLES, ids=lambda path: path.name)
+@pytest.mark.slow
 def test_stored_results_open_whole(path):
     stored = load(path)
     assert len(stored) >= 33

@@ -16,6 +16,7 @@ from tests import released
 from tests.examples import fetched
 
 FOLDER = Path(__file__).parents[1] / "vignettes"
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture

@@ -97,7 +97,7 @@ def test_pairs_counted_by_sorting_equal_a_count(ties, monkeypatch):
 
 def test_bands_split_over_words_and_tasks(monkeypatch):
     monkeypatch.setattr(counting, "_WORDS_PER_TASK", 1)
-    monkeypatch.setattr(by_bits, "_WORDS_IN_CACHE", 1)
+    monkeypatch.setattr(by_bits, "CACHE_CELLS", 1)
     x, y = tied_curves(150, 3, 0), tied_curves(14, 3, 1)
     assert_allclose(robfda.band_depth(x, reference=y).depth, slow.band_depth(x, 3, y))
 

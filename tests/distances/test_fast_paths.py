@@ -42,6 +42,7 @@ def direct(first, second, metric):
 
 @pytest.mark.parametrize("metric", ["l2", "l1", "sup"])
 @pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.slow
 def test_radii(name, metric):
     x = AWKWARD[name]
     ordered = np.sort(direct(x[SOME], x, metric), axis=1)
@@ -66,6 +67,7 @@ def test_whole_numbers_for_any_dimension_with_and_without_the_triangle(p, metric
 
 
 @pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.slow
 def test_hdepth(name):
     x = AWKWARD[name][::2]
     distances = pdist(x, w=WEIGHTS)

@@ -385,3 +385,13 @@ def test_the_pvalues_follow_the_f_law():
     unit = np.median(squares / stats.chi2.median(FIT.n_visits))
     law = stats.f(FIT.n_visits, 2 * len(TABLE) / n_parameters)
     assert_allclose(FIT.pvalues, law.sf(squares / unit / FIT.n_visits))
+
+
+def test_the_band_is_the_conditional_t_interval():
+    fit, laws = laws_of_subjects(simulate(40, visits=(2, 4)), df=3, n_components=2, n_knots=1)
+    on_grid = fit.components.T * np.sqrt(fit.eigenvalues)
+    for (x, mean, factors, scatter), lower, upper in zip(laws, fit.lower, fit.upper, strict=True):
+        squared_distance = (x - mean) @ np.linalg.solve(scatter, x - mean)
+        of_scores = np.eye(2) - factors.T @ np.linalg.solve(scatter, factors)
+        variances = np.diag(on_grid @ of_scores @ on_grid.T) * (3 + squared_distance) / (3 + len(x))
+        assert_allclose((upper - lower) / 2, stats.t(3 + len(x)).ppf(0.975) * np.sqrt(variances))

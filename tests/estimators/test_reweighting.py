@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 import robfda
@@ -52,3 +53,16 @@ def test_the_near_edge_of_a_cluster_gets_little_weight():
     samples = [karhunen_loeve(50, model=2, scenario="eps20", rng=seed) for seed in range(150)]
     weights = [robfda.trimmed_mean(x, reweight=True).weights[x.is_outlier] for x in samples]
     assert np.mean(weights) < 0.12  # By distance alone, it is a quarter.
+
+
+def test_the_chance_of_not_belonging_to_a_cluster_follows_bayes_rule():
+    z = np.concatenate([np.linspace(-2.5, 2.5, 41), np.linspace(3.7, 4.3, 9)])
+    weights = (z < 3).astype(float)
+    points = robfda.as_sample(z[:, None]).points
+    sd = z[:41].std()
+    main, cluster = 41 * stats.norm.pdf(z, 0, sd), 9 * stats.norm.pdf(z, 4, sd)
+    assert_allclose(
+        reweighting._chance_outside_cluster(points, weights, weights, np.zeros(1)),
+        main / (main + cluster),
+        atol=0.006,
+    )

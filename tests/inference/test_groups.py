@@ -87,12 +87,14 @@ def test_without_trimming_it_is_students_test():
 
 
 @pytest.mark.parametrize("test", ["location", "spread"])
+@pytest.mark.slow
 def test_the_level_holds_for_an_awkward_law_and_unequal_groups(test):
     groups = np.repeat([0, 1], [14, 26])
     share = rejections(lambda rng: awkward_law(40, rng), groups, 400, test=test, n_permutations=19)
     assert 0.02 < share < 0.085
 
 
+@pytest.mark.slow
 def test_a_difference_in_location_is_none_in_spread():
     assert rejections(lambda rng: np.exp(gaussian(rng)) + 50 * SECOND, test="spread") <= 0.1
     assert (
@@ -101,6 +103,7 @@ def test_a_difference_in_location_is_none_in_spread():
     )
 
 
+@pytest.mark.slow
 def test_outliers_neither_hide_a_difference_nor_make_one():
     def hidden(rng):
         outliers = (np.arange(80) % 40 < 4) * rng.choice([-8, 8], 80)
@@ -131,6 +134,7 @@ def test_pairs_remove_the_subjects_and_are_trimmed_together():
 
 @pytest.mark.parametrize("sizes", [(10, 10), (8, 20), (10, 10, 10)])
 @pytest.mark.parametrize("shift", [3, 10, 1000])
+@pytest.mark.slow
 def test_groups_far_apart_get_the_least_pvalue(sizes, shift):
     groups = np.repeat(range(len(sizes)), sizes)
     x = np.random.default_rng(1).standard_normal((len(groups), 20)) + shift * groups[:, None]
@@ -178,6 +182,7 @@ def test_poblenou_differs_by_type_of_day_as_published():
 
 @pytest.mark.parametrize("test", ["location", "spread"])
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_every_kind_of_sample(kind, test):
     x = sample_of(kind)
     groups = np.where(

@@ -119,6 +119,7 @@ def test_an_empty_column_leaves_the_domain_with_a_note(path):
 @pytest.mark.parametrize(
     "header", [GRID, pd.date_range("2020-01-10", periods=8).strftime("%d/%m/%Y")]
 )
+@pytest.mark.slow
 def test_a_bad_value_in_a_data_cell_is_never_read_as_a_number(path, header, n_rows):
     cells = curves(n_rows, 8).round(3).astype(str).astype(object)
     labels = [f"s{k}" for k in range(n_rows)]

@@ -59,6 +59,7 @@ def test_a_data_cell_that_the_spreadsheet_converted_is_refused(workbook, bad):
 
 
 @pytest.mark.parametrize("address", ["XFD1048576", "XFD2", "B1048576"])
+@pytest.mark.slow
 def test_a_stray_cell_far_away_is_left_out_with_a_warning(workbook, address):
     path = workbook(**{address: 7})
     tracemalloc.start()

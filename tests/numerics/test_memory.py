@@ -158,6 +158,7 @@ def write_sparse(path):
     ("name", "write"),
     [("x.npz", write_bytes_npz), ("x.mat", write_struct), ("x.mat", write_sparse)],
 )
+@pytest.mark.slow
 def test_a_small_file_cannot_take_gigabytes(name, write, tmp_path, refused):
     write(tmp_path / name)
     refused(lambda: robfda.read_sample(tmp_path / name), "has 0...? MB, but", budget=100 * GB)

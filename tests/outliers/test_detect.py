@@ -22,6 +22,7 @@ def flagged_share(make, n, total=2500):
 
 @pytest.mark.parametrize("n", [25, 100, 1000])
 @pytest.mark.parametrize("model", [1, 2])
+@pytest.mark.slow
 def test_false_alarms_on_gaussian_data(n, model):
     assert (
         0.003
@@ -42,6 +43,7 @@ def test_false_alarms_with_skew_and_heavy_tails(law):
 
 
 @pytest.mark.parametrize(("contamination", "least"), [(0.1, 0.96), (0.3, 0.9)])
+@pytest.mark.slow
 def test_the_benchmark_models(contamination, least):
     # The samples of benchmarks/detection.py. The rate at 10% is within chance of its bound.
     samples = []
@@ -174,6 +176,7 @@ def test_outlyingness_has_no_ties_and_ignores_the_level():
     assert_array_equal(robfda.detect_outliers(data, 0.2).outlyingness, scores)
 
 
+@pytest.mark.slow
 def test_a_large_sample_is_judged_by_a_reference_that_ignores_the_order():
     data = outlier_model("reversed", 2500, rng=0)
     found = robfda.detect_outliers(data)

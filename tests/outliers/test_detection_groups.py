@@ -94,6 +94,7 @@ def test_a_single_outlier_is_no_group(kind):
 
 
 @pytest.mark.parametrize("percent", [20, 30, 40])
+@pytest.mark.slow
 def test_the_papers_cluster_is_found(percent):
     samples = [karhunen_loeve(50, model=2, scenario=f"eps{percent}", rng=k) for k in range(200)]
     found = [robfda.detect_outliers(data).is_outlier[data.is_outlier] for data in samples]
@@ -116,6 +117,7 @@ def clean_sample(law, n, rng):
 @pytest.mark.parametrize(
     "law", ["Gaussian", "one component", "log-normal", "t3", "peaks", "noisy peaks"]
 )
+@pytest.mark.slow
 def test_clean_samples_have_no_group_and_few_flags(law):
     rng = np.random.default_rng(0)
     found = [robfda.detect_outliers(clean_sample(law, 100, rng)) for _ in range(60)]

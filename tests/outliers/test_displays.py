@@ -86,6 +86,7 @@ def test_the_minimum_determinant_is_found():
 
 
 @pytest.mark.parametrize("d", [2, 4])
+@pytest.mark.slow
 def test_the_reweighted_fit_is_consistent_for_normal_points(d):
     points = np.random.default_rng(0).standard_normal((40_000, d))
     fit = reweighted_fit(points)

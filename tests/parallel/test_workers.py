@@ -75,6 +75,7 @@ def test_a_worker_that_dies_is_reported():
         Parallel(2).processes(lambda task: os.getpid() == parent or os._exit(1), [0, 1], "Test")
 
 
+@pytest.mark.slow
 def test_workers_start_beside_a_noisy_interpreter_and_a_signal_py(tmp_path):
     for folder, name, code in [
         ("site", "sitecustomize.py", "print('Welcome')"),

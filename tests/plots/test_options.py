@@ -53,6 +53,7 @@ def colours(drawn):
 
 
 @pytest.mark.parametrize(("function", "kind"), EVERY_PLOT, ids=name)
+@pytest.mark.slow
 def test_two_results_get_their_colours_and_their_labels(function, kind):
     result = function(X)
     if kind == "ball":
@@ -70,6 +71,7 @@ def test_two_results_get_their_colours_and_their_labels(function, kind):
 
 
 @pytest.mark.parametrize(("function", "kind"), EVERY_PLOT, ids=name)
+@pytest.mark.slow
 def test_groups_show_or_are_refused(function, kind):
     result = function(X)
     if kind in NO_OBSERVATIONS or (kind == "comparison" and function is not robfda.register):

@@ -93,6 +93,7 @@ def test_the_map_tells_the_kinds_apart():
     assert_allclose(fit.plot().lines[-1].get_ydata(), fit.coefficient)
 
 
+@pytest.mark.slow
 def test_octane_is_predicted_with_the_alcohol_left_in():
     x = robfda.read_sample(data_file("checks/octane.csv"))
     y = pd.read_csv(data_file("checks/octane_response.csv"), index_col=0)["octane_number"]
@@ -105,6 +106,7 @@ def test_octane_is_predicted_with_the_alcohol_left_in():
 
 
 @pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.slow
 def test_an_exact_relation_in_every_kind_of_sample(kind):
     x = sample_of(kind)
     direction = robfda.trimmed_pca(x, reweight=True).components[1]
@@ -153,6 +155,7 @@ def test_bad_arguments(y, options, message):
         robfda.trimmed_regression(curves(), y, **options)
 
 
+@pytest.mark.slow
 def test_small_clean_samples_are_not_fitted_by_halves():
     rng = np.random.default_rng(0)
     flagged = []

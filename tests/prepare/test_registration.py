@@ -113,6 +113,7 @@ UNEVEN = np.concatenate([np.arange(0, 10, 0.1), np.arange(10, 1001, 30)])
         "narrow on a long grid",
     ],
 )
+@pytest.mark.slow
 def test_the_search_resolves_whatever_the_grid_does(t, centre, width, largest, noise):
     rng = np.random.default_rng(0)
     shifts = np.linspace(-largest, largest, 21)

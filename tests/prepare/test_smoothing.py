@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.interpolate import make_smoothing_spline
 
 import robfda
+from robfda.prepare.smoothing.spikes import starting_weights
 from tests.examples import data_file, sample_of, seeds
 
 T = np.linspace(0, 1, 80)
@@ -187,3 +188,11 @@ def test_long_steps_do_not_blur_the_dense_part_of_a_grid(later):
 def test_correlated_noise_that_is_left_in_gets_a_caveat():
     days = pd.read_csv(data_file("checks/canada.csv")).iloc[:, 3:].to_numpy()
     assert "277 degrees of freedom for 365 points" in repr(robfda.smooth(days))
+
+
+@pytest.mark.parametrize(("height", "is_kept"), [(4.2, True), (5.3, False)])
+def test_the_first_search_for_spikes_cuts_at_tukeys_constant_in_noise_sds(height, is_kept):
+    noise = np.random.default_rng(0).standard_normal(4000)
+    noise[1990:2010] = 0
+    noise[2000] = height
+    assert starting_weights(noise[None, None], 3)[0, 0, 2000] == is_kept

@@ -28,6 +28,7 @@ def test_own_eigenvalues_basis_and_scores():
     assert_array_equal(data.sample.values, [[0, 2, 4], [0, 3, 12]])
 
 
+@pytest.mark.slow
 def test_a_short_study_agrees_with_the_paper():
     study = simulate.run_study(
         150, models=1, scenarios=["normal", "eps30", "t3"], published_ties=True, rng=0
