@@ -66,6 +66,10 @@ PATHS = {
         ("distances.pair_sums._ACCURATE_NORM", 0),
         partial(robfda.hdepth, X, 0.5),
     ),
+    "Skipping underflows": (
+        ("distances.pair_sums._LEAST_EXPONENT", -np.inf),
+        partial(robfda.hdepth, DATA["two tight groups"], 0.001),
+    ),
     "The bandwidth from a pilot": (
         ("distances.quantile._HALF_WIDTHS", [np.inf]),
         partial(robfda.hdepth, X[:5000]),

@@ -16,6 +16,8 @@ from robfda.parallel.runner import Parallel
 _ACCURATE_NORM = 50.0
 # An exponent that gives a kernel of 0 from any point within that norm.
 _VANISHING_EXPONENT = -1e8
+# The exponential of anything less is 0.
+_LEAST_EXPONENT = -746.0
 # Unit vectors between points closer than this share of their norm would cancel in a product.
 _LEAST_SAFE_DISTANCE = 1e-4
 _FASTER_WAY = "For an approximate depth, pass a random part of the sample as reference=."
@@ -43,6 +45,8 @@ class _GaussianKernel:
         is_far = ~(self.columns[:, -1] > _VANISHING_EXPONENT)
         self.columns[is_far] = 0
         self.columns[is_far, -1] = _VANISHING_EXPONENT
+        least = min(self.rows[:, -2].min(), self.columns[:, -1].min())
+        self.may_underflow = not 4 * least > _LEAST_EXPONENT
 
     def __call__(self, rows: slice, columns: slice) -> Floats:
         with np.errstate(all="ignore"):
@@ -51,6 +55,9 @@ class _GaussianKernel:
             if len(inaccurate):
                 distances = self.distances(self.queries[rows][inaccurate], columns)
                 exponents[inaccurate] = -np.square(distances / self.h) / 2
+            if self.may_underflow and (is_tiny := exponents < _LEAST_EXPONENT).any():
+                # Fast path, 1.5 times with two tight groups: an exponential is slow to underflow.
+                return np.exp(exponents, out=np.zeros_like(exponents), where=~is_tiny)
             return np.exp(exponents, out=exponents)
 
 

@@ -148,7 +148,7 @@ class TrimmedMean(SampleResult, Trims):
             by=radii.name if radii else None,
             metric=radii.metric if radii else None,
             mixture=weights.mixture,
-            notes=(*notes, *breakdown_caveats(sample, weights.values)),
+            notes=(*notes, *breakdown_caveats(sample, weights.values, radii=radii)),
         )
 
     def _weight_columns(self) -> Columns:

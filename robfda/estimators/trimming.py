@@ -205,9 +205,15 @@ def breakdown_point(n: int, shares: Shares, radii: Radii | None) -> float | None
     return min(n_in_ball, n_dropped + 1) / n
 
 
-def breakdown_caveats(sample: Sample, weights: Floats, way_out: str = "") -> list[str]:
+def breakdown_caveats(
+    sample: Sample, weights: Floats, way_out: str = "", radii: Radii | None = None
+) -> list[str]:
     """Return a caveat if far observations have weight. By default it advises a larger beta."""
     if weights.min() == 1:  # The classical estimate makes no claim to resist them.
+        return []
+    # By the triangle inequality, a far observation has over twice the median radius at alpha 0.5.
+    is_usual = radii and radii.has_theory and (radii.metric, radii.alpha) == ("l2", 0.5)
+    if radii and is_usual and radii.values[weights > 0].max() <= 2 * np.median(radii.values):
         return []
     distances = sample.points.distances_to(sample.points.centre)
     typical = np.median(distances)

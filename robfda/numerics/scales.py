@@ -22,9 +22,10 @@ def nan_medians(values: Floats) -> Floats:
     """
     ordered = np.array(values, order="C")
     ordered.sort(axis=-1)
-    counts = np.full((*ordered.shape[:-1], 1), ordered.shape[-1])
-    if np.isnan(ordered[..., -1]).any():
-        counts -= np.count_nonzero(np.isnan(ordered), axis=-1, keepdims=True)
+    n = ordered.shape[-1]
+    if not np.isnan(ordered[..., -1]).any():  # NaN sorts last.
+        return (ordered[..., (n - 1) // 2] + ordered[..., n // 2]) / 2
+    counts = np.count_nonzero(~np.isnan(ordered), axis=-1, keepdims=True)
     lower = np.take_along_axis(ordered, np.maximum(counts - 1, 0) // 2, axis=-1)
     upper = np.take_along_axis(ordered, counts // 2, axis=-1)
     medians: Floats = (lower + upper)[..., 0] / 2

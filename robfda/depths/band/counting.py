@@ -23,6 +23,8 @@ _SHARE_OF_TIME_BY_TABLES = 0.25
 _TABLES_UP_TO_VALUES = 1 << 23
 _TABLE_WORDS_PER_TASK = 1 << 19
 _PAIRS_PER_TASK = 1 << 21
+# On fewer values than this, threads would only queue for the interpreter.
+_THREADS_FROM_VALUES = 1 << 19
 
 
 def _as_ranks(queries: Floats, reference: Floats) -> tuple[Ints, Ints]:
@@ -94,8 +96,10 @@ def _count_pairs(queries: Ints, reference: Ints, parallel: Parallel) -> Ints:
     def job(rows: slice) -> list[int]:
         return [count_enclosing_pairs(query, padded_reference) for query in padded_queries[rows]]
 
+    is_large = padded_reference.size > _THREADS_FROM_VALUES
+    sorters = parallel if is_large else Parallel(1, parallel.progress)
     tasks = row_blocks(len(queries), padded_reference.size, 1 << 24)
-    counts: Ints = np.concatenate(parallel.threads(job, tasks, "Band depth"))
+    counts: Ints = np.concatenate(sorters.threads(job, tasks, "Band depth"))
     too_tied = counts < 0
     counts[too_tied] = _count_by_bits(queries[too_tied], reference, 2, parallel)
     return counts
