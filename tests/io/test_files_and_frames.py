@@ -78,3 +78,12 @@ def test_the_options_for_tables_are_refused_for_arrays():
 def test_dates_stay_dates_as_labels():
     days = pd.date_range("2020-01-01", periods=14)
     assert robfda.as_sample(first(WIDE, day=days)).labels.tolist() == days.to_numpy().tolist()
+
+
+def test_fractions_under_the_name_of_an_identifier_do_not_become_labels_in_silence():
+    frame = first(NAMED, level=X[:, 0])
+    with pytest.warns(UserWarning, match="labels=False"):
+        assert robfda.as_sample(frame).shape == (14, 5)
+    with pytest.warns(UserWarning, match="counted as measurements"):
+        assert robfda.as_sample(frame[["level"]]).shape == (14, 1)
+    assert robfda.as_sample(frame, labels=False).shape == (14, 6)

@@ -153,9 +153,15 @@ def _read_labels(table: WideTable, label_columns: list[int]) -> Labels | None:
     return levels[0] if levels else table.index
 
 
-def _note_numeric_labels(name: str | int) -> str:
+def _note_numeric_labels(table: WideTable, column: int) -> str:
+    name = column_name(table, column)
     note = f"Column {name!r} holds numbers, and was read as the labels."
-    return Remark(note) if isinstance(name, int) or is_identifier_name(name) else note
+    if isinstance(name, int):
+        return Remark(note)
+    if not is_whole(table.numbers[:, column]):
+        warn_user(f"{note} If it holds measurements, pass labels=False.")
+        return note
+    return Remark(note) if is_identifier_name(name) else note
 
 
 def in_rows(table: WideTable, columns: list[int], options: ReadOptions) -> RawSample:
@@ -206,7 +212,7 @@ def in_rows(table: WideTable, columns: list[int], options: ReadOptions) -> RawSa
         suspects = [names[k] for k in suspect_columns(values, names, headers)]
         notes += warn_of_suspects(suspects, f"pass drop={[*options.drop, *suspects]!r}")
     if options.labels is None and label_columns == [first] and first not in table.first_text:
-        notes.append(_note_numeric_labels(column_name(table, first)))
+        notes.append(_note_numeric_labels(table, first))
     if labels is not None:
         notes += warn_of_summaries(labels)
     if labels is not None and options.header is None:  # Otherwise every row is said to be data.

@@ -74,7 +74,7 @@ def _first_column_is_labels(table: WideTable, columns: list[int], strays: list[i
         is_one_word = len(texts) > 1 and len(set(texts)) == 1 and table.header is not None
         is_failed = any(map(is_spreadsheet_error, texts))
         return holds_words(table, first) and not is_one_word and not is_failed
-    if table.header is None or not is_stray:
+    if table.header is None or not is_stray or len(columns) == 1:
         return False
     name = table.header[first]
     values = table.numbers[:, first]
