@@ -5,7 +5,7 @@ python benchmarks/detection.py clean real  # chosen parts
 
 The parts are clean, groups, cluster, models, others, real, ranking, flagging, guarantees,
 weight_lost, band and reweighting.
-The real data are read from the folder that ROBFDA_DATA names, and skipped where they are absent.
+The real data are read from the folder that ROBFDA_DATA names.
 """
 
 import os
@@ -73,6 +73,13 @@ def other_sample(kind, share, rng):
         x = waves.T @ rng.normal(0, 0.5, (100, 4, 4)) @ waves + rng.normal(0, 0.1, (100, 20, 20))
         u, v = rng.uniform(0.1, 0.9, (2, m, 1, 1))
         x[:m] += np.exp(-((s[:, None] - u) ** 2 + (s - v) ** 2) / (2 * 0.06**2))
+        return robfda.as_sample(x, (s, s))
+    if kind == "narrow bump on a rough surface":
+        s = np.linspace(0, 1, 15)
+        root = np.linalg.cholesky(np.exp(-np.abs(s[:, None] - s)))
+        x = root @ rng.normal(size=(100, 15, 15)) @ root.T
+        u, v = rng.uniform(0.1, 0.9, (2, m, 1, 1))
+        x[:m] += 4 * np.exp(-((s[:, None] - u) ** 2 + (s - v) ** 2) / (2 * 0.05**2))
         return robfda.as_sample(x, (s, s))
     if kind == "wrong path":
         x = 0.15 * np.stack([x, gaussian(np.exp(-LAGS), 100, rng)], axis=-1)
@@ -173,7 +180,8 @@ def models():
 
 
 def others():
-    kinds = ["bump on a surface", "wrong path", "phase shift", "small spike", "faint ripple"]
+    on_surfaces = ["bump on a surface", "narrow bump on a rough surface"]
+    kinds = [*on_surfaces, "wrong path", "phase shift", "small spike", "faint ripple"]
     show("Found, false alarms and AUC at 10%, then at 30%", kinds, table(rates, kinds, [0.1, 0.3]))
 
 

@@ -1,7 +1,8 @@
 """The parts of detection.py that use real curves with classes.
 
-They read the files labelled/*.npz in the folder that ROBFDA_DATA names. Each holds observations
-``x`` and classes ``y``. The largest class is regular, and outliers are drawn from the others.
+They read labelled/*.npz and labelled_more/*.npz in the folder that ROBFDA_DATA names. Each file
+holds observations ``x`` and classes ``y``. The largest class is regular, and outliers are drawn
+from the others.
 """
 
 import os
@@ -50,19 +51,21 @@ def read_set(path):
     return LabelledSet(path.stem, x[is_regular][:MOST_REGULAR], x[~is_regular])
 
 
-def halves():
-    """Return every other set in order of name for tuning, and the rest to be held out."""
-    paths = sorted(Path(os.environ.get("ROBFDA_DATA", "")).glob("labelled/*.npz"))
+def paths_in(folder):
+    paths = sorted(Path(os.environ.get("ROBFDA_DATA", "")).glob(f"{folder}/*.npz"))
     if not paths:
-        print("Skipped: ROBFDA_DATA names no folder with labelled/*.npz.")
-        return {}
-    sets = [read_set(path) for path in paths]
-    return {"tuning": sets[::2], "held out": sets[1::2]}
+        raise SystemExit(f"ROBFDA_DATA names no folder with {folder}/*.npz.")
+    return paths
 
 
-def halves_and_all():
-    found = halves()
-    return found | {"all": found["tuning"] + found["held out"]} if found else {}
+def tuning_and_held_out():
+    folders = {"tuning": "labelled", "held out": "labelled_more"}
+    return {name: list(map(read_set, paths_in(folder))) for name, folder in folders.items()}
+
+
+def both_and_all():
+    found = tuning_and_held_out()
+    return found | {"all": found["tuning"] + found["held out"]}
 
 
 def as_sample(x):
@@ -115,7 +118,7 @@ def print_row(name, numbers, form):
 
 def ranking():
     print("AUC at 5% and 20% of outliers: tuning sets, held-out sets, all sets")
-    groups = halves_and_all().values()
+    groups = both_and_all().values()
     for name, score in rankings().items():
         means = [
             np.mean([auc(score(x), truth) for one in sets for x, truth in one.contaminated(share)])
@@ -149,8 +152,8 @@ def flag_rates(one):
 
 def flagging():
     print("Flagged in clean classes, the range over subsamples, and the outliers found")
-    rates = {one.name: flag_rates(one) for half in halves().values() for one in half}
-    for name, sets in halves_and_all().items():
+    rates = {one.name: flag_rates(one) for part in tuning_and_held_out().values() for one in part}
+    for name, sets in both_and_all().items():
         table = pd.DataFrame([rates[one.name] for one in sets]).agg(["mean", "max"])
         print(name)
         print(table.to_string(float_format="{:.1%}".format))
@@ -171,16 +174,15 @@ def error_rates(one):
 
 def guarantees():
     print("Flagged by conformal_outliers at 0.05, and inside the 90% prediction band")
-    sets = [one for half in halves().values() for one in half if len(one.regular) > 19]
-    if sets:
-        rates = np.array([error_rates(one) for one in sets])
-        for name, statistic in [("least", np.min), ("mean", np.mean), ("largest", np.max)]:
-            print_row(f"{name} of {len(sets)} sets", statistic(rates, axis=0), ".1%")
+    sets = [one for part in tuning_and_held_out().values() for one in part if len(one.regular) > 19]
+    rates = np.array([error_rates(one) for one in sets])
+    for name, statistic in [("least", np.min), ("mean", np.mean), ("largest", np.max)]:
+        print_row(f"{name} of {len(sets)} sets", statistic(rates, axis=0), ".1%")
 
 
 def weight_lost():
     print("Weight that reweight=True takes from clean classes: mean and worst")
-    for name, sets in halves().items():
+    for name, sets in tuning_and_held_out().items():
         fits = [robfda.trimmed_mean(as_sample(one.regular), reweight=True) for one in sets]
         lost = [1 - fit.weights.mean() for fit in fits]
         print_row(name, [np.mean(lost), max(lost)], ".1%")

@@ -110,6 +110,8 @@ def peers():
         lambda: FPCA(5).fit_transform(theirs),
     )
     race("detect_outliers, n = 10,000", lambda: robfda.detect_outliers(x), "alpha_radii", ours)
+    by_pattern = partial(robfda.alpha_radii, x, metric="pattern")
+    race('alpha_radii(metric="pattern"), n = 10,000', by_pattern, "alpha_radii", ours)
 
 
 def reading():

@@ -85,7 +85,7 @@ class TrimmedPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
     alpha : float
         The share of the sample inside the ball that defines each radius. It is not the share
         kept or trimmed, as in several R packages.
-    metric : {"l2", "l1", "sup", "dtw"} or callable
+    metric : {"l2", "l1", "sup", "dtw", "pattern"} or callable
         The distance by which the radii are measured, as in `alpha_radii`.
     reweight : bool
         Start from the trimming, by default the central half, and take back every observation

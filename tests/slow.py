@@ -5,6 +5,7 @@ import math
 from fractions import Fraction
 
 import numpy as np
+from scipy.linalg import hadamard
 
 
 def trapezoid(t):
@@ -54,3 +55,23 @@ def extremal_depth(x, y):
         return [sum(w for w, level in pairs if level <= r) for r in range(len(y) + 1)]
 
     return np.array([np.mean([cdf(other) >= cdf(curve) for other in y]) for curve in x])
+
+
+def pattern_features(x, reference):
+    """The shares of the places at which each filter's output exceeds the reference's thresholds."""
+    p = x.shape[1]
+    places = range(p) if p <= 128 else np.linspace(0, p - 1, 128).astype(int)
+
+    def outputs(curve, weights, spacing):
+        taps = [math.floor((k - 3.5) * spacing) for k in range(8)]
+        return np.array([weights @ curve[np.clip(np.add(taps, t), 0, p - 1)] for t in places])
+
+    features = []
+    for spacing in {round(((p - 1) // 7) ** (k / 4)) for k in range(5)}:
+        for weights in hadamard(8)[1:]:
+            of_reference = [outputs(curve, weights, spacing) for curve in reference]
+            own = np.array([outputs(curve, weights, spacing) for curve in x])
+            for share in (0.15, 0.5, 0.85):
+                threshold = np.median(np.quantile(of_reference, share, axis=1))
+                features.append(np.mean(own > threshold + 1e-9, axis=1))
+    return np.transpose(features)

@@ -114,6 +114,16 @@ def test_special_cases_of_the_first_release():
     assert soft20(curves()).method == "soft"
 
 
+def test_models_of_the_second_release_predict_what_they_did():
+    """Each case is a model, its method, new data, and what 0.2.0 returned or that one's fields."""
+    for model, method, new, expected in load(released.FOLDER / "0.2.0-predictions.gz"):
+        for stored in (model, pickle.loads(pickle.dumps(model))):
+            found = getattr(stored, method)(new)
+            for field, then in expected.items() if isinstance(expected, dict) else [("", expected)]:
+                now = getattr(found, field) if field else found
+                (assert_allclose if then.dtype == float else assert_array_equal)(now, then)
+
+
 def test_a_pickle_names_one_function_of_the_package():
     named = set()
 

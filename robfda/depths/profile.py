@@ -143,11 +143,11 @@ def radii_profile(
         else that `as_sample` takes.
     alphas : array_like
         The shares of the sample inside each ball, in (0, 1].
-    metric : {"l2", "l1", "sup", "dtw", "precomputed"} or callable
+    metric : {"l2", "l1", "sup", "dtw", "pattern", "precomputed"} or callable
         The distance between two observations. "dtw" is dynamic time warping, which forgives
-        differences in timing and needs the extra ``dtw``. With "precomputed", `x` is a square
-        matrix of distances. A callable takes two observations as arrays and returns their
-        distance.
+        differences in timing and needs the extra ``dtw``. "pattern" compares how often curves rise,
+        bend and oscillate at each scale, wherever they do. With "precomputed", `x` is a square
+        matrix of distances. A callable takes two observations and returns their distance.
     reference : Sample or array_like, optional
         Compare `x` with these observations and not with itself. They must be on the same
         grid. Named axes, channels and columns are matched by name.

@@ -15,6 +15,7 @@ from robfda.distances.radii import (
     dkw_bound,
     kth_neighbour,
     metric_name,
+    metric_notes,
     radii_caveats,
     subsample_rows,
 )
@@ -90,7 +91,7 @@ class AlphaRadii(PerObservation, NotesInSummary):
 
     def _caveats(self) -> list[str]:
         n = len(self.radii) if self.n_reference is None else None
-        return radii_caveats(self.metric, self.alpha, self.subsample, n)
+        return metric_notes(self.metric, self.sample) + radii_caveats(self.alpha, self.subsample, n)
 
     def _columns(self) -> Columns:
         return {"radius": self.radii, "rank": self.ranks}
@@ -234,11 +235,11 @@ def alpha_radii(
     alpha : float
         The share of the sample inside each ball. It is not the share kept or trimmed, as in
         several R packages. A cluster of outliers larger than this share gets small radii.
-    metric : {"l2", "l1", "sup", "dtw", "precomputed"} or callable
+    metric : {"l2", "l1", "sup", "dtw", "pattern", "precomputed"} or callable
         The distance between two observations. "dtw" is dynamic time warping, which forgives
-        differences in timing and needs the extra ``dtw``. With "precomputed", `x` is a square
-        matrix of distances. A callable takes two observations as arrays and returns their
-        distance.
+        differences in timing and needs the extra ``dtw``. "pattern" compares how often curves rise,
+        bend and oscillate at each scale, wherever they do. With "precomputed", `x` is a square
+        matrix of distances. A callable takes two observations and returns their distance.
     reference : Sample or array_like, optional
         Compare `x` with these observations and not with itself. They must be on the same
         grid. Named axes, channels and columns are matched by name.

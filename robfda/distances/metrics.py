@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from robfda.distances.euclidean import DistancesTo, distances_among
+from robfda.distances.pattern import as_features
 from robfda.distances.screening.whole_numbers import Norm, exact_distances
 from robfda.distances.warping import CELLS_PER_TASK, warping_distances, warping_matrix
 from robfda.numerics.arrays import BLOCK_CELLS, Floats, Ints, read_only, row_blocks
@@ -15,7 +16,7 @@ from robfda.parallel.runner import Parallel
 from robfda.samples.sample import Sample
 from robfda.samples.values import finite_matrix
 
-MetricName: TypeAlias = Literal["l2", "l1", "sup", "dtw", "precomputed"]
+MetricName: TypeAlias = Literal["l2", "l1", "sup", "dtw", "pattern", "precomputed"]
 Metric: TypeAlias = MetricName | Callable[[Floats, Floats], float]
 # From some observations to their distances from the reference.
 DistanceBlock: TypeAlias = Callable[[Sample], Floats]
@@ -119,6 +120,8 @@ def map_distances(
     faster_way: str = "",
 ) -> Floats:
     """Apply `reduce` to the matrix of distances to `reference`, a few rows at a time."""
+    if metric == "pattern":
+        return map_distances(reduce, *as_features(sample, reference, parallel), "l2", parallel)
     pairs_per_task = min(BLOCK_CELLS, _DIFFERENCES_PER_TASK // reference.mask.size)
     if callable(metric):
         distances = _by_callable(metric, reference)

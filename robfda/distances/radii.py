@@ -18,6 +18,7 @@ from robfda.distances.metrics import (
     map_distances,
 )
 from robfda.distances.neighbours import FASTER_WAY, kth_distances
+from robfda.distances.pattern import as_features, has_patterns, pattern_notes
 from robfda.notes import Remark
 from robfda.numerics.arrays import Floats, Ints, Seed, row_norms
 from robfda.numerics.ranks import ceil_share, select_columns
@@ -41,6 +42,8 @@ def kth_neighbour(
     sample: Sample, reference: Sample, metric: Metric, ks: Sequence[int], parallel: Parallel
 ) -> Floats:
     """Return each observation's distance to its k-th neighbour in `reference`, a column per k."""
+    if metric == "pattern":
+        return kth_neighbour(*as_features(sample, reference, parallel), "l2", ks, parallel)
     if metric == "l2":
         return kth_distances(sample.points, reference.points, ks, parallel)
     if metric == "l1" or metric == "sup":
@@ -90,16 +93,23 @@ def dkw_bound(m: int) -> float:
     return math.sqrt(math.log(2 / 0.05) / (2 * m))
 
 
-def radii_caveats(metric: str, alpha: float, subsample: int | None, n: int | None) -> list[str]:
+def metric_notes(metric: Metric | str, sample: Sample | None) -> list[str]:
+    """Return what a metric does about the spacing of the grid."""
+    if metric == "pattern" and sample is not None and has_patterns(sample):
+        return pattern_notes(sample)
+    if metric != "dtw":
+        return []
+    return [
+        Remark(
+            "Distances are by dynamic time warping, which goes by the order of the grid points "
+            "and ignores their spacing."
+        )
+    ]
+
+
+def radii_caveats(alpha: float, subsample: int | None, n: int | None) -> list[str]:
     """Return what a reader of some radii should know. `n` is given for radii within a sample."""
     notes: list[str] = []
-    if metric == "dtw":
-        notes.append(
-            Remark(
-                "Distances are by dynamic time warping, which goes by the order of the grid points "
-                "and ignores their spacing."
-            )
-        )
     if subsample is not None:
         notes.append(
             f"Radii were measured against {subsample} random observations. By the DKW "

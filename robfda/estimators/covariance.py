@@ -265,7 +265,7 @@ def trimmed_cov(
     alpha : float
         The share of the sample inside the ball that defines each radius. It is not the share
         kept or trimmed, as in several R packages.
-    metric : {"l2", "l1", "sup", "dtw"} or callable
+    metric : {"l2", "l1", "sup", "dtw", "pattern"} or callable
         The distance by which the radii are measured, as in `alpha_radii`.
     by : callable, result or array_like, optional
         Trim by this score in place of the radii: a function such as `hdepth` or

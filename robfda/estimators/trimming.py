@@ -16,6 +16,7 @@ from robfda.distances.radii import (
     check_alpha,
     check_metric,
     kth_neighbour,
+    metric_notes,
     radii_caveats,
     subsample_rows,
 )
@@ -142,7 +143,7 @@ def radii_for(
         metric=name,
         alpha=alpha,
         subsample=subsample,
-        notes=tuple(radii_caveats(name, alpha, subsample, len(sample))),
+        notes=(*metric_notes(metric, sample), *radii_caveats(alpha, subsample, len(sample))),
     )
 
 

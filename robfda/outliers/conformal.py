@@ -9,7 +9,7 @@ import numpy as np
 
 from robfda.arguments import check_choice, check_share
 from robfda.distances.metrics import Metric, map_distances
-from robfda.distances.radii import check_metric, kth_neighbour, radii_of
+from robfda.distances.radii import check_metric, kth_neighbour, metric_notes, radii_of
 from robfda.distances.replicates import replicate_caveats
 from robfda.io.axes import GridLike
 from robfda.io.new_data import with_reference
@@ -263,8 +263,10 @@ def conformal_outliers(
         other half, for which Bates et al. (2023) prove it valid.
     alpha : float
         The share of the observations inside each ball. Groups larger than that count as regular.
-    metric : {"l2", "l1", "sup"} or callable
+    metric : {"l2", "l1", "sup", "dtw", "pattern"} or callable
         The distance between two observations. A callable takes two arrays, and must be symmetric.
+        "pattern" takes its thresholds from the reference alone, so without "fdr_bh" its level is
+        very nearly exact, but not exactly.
     grid : array_like or tuple of array_like, optional
         Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
         the data's own grid, or else evenly spaced points on [0, 1].
@@ -319,6 +321,7 @@ def conformal_outliers(
         adjust=adjust,
         notes=(
             *alpha_caveats(alpha, level),
+            *metric_notes(metric, regular),
             *replicate_caveats(regular, "In a reference they can cause false alarms"),
         ),
     )

@@ -355,7 +355,8 @@ def test_the_default_headers_of_polars_are_no_grid():
 
 def test_a_number_taken_for_a_label_and_a_last_row_without_one_are_noted(path):
     pd.DataFrame(X, pd.Index(X[:, 0] + 40, name="age"), GRID).to_csv(path)
-    assert "'age' holds numbers, and was read as the labels" in repr(robfda.read_sample(path))
+    with pytest.warns(UserWarning, match="'age' holds numbers.*labels=False"):
+        robfda.read_sample(path)
     pd.DataFrame(X, [*NAMES[:-1], ""], GRID).to_csv(path)
     with pytest.warns(UserWarning, match="summaries.*has no label"):
         robfda.read_sample(path)

@@ -275,11 +275,11 @@ def gamma_mixture_beta(
     ----------
     radii : AlphaRadii, array_like of shape (n,), or a sample
         The radii. For a sample, its radii with alpha = 0.5 are fitted.
-    metric : {"l2", "l1", "sup", "dtw", "precomputed"} or callable
+    metric : {"l2", "l1", "sup", "dtw", "pattern", "precomputed"} or callable
         The distance between two observations. "dtw" is dynamic time warping, which forgives
-        differences in timing and needs the extra ``dtw``. With "precomputed", `x` is a square
-        matrix of distances. A callable takes two observations as arrays and returns their
-        distance.
+        differences in timing and needs the extra ``dtw``. "pattern" compares how often curves rise,
+        bend and oscillate at each scale, wherever they do. With "precomputed", `x` is a square
+        matrix of distances. A callable takes two observations and returns their distance.
     grid : array_like or tuple of array_like, optional
         Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
         the data's own grid, or else evenly spaced points on [0, 1].

@@ -9,6 +9,7 @@ import numpy as np
 
 from robfda.arguments import check_choice
 from robfda.distances.metrics import Metric
+from robfda.distances.radii import metric_notes
 from robfda.distances.replicates import replicate_caveats
 from robfda.estimators.mean import trimmed_mean
 from robfda.estimators.trimming import breakdown_caveats
@@ -219,7 +220,7 @@ def prediction_band(
         else that `as_sample` takes.
     level : float
         The probability. The sample needs ``level / (1 - level) + 5`` observations.
-    metric : {"l2", "l1", "sup", "dtw"} or callable
+    metric : {"l2", "l1", "sup", "dtw", "pattern"} or callable
         The distance by which the radii are measured, as in `alpha_radii`.
     grid : array_like or tuple of array_like, optional
         Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
@@ -256,6 +257,7 @@ def prediction_band(
     spread = _spread(values[~is_calibration], centre, fit.weights, sample.layout.n_channels)
 
     notes += breakdown_caveats(fit.sample, fit.weights, "If they are faults, remove them first.")
+    notes += metric_notes(metric, sample)
     notes += replicate_caveats(sample, "The band may hold fewer new subjects than it says")
 
     calibration = values[is_calibration]

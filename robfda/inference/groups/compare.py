@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from robfda.arguments import check_choice, check_count
 from robfda.distances.metrics import Metric
-from robfda.distances.radii import check_alpha, check_metric
+from robfda.distances.radii import check_alpha, check_metric, metric_notes
 from robfda.distances.replicates import replicate_caveats
 from robfda.estimators.trimming import check_shares
 from robfda.inference.groups.caveats import (
@@ -142,7 +142,7 @@ def compare_groups(
         The share with a weight below 1. It makes the trimming soft, as in `trimmed_mean`.
     alpha : float
         The share of its group inside the ball that defines each radius.
-    metric : {"l2", "l1", "sup", "dtw"} or callable
+    metric : {"l2", "l1", "sup", "dtw", "pattern"} or callable
         The distance by which the radii are measured, as in `alpha_radii`.
     statistic : {"max", "l2"}, optional
         The global statistic: the largest F, or one F for the whole domain, which is better for a
@@ -218,7 +218,7 @@ def compare_groups(
     trimming = job.trimming
     weights = found.weights
     notes = alpha_caveats(alpha, level) + design_caveats(design, level)
-    notes += trimming_caveats(factor, design, trimming)
+    notes += trimming_caveats(factor, design, trimming) + metric_notes(metric, sample)
     if shares is not None:  # The adaptive rule trims whatever is far.
         notes += group_breakdown_caveats(aligned, design, weights)
     if test == "location":

@@ -64,14 +64,16 @@ class Detection(Flags):
     pvalues, raw_pvalues : ndarray of shape (n,)
         After and before the adjustment, if there is one.
     outlyingness : ndarray of shape (n,)
-        A score that ranks every observation: its log radius at a small alpha, in standard
-        deviations above the typical one. It does not depend on `level`.
+        A score that ranks every observation: the mean of its standardised log radii in the L2 and
+        the pattern metric. It has 100 added where the raw p-value is at most 0.01, so that those
+        come first. It does not depend on `level`.
     group : ndarray of int
         The number of the separate group that an outlier belongs to, from 1 for the largest. It is
         0 for an isolated outlier and for a regular observation.
     kind : ndarray of str
         "regular"; "magnitude", mostly a shift or rescaling of the mean; "local", mostly on a small
-        part of the domain; or else "shape".
+        part of the domain; "pattern", unusual only in how often it rises, bends or oscillates; or
+        else "shape".
     mean : ndarray
         The mean of the regular observations.
     level : float
@@ -292,6 +294,7 @@ def _detection(
         rows = flagged[block]
         is_inlier, is_far = verdicts.is_inlier[rows], verdicts.is_far[rows]
         kind[rows] = outlier_kinds(model, sample[rows], is_inlier, is_far)
+    kind[is_outlier & (verdicts.other_pvalues > np.maximum(level, verdicts.pvalues))] = "pattern"
     return Detection(
         sample=sample,
         is_outlier=is_outlier,
@@ -332,11 +335,12 @@ def detect_outliers(
 
         r_i^2 = \frac{1}{k} \sum_{j=1}^k d(X_i, X_{(j)})^2.
 
-    The distance d is measured in three ways: after mild whitening, after strong whitening, and
-    between the steps from one grid point to the next. A fourth test takes the largest local
-    residual. Each logarithm gets a p-value from a law fitted to the regular observations, and the
-    tests share the level. The p-values are approximate, and assume independent observations. No
-    random numbers are used. This is robfda's extension, not the paper's.
+    The distance d is measured after mild whitening, after strong whitening, between the steps from
+    one grid point to the next and, for curves, in the pattern metric of `alpha_radii`. A last test
+    takes the largest local residual. Each logarithm gets a p-value from a distribution fitted to
+    the regular observations, and the tests share the level. The p-values are approximate, and
+    assume independent observations. No random numbers are used. This is robfda's extension, not
+    the paper's.
 
     Parameters
     ----------

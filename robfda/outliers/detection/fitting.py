@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from robfda.distances.euclidean import distances_among
+from robfda.distances.pattern import Patterns, fit_patterns, has_patterns, pattern_notes
+from robfda.distances.radii import radii_of
 from robfda.distances.replicates import replicate_caveats
 from robfda.numerics.arrays import (
     Bools,
@@ -16,17 +18,24 @@ from robfda.numerics.arrays import (
     spread_positions,
 )
 from robfda.numerics.memory import require_floats
-from robfda.numerics.normal_fit import NormalFit
+from robfda.numerics.normal_fit import fit_normal
 from robfda.numerics.points import Points, plain_points
 from robfda.numerics.ranks import ceil_share, merge_ties
 from robfda.numerics.ridge import fit_ridge_metric
 from robfda.numerics.scales import FAR
-from robfda.outliers.detection.calibration import CUTOFF, count_chained, fit_law, least_radius_scale
+from robfda.outliers.detection.calibration import (
+    CUTOFF,
+    LEAST_NEIGHBOURS,
+    LEAST_SCALE,
+    count_chained,
+    fit_law,
+)
 from robfda.outliers.detection.geometries import Geometries, has_informative_steps, steps
-from robfda.outliers.detection.groups import Group, find_groups, groups_among_outliers
+from robfda.outliers.detection.groups import Group, find_groups
 from robfda.outliers.detection.model import RadiusModel
 from robfda.outliers.detection.regular import fit_regular
 from robfda.outliers.detection.verdicts import MajorityModel, Model
+from robfda.parallel.runner import Parallel
 from robfda.report.text import label_text, listing
 from robfda.samples.sample import Sample
 
@@ -37,16 +46,11 @@ MOST_IN_REFERENCE = 1500
 
 def _excess_radii(distances: Floats, alpha: float) -> Floats:
     """Return the log alpha-radii above their median, in units of their spread below it."""
-    k = max(ceil_share(alpha, len(distances)) - 1, 1)
-    radii = merge_ties(np.partition(distances, k, axis=1)[:, k])
+    radii = merge_ties(radii_of(distances, max(ceil_share(alpha, len(distances)), 2)))
     logarithms = np.log(np.maximum(radii, 1e-150))
     low, median = np.quantile(logarithms, [0.1, 0.5])
     excess: Floats = (logarithms - median) / max(median - low, 1e-3)
     return excess
-
-
-def _lower_half(values: Floats) -> Bools:
-    return values <= np.sort(values)[len(values) // 2] + 1e-9
 
 
 def _centred(points: Points) -> tuple[Floats, float]:
@@ -54,6 +58,20 @@ def _centred(points: Points) -> tuple[Floats, float]:
     coordinates = points.coordinates(np.median(points.values(), axis=0))
     unit = float(np.sort(row_norms(coordinates))[len(points) // 2])
     return np.clip(ratio(coordinates, unit), -FAR, FAR), unit
+
+
+def _lower_half(values: Floats, among: Bools) -> Bools:
+    return among & (values <= np.median(values[among]) + 1e-9)
+
+
+def _informative_patterns(reference: Sample) -> Patterns | None:
+    """Return the reference's thresholds, unless it has no patterns or most curves share theirs."""
+    if not has_patterns(reference):
+        return None
+    alone = Parallel(1, False)
+    patterns = fit_patterns(reference, alone)
+    _, sets, sizes = equal_rows(patterns.features(reference, alone).values)
+    return patterns if np.median(sizes[sets]) <= LEAST_NEIGHBOURS else None
 
 
 def _groups_and_geometries(reference: Sample, alpha: float) -> tuple[list[Group], Geometries]:
@@ -66,47 +84,35 @@ def _groups_and_geometries(reference: Sample, alpha: float) -> tuple[list[Group]
         step_distances = distances_among(plain_points(steps(reference, unit)))
         excess = np.maximum(excess, _excess_radii(step_distances, alpha))
 
-    groups = find_groups(coordinates, distances, _lower_half(excess), alpha)
     is_main = np.ones(len(reference), dtype=bool)
+    groups = find_groups(coordinates, distances, _lower_half(excess, is_main), alpha)
     for group in groups:
         is_main[group.members] = False
-    is_central = is_main & (_lower_half(excess) | (excess <= np.median(excess[is_main])))
+    is_central = _lower_half(excess, is_main)
     central = fit_ridge_metric(reference.points, is_central)
+    patterns = _informative_patterns(reference)
     return (
         [replace(group, reach=group.reach * unit) for group in groups],
-        Geometries(reference, is_central, central, is_main, uses_steps, alpha),
+        Geometries(reference, is_central, central, is_main, uses_steps, alpha, patterns),
     )
-
-
-def _test_laws(
-    geometries: Geometries, matrices: list[Floats], radii: list[Floats]
-) -> list[NormalFit]:
-    """Fit the law of the radii in each geometry, among the observations outside the groups."""
-    main = geometries.is_main
-    coordinates = geometries.coordinates(geometries.reference, geometries.is_central)
-    laws = []
-    for rows, distances, values in zip(coordinates, matrices, radii, strict=True):
-        n_chained = count_chained(distances[np.ix_(main, main)], geometries.is_central[main])
-        laws.append(fit_law(values[main], least_radius_scale(rows[main]), n_chained))
-    return laws
 
 
 def _fit_radius_model(reference: Sample, alpha: float) -> RadiusModel:
     groups, geometries = _groups_and_geometries(reference, alpha)
-    points, is_main = reference.points, geometries.is_main
-    own = np.arange(len(reference))
-    matrices = geometries.distances(reference, own)
-    radii = geometries.test_radii(matrices)
-    test_laws = _test_laws(geometries, matrices, radii)
-    ranking_laws = [fit_law(row) for row in geometries.ranking_radii(reference, own, matrices)]
-    del matrices
+    main = geometries.is_main
+    distances = geometries.distances(reference, np.arange(len(reference)))
+    ranking_radii = geometries.ranking_radii(distances)
+    ranking_laws = [fit_normal(radii, least_scale=LEAST_SCALE) for radii in ranking_radii]
 
-    scores = np.max([law.scores(row) for law, row in zip(test_laws, radii, strict=True)], axis=0)
-    is_inlier = is_main & (scores <= max(CUTOFF, np.median(scores[is_main])))
-    groups += groups_among_outliers(points, np.flatnonzero(is_main & ~is_inlier))
+    test_laws = []
+    largest_scores = np.full(len(reference), -np.inf)
+    for name, radii in geometries.test_radii(distances).items():
+        n_chained = count_chained(distances[name][np.ix_(main, main)], geometries.is_central[main])
+        test_laws.append(fit_law(radii[main], n_chained))
+        largest_scores = np.maximum(largest_scores, test_laws[-1].scores(radii))
 
-    groups.sort(key=lambda group: -len(group.members))
-    regular = fit_regular(reference, is_inlier, is_main)
+    is_inlier = main & (largest_scores <= max(CUTOFF, np.median(largest_scores[main])))
+    regular = fit_regular(reference, is_inlier, main)
     return RadiusModel(geometries, test_laws, ranking_laws, groups, regular)
 
 
@@ -160,6 +166,8 @@ def fit_model(sample: Sample, alpha: float) -> tuple[Model, Ints, list[str]]:
     if len(firsts) < len(sample):
         notes.append(_copies_note(sample, firsts[sets]))
     notes += replicate_caveats(sample[firsts], "Too many new observations may be flagged")
+    if model.geometries.patterns:
+        notes += pattern_notes(sample)
     if len(firsts) < 25:
         notes.append("With under 25 observations the p-values are rough.")
     if len(chosen) < len(firsts):

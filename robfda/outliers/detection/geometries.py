@@ -10,20 +10,22 @@ from functools import cached_property
 import numpy as np
 
 from robfda.distances.euclidean import DistancesTo
+from robfda.distances.pattern import Patterns
 from robfda.distances.radii import radii_of
 from robfda.numerics.arrays import Bools, Floats, Ints, freeze_fields, ratio
-from robfda.numerics.points import plain_points
+from robfda.numerics.points import Points, plain_points
 from robfda.numerics.ranks import ceil_share
 from robfda.numerics.ridge import RidgeMetric
 from robfda.numerics.scales import FAR
+from robfda.outliers.detection.calibration import LEAST_NEIGHBOURS
+from robfda.parallel.runner import Parallel
 from robfda.samples.domain import GridDomain
 from robfda.samples.sample import Sample
 
 # Mild whitening shows a change of level or size. Strong whitening shows a change of shape.
-RIDGES = (0.1, 0.01)
+RIDGES = {"mild": 0.1, "strong": 0.01}
 # Radii at this alpha rank observations best, since they follow a sample's bends and subgroups.
-RANKING_ALPHA = 0.125
-_LEAST_NEIGHBOURS = 3
+SMALL_ALPHA = 0.125
 
 
 def steps(sample: Sample, unit: float) -> Floats:
@@ -51,7 +53,7 @@ def log_radii(distances: Floats, alpha: float) -> Floats:
     """Return the log radius of each row. A row's distance to itself must be given as inf."""
     n = distances.shape[1]
     # As in the paper, the share alpha includes the observation itself.
-    k = max(ceil_share(alpha, n) - 1, _LEAST_NEIGHBOURS)
+    k = max(ceil_share(alpha, n) - 1, LEAST_NEIGHBOURS)
     return np.log(np.maximum(radii_of(distances, k, power=2), 1e-150))
 
 
@@ -64,7 +66,11 @@ def without_self(distances: Floats, own: Ints) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Geometries:
-    """A reference sample, whitened by the covariance of its `central` observations."""
+    """A reference sample, and the ways in which distances to it are measured.
+
+    Whitening is by the covariance of the `central` observations. `is_main` marks those outside the
+    separate groups. Steps and `patterns` are used where the sample has informative ones.
+    """
 
     reference: Sample
     is_central: Bools
@@ -72,57 +78,50 @@ class Geometries:
     is_main: Bools
     uses_steps: bool
     alpha: float
+    patterns: Patterns | None = None
 
     def __post_init__(self) -> None:
         freeze_fields(self)
 
-    def coordinates(self, sample: Sample, is_central: Bools) -> list[Floats]:
-        """Return the coordinates in the geometry of each test."""
-        found = [self.central.whitened(sample.points, is_central, ridge) for ridge in RIDGES]
+    def _points(self, sample: Sample, is_central: Bools) -> dict[str, Points]:
+        """Return the observations as points of each geometry, by its name."""
+        found = {"plain": plain_points(self.central.offsets(sample.points))}
+        for name, ridge in RIDGES.items():
+            found[name] = plain_points(self.central.whitened(sample.points, is_central, ridge))
         if self.uses_steps:
-            found.append(steps(sample, self.central.unit))
+            found["steps"] = plain_points(steps(sample, self.central.unit))
+        if self.patterns:
+            found["pattern"] = self.patterns.features(sample, Parallel(1, False)).points
         return found
 
     @cached_property
-    def _rulers(self) -> list[DistancesTo]:
-        coordinates = self.coordinates(self.reference, self.is_central)
-        return [DistancesTo(plain_points(rows)) for rows in coordinates]
+    def _rulers(self) -> dict[str, DistancesTo]:
+        of_reference = self._points(self.reference, self.is_central)
+        return {name: DistancesTo(points) for name, points in of_reference.items()}
 
-    def _weighted_values(self, sample: Sample) -> Floats:
-        """Return rows whose city-block distance is the L1 distance."""
-        return self.central.offsets(sample.points) * sample.points.isometry.factor
-
-    @cached_property
-    def _weighted_reference(self) -> Floats:
-        return self._weighted_values(self.reference)
-
-    def distances(self, sample: Sample, own: Ints) -> list[Floats]:
-        """Return the distances to the reference: mildly and strongly whitened, and of any steps.
+    def distances(self, sample: Sample, own: Ints) -> dict[str, Floats]:
+        """Return the distances to the reference in each geometry.
 
         `own` has each observation's row in the reference, or -1. That distance is inf.
         """
-        coordinates = self.coordinates(sample, (own >= 0) & self.is_central[own])
-        return [
-            without_self(ruler(plain_points(rows)), own)
-            for ruler, rows in zip(self._rulers, coordinates, strict=True)
-        ]
+        found = self._points(sample, (own >= 0) & self.is_central[own])
+        return {name: without_self(self._rulers[name](found[name]), own) for name in found}
 
-    def test_radii(self, distances: list[Floats]) -> list[Floats]:
-        """Return the log radii at `alpha` in the main part of the reference, for each geometry."""
+    def test_radii(self, distances: dict[str, Floats]) -> dict[str, Floats]:
+        """Return the log radii that are tested, measured in the main part of the reference."""
         main = slice(None) if self.is_main.all() else self.is_main
-        return [log_radii(matrix[:, main], self.alpha) for matrix in distances]
+        return {
+            name: log_radii(matrix[:, main], self.small_alpha if name == "pattern" else self.alpha)
+            for name, matrix in distances.items()
+            if name != "plain"
+        }
 
-    def ranking_radii(self, sample: Sample, own: Ints, distances: list[Floats]) -> list[Floats]:
-        """Return log radii at a small alpha: mildly whitened, in L1, and of any steps.
+    @property
+    def small_alpha(self) -> float:
+        """The share of the sample behind the ranking and the pattern test."""
+        return min(self.alpha, SMALL_ALPHA)
 
-        Off a grid there is no L1 distance, and the whitened one stands in for it.
-        """
-        from scipy.spatial.distance import cdist
-
-        whitened, _, *of_steps = distances
-        in_l1 = whitened
-        if isinstance(sample.domain, GridDomain):
-            in_l1 = cdist(self._weighted_values(sample), self._weighted_reference, "cityblock")
-            without_self(in_l1, own)
-        alpha = min(self.alpha, RANKING_ALPHA)
-        return [log_radii(matrix, alpha) for matrix in (whitened, in_l1, *of_steps)]
+    def ranking_radii(self, distances: dict[str, Floats]) -> list[Floats]:
+        """Return the log radii that rank: in the plain geometry, and in that of any patterns."""
+        matrices = (distances[name] for name in ("plain", "pattern") if name in distances)
+        return [log_radii(matrix, self.small_alpha) for matrix in matrices]

@@ -33,6 +33,17 @@ class LocalScale:
     def __post_init__(self) -> None:
         freeze_fields(self)
 
+    def departures(self, residuals: Floats, is_member: Bools, size: int) -> tuple[Floats, Floats]:
+        """Return the logarithms of each observation's largest and mean standardised residual.
+
+        The largest is the geometric mean of that at a cell and that in a neighbourhood.
+        """
+        largest = (
+            np.log(np.maximum(self.peaks(residuals, is_member, size), 1e-300)).mean(axis=0) / 2
+        )
+        means = (np.abs(residuals) / np.sqrt(self.sums[0])).mean(axis=1)
+        return largest, np.log(np.maximum(means, 1e-150))
+
     def peaks(self, residuals: Floats, is_member: Bools, size: int) -> Floats:
         """Return each observation's largest square over the others' sum there, in two rows."""
         pairs = zip(_local_squares(self.domain, residuals), self.sums, strict=True)

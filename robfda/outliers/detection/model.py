@@ -1,12 +1,10 @@
 """Judge observations by their radii in a reference sample."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
-from scipy.special import ndtri
 
-from robfda.distances.euclidean import DistancesTo
 from robfda.numerics.arrays import Floats, Ints
 from robfda.numerics.normal_fit import NormalFit
 from robfda.numerics.ridge import RidgeMetric
@@ -21,8 +19,8 @@ from robfda.storage import State
 
 # The tests overlap, so each counts as this much of one in Bonferroni's correction.
 _OVERLAP = 0.75
-# The members of a group are near each other, so their radii alone would rank them as central.
-_GROUP_OUTLYINGNESS = 1.5
+# Observations with this p-value or less rank first, by adding so much to their score.
+_FIRST_UP_TO, _HEAD_START = 0.01, 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +32,7 @@ class RadiusModel:
     ranking_laws: list[NormalFit]
     groups: list[Group]
     regular: Regular
+    kind: ClassVar[str] = "radii and patterns"
 
     @property
     def inliers(self) -> RidgeMetric:
@@ -50,72 +49,56 @@ class RadiusModel:
         """The number of distances that judging one observation takes, in each geometry."""
         return len(self.geometries.reference)
 
-    @cached_property
-    def _ruler(self) -> DistancesTo:
-        return DistancesTo(self.geometries.reference.points)
-
-    def _group_numbers(self, sample: Sample, own: Ints) -> Ints:
+    def _group_numbers(self, plain_distances: Floats, own: Ints) -> Ints:
         """Return each one's group. A new observation joins that of a near enough neighbour."""
         of_reference = np.zeros(self.width, dtype=int)
         for number, group in enumerate(self.groups, start=1):
             of_reference[group.members] = number
-        numbers = of_reference[own]
-        new = np.flatnonzero(own < 0)
-        if self.groups and new.size:
-            distances = self._ruler(sample.points[new])
-            nearest = of_reference[distances.argmin(axis=1)]
-            reaches = np.array([0, *(group.reach for group in self.groups)])
-            numbers[new] = nearest * (distances.min(axis=1) <= reaches[nearest])
-        return numbers
+        nearest = of_reference[plain_distances.argmin(axis=1)]
+        reaches = np.array([0, *(group.reach for group in self.groups)])
+        is_near = plain_distances.min(axis=1) <= reaches[nearest] / self.geometries.central.unit
+        return np.where(own >= 0, of_reference[own], nearest * is_near)
 
-    def _outlyingness(
-        self, radii: list[Floats], ranking_radii: list[Floats], local_tails: list[Floats]
-    ) -> Floats:
-        whitened, in_l1, *of_steps = map(NormalFit.scores, self.ranking_laws, ranking_radii)
-        strongly_whitened = self.test_laws[1].scores(radii[1])
-        average = (2 * whitened + 2 * in_l1 + strongly_whitened) / 5
-        local = [-ndtri(np.maximum(tails, 1e-300)) for tails in local_tails]
-        # Steps and local departures are noisy, so they count only where they stand out further.
-        scores: Floats = np.max([average, *(z - 1 for z in of_steps), *(z - 2 for z in local)], 0)
-        return scores
+    def _group_pvalues(self, numbers: Ints) -> Floats:
+        pvalues: Floats = np.array([1.0, *(group.pvalue for group in self.groups)])[numbers]
+        return pvalues
+
+    def _radius_tails(self, radii: dict[str, Floats]) -> dict[str, Floats]:
+        laws = zip(radii, self.test_laws, strict=True)
+        return {name: law.pvalues(radii[name], TAIL_DEGREES) for name, law in laws}
 
     def judge(self, sample: Sample, own: Ints) -> Verdicts:
         """Judge observations. `own` has each one's row in the reference, or -1."""
-        matrices = self.geometries.distances(sample, own)
-        radii = self.geometries.test_radii(matrices)
-        ranking_radii = self.geometries.ranking_radii(sample, own, matrices)
+        distances = self.geometries.distances(sample, own)
+        tails = self._radius_tails(self.geometries.test_radii(distances))
         is_inlier = (own >= 0) & self.regular.is_inlier[own]
-        is_far, local_tails = self.regular.test(sample, is_inlier)
+        is_far, departures = self.regular.measure(sample, is_inlier)
+        if departures is not None and self.regular.local_law:
+            tails["local"] = self.regular.local_law.pvalues(departures, TAIL_DEGREES)
 
-        tails = [
-            law.pvalues(r, TAIL_DEGREES) for law, r in zip(self.test_laws, radii, strict=True)
-        ] + local_tails
-        pvalues = _OVERLAP * len(tails) * np.min(tails, axis=0)
-        group = self._group_numbers(sample, own)
-        group_pvalues = np.array([1, *(one.pvalue for one in self.groups)])[group]
-        was_set_aside = group_pvalues < 1
-        scores = self._outlyingness(radii, ranking_radii, local_tails)
-        # This maximum is smooth, which keeps the order within a group.
-        raised = np.logaddexp(scores, _GROUP_OUTLYINGNESS)
-        return Verdicts(
-            pvalues=np.minimum(pvalues, group_pvalues),
-            outlyingness=np.where(was_set_aside, raised, scores),
-            group=group,
-            is_far=was_set_aside | is_far,
-            is_inlier=is_inlier,
-        )
+        group = self._group_numbers(distances["plain"], own)
+        corrected = {name: _OVERLAP * len(tails) * tail for name, tail in tails.items()}
+        by_pattern = corrected.pop("pattern", 1.0)
+        by_others = np.min([*corrected.values(), self._group_pvalues(group)], axis=0)
+        pvalues = np.minimum(by_others, by_pattern)
+
+        ranking = map(NormalFit.scores, self.ranking_laws, self.geometries.ranking_radii(distances))
+        outlyingness = np.mean(list(ranking), axis=0) + _HEAD_START * (pvalues <= _FIRST_UP_TO)
+        return Verdicts(pvalues, outlyingness, group, is_far | (group > 0), is_inlier, by_others)
 
     def to_state(self) -> State:
         """Return the model as plain data."""
         geometries, regular = self.geometries, self.regular
         return {
-            "kind": "radii",
+            "kind": self.kind,
             "reference": geometries.reference,
             "is_central": geometries.is_central,
             "central": vars(geometries.central),
             "is_main": geometries.is_main,
             "uses_steps": geometries.uses_steps,
             "alpha": geometries.alpha,
+            "patterns": None if geometries.patterns is None else geometries.patterns.thresholds,
+            "usual_residual": regular.usual_residual,
             "groups": [vars(group) for group in self.groups],
             "is_inlier": regular.is_inlier,
             "inliers": vars(self.inliers),

@@ -12,66 +12,60 @@ from robfda.outliers.detection.local_scale import LocalScale, fit_local_scale
 from robfda.samples.domain import GridDomain
 from robfda.samples.sample import Sample
 
-# A local departure is discounted this many times, from this log distance above the typical one.
-_DISCOUNT = 5
-_DISCOUNT_FROM = 0.25
-# The log of the largest residual varies by at least this much, except in data without noise.
-_LEAST_LOCAL_SCALE = 0.1
 
-
-def _log_distances(offsets: Floats) -> Floats:
+def log_distances(offsets: Floats) -> Floats:
     """Return the logarithm of each row's norm."""
     return np.log(np.maximum(row_norms(offsets), 1e-150))
 
 
-def _local_departures(peaks: Floats, excess_distances: Floats) -> Floats:
-    """Return the log of the largest residual, averaged over cells and neighbourhoods.
-
-    A covariance extrapolates badly, so a distant observation has large residuals anyway. It is
-    left to the radii: its departure is discounted by its log distance above the typical one.
-    """
-    largest: Floats = np.log(np.maximum(peaks, 1e-300)).mean(axis=0) / 2
-    return largest - _DISCOUNT * np.maximum(excess_distances - _DISCOUNT_FROM, 0)
-
-
 @dataclass(frozen=True, eq=False)
 class Regular:
-    """The inliers of a reference, with the laws of the log distance and of the local departure."""
+    """The inliers of a reference, and how their log distances and local departures are distributed.
+
+    `usual_residual` is the median of their log mean residuals.
+    """
 
     is_inlier: Bools
     inliers: RidgeMetric
     distance_law: NormalFit
     local: LocalScale | None = None
     local_law: NormalFit | None = None
+    usual_residual: float = 0.0
 
     def __post_init__(self) -> None:
         freeze_fields(self)
 
-    def test(self, sample: Sample, is_inlier: Bools) -> tuple[Bools, list[Floats]]:
-        """Return who is far from the mean and, on a grid, the p-values of the local departure."""
+    def measure(self, sample: Sample, is_inlier: Bools) -> tuple[Bools, Floats | None]:
+        """Return who is far from the mean and, on a grid, each one's local departure."""
         offsets, residuals = self.inliers.residuals(sample.points, is_inlier)
-        distances = _log_distances(offsets)
-        is_far = self.distance_law.scores(distances) > 2
-        if self.local is None or self.local_law is None:
-            return is_far, []
-        peaks = self.local.peaks(residuals, is_inlier, self.inliers.size)
-        departures = _local_departures(peaks, distances - self.distance_law.location)
-        return is_far, [self.local_law.pvalues(departures)]
+        is_far = self.distance_law.scores(log_distances(offsets)) > 2
+        if self.local is None:
+            return is_far, None
+        largest, mean = self.local.departures(residuals, is_inlier, self.inliers.size)
+        return is_far, _standing_out(largest, mean, self.usual_residual)
+
+
+def _standing_out(largest: Floats, mean: Floats, usual: float) -> Floats:
+    """Compare the largest residual with the observation's own mean one, or else the usual one.
+
+    An observation with large residuals everywhere is no local outlier, and is left to the radii.
+    """
+    return largest - np.maximum(mean, usual)
 
 
 def _fit_once(reference: Sample, is_inlier: Bools, is_main: Bools) -> tuple[Regular, Floats]:
     """Return the fit to the inliers, and the score of each observation's local departure."""
     inliers = fit_ridge_metric(reference.points, is_inlier)
     offsets, residuals = inliers.residuals(reference.points, is_inlier)
-    from_mean = _log_distances(offsets)
-    distance_law = fit_law(from_mean[is_main])
+    distance_law = fit_law(log_distances(offsets)[is_main])
     if not isinstance(reference.domain, GridDomain):
         return Regular(is_inlier, inliers, distance_law), np.zeros(len(reference))
     local = fit_local_scale(reference.domain, residuals[is_inlier])
-    peaks = local.peaks(residuals, is_inlier, inliers.size)
-    departures = _local_departures(peaks, from_mean - distance_law.location)
-    local_law = fit_law(departures[is_main], _LEAST_LOCAL_SCALE)
-    regular = Regular(is_inlier, inliers, distance_law, local, local_law)
+    largest, mean = local.departures(residuals, is_inlier, inliers.size)
+    usual = float(np.median(mean[is_main]))
+    departures = _standing_out(largest, mean, usual)
+    local_law = fit_law(departures[is_main])
+    regular = Regular(is_inlier, inliers, distance_law, local, local_law, usual)
     return regular, local_law.scores(departures)
 
 

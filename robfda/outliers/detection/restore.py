@@ -1,8 +1,9 @@
 """Rebuild a model of the regular observations from the plain data in a pickle."""
 
+from robfda.distances.pattern import Patterns
 from robfda.numerics.normal_fit import NormalFit
 from robfda.numerics.ridge import RidgeMetric
-from robfda.outliers.detection.first_release import FirstReleaseModel
+from robfda.outliers.detection.earlier import FirstReleaseModel, SecondReleaseModel
 from robfda.outliers.detection.geometries import Geometries
 from robfda.outliers.detection.groups import Group
 from robfda.outliers.detection.local_scale import LocalScale
@@ -28,6 +29,7 @@ def model_from_state(state: State, domain: Domain) -> Model:
         is_main=state["is_main"],
         uses_steps=state["uses_steps"],
         alpha=state["alpha"],
+        patterns=Patterns(state["patterns"]) if state.get("patterns") else None,
     )
     regular = Regular(
         is_inlier=state["is_inlier"],
@@ -35,8 +37,10 @@ def model_from_state(state: State, domain: Domain) -> Model:
         distance_law=NormalFit(**state["distance_law"]),
         local=local,
         local_law=None if local is None else NormalFit(**state["local_law"]),
+        usual_residual=state.get("usual_residual", 0.0),
     )
-    return RadiusModel(
+    model = SecondReleaseModel if state["kind"] == SecondReleaseModel.kind else RadiusModel
+    return model(
         geometries=geometries,
         groups=[Group(**fields) for fields in state["groups"]],
         regular=regular,

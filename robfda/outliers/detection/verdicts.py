@@ -13,13 +13,18 @@ from robfda.storage import State
 
 
 class Verdicts(NamedTuple):
-    """A value for each observation. `is_far` says that the distance from the mean is unusual."""
+    """A value for each observation.
+
+    `is_far` says that the distance from the mean is unusual. `other_pvalues` are the p-values
+    without the test of patterns.
+    """
 
     pvalues: Floats
     outlyingness: Floats
     group: Ints
     is_far: Bools
     is_inlier: Bools
+    other_pvalues: Floats
 
 
 class Model(Protocol):
@@ -57,7 +62,8 @@ class MajorityModel:
         distances = sample.points.distances_to(self.inliers.mean)
         differs = distances > 0
         no_group = np.zeros(len(sample), dtype=int)
-        return Verdicts(1.0 - differs, distances, no_group, differs, ~differs & (own >= 0))
+        pvalues = 1.0 - differs
+        return Verdicts(pvalues, distances, no_group, differs, ~differs & (own >= 0), pvalues)
 
     def to_state(self) -> State:
         """Return the model as plain data."""

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from robfda.distances.metrics import Metric, map_distances
+from robfda.distances.pattern import as_features
 from robfda.distances.radii import radii_of
 from robfda.numerics.arrays import Bools, Floats, Ints, ratio
 from robfda.numerics.normal_fit import fit_normal
@@ -44,6 +45,11 @@ class Classes:
         Without `new` observations these are the training ones, each without itself.
         """
         queries = self.sample if new is None else new
+        if self.metric == "pattern":  # All classes must be measured by the same thresholds.
+            features, of_all = as_features(queries, self.sample, self.parallel)
+            return replace(self, sample=of_all, metric="l2").radii(
+                counts, None if new is None else features
+            )
         radii = np.empty((len(counts), len(queries), self.codes.max() + 1))
         for number in range(radii.shape[-1]):
             is_member = self.is_kept & (self.codes == number)

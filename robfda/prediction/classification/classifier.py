@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from robfda.arguments import check_choice, check_count
+from robfda.distances.radii import metric_notes
 from robfda.distances.replicates import replicate_caveats
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
@@ -36,7 +37,7 @@ from robfda.samples.flags import Flags, check_level
 from robfda.samples.grouping import Factor, canvas_for, canvas_of_factor, read_factor
 from robfda.samples.results import N_SHOWN, Columns, SampleResult, Trims
 
-ClassMetric: TypeAlias = Literal["l2", "l1", "sup", "dtw"]
+ClassMetric: TypeAlias = Literal["l2", "l1", "sup", "dtw", "pattern"]
 ClassifierPlot: TypeAlias = Literal["radii", "confusion"]
 ClassificationPlot: TypeAlias = Literal["scores", "sample"]
 
@@ -387,7 +388,7 @@ def trimmed_classifier(
         The class of each observation. A Series is matched to `x` by label.
     n_neighbors : int, optional
         The number k. By default leave-one-out cross-validation chooses it, from 1 to 35.
-    metric : {"l2", "l1", "sup", "dtw"}
+    metric : {"l2", "l1", "sup", "dtw", "pattern"}
         The distance d, as in `alpha_radii`.
     grid : array_like or tuple of array_like, optional
         Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
@@ -451,5 +452,8 @@ def trimmed_classifier(
         n_neighbors=counts[best],
         metric=metric,
         _predicted_codes=untrimmed[best].argmin(axis=1),
-        notes=tuple(replicate_caveats(sample, too_hopeful, factor.codes)),
+        notes=(
+            *replicate_caveats(sample, too_hopeful, factor.codes),
+            *metric_notes(metric, sample),
+        ),
     )

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from robfda.arguments import check_choice, check_count, check_sample_size
 from robfda.distances.metrics import Metric
+from robfda.distances.radii import metric_notes
 from robfda.distances.replicates import replicate_caveats
 from robfda.estimators.component_counts import count_for_share, is_share
 from robfda.estimators.components import weighted_components
@@ -367,7 +368,7 @@ def trimmed_regression(
         The share with a weight below 1. It makes the trimming soft.
     alpha : float
         The share of the sample inside the ball that defines each radius.
-    metric : {"l2", "l1", "sup", "dtw"} or callable
+    metric : {"l2", "l1", "sup", "dtw", "pattern"} or callable
         The distance by which the radii are measured, as in `alpha_radii`.
     reweight : bool, optional
         Whether to take back the functions that fit the trimmed ones. By default it is done
@@ -446,7 +447,7 @@ def trimmed_regression(
     left_out_residuals[is_used] = fit.left_out_residuals
     reached_most = n_components is None and len(fit.slopes) == most
     notes = _notes(response, weights, int(is_used.sum()), is_robust, reached_most)
-    notes += breakdown_caveats(sample, pca.weights)
+    notes += breakdown_caveats(sample, pca.weights) + metric_notes(metric, sample)
     notes += replicate_caveats(sample, "The leave-one-out errors are too small")
     return TrimmedRegression(
         sample=sample,

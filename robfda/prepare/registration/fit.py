@@ -9,6 +9,7 @@ import numpy as np
 
 from robfda.arguments import check_choice, check_count, check_positive, check_sample_size
 from robfda.distances.metrics import Metric
+from robfda.distances.radii import metric_notes
 from robfda.estimators.mean import trimmed_mean
 from robfda.estimators.trimming import Beta, breakdown_caveats
 from robfda.io.axes import GridLike
@@ -232,7 +233,7 @@ def register(
     beta : float or "auto", optional
         The share trimmed from the template, as in `trimmed_mean`. The default is soft trimming,
         which resists 20% of outliers; 0 is least-squares registration.
-    metric : {"l2", "l1", "sup", "dtw"} or callable
+    metric : {"l2", "l1", "sup", "dtw", "pattern"} or callable
         The distance by which the radii are measured, as in `alpha_radii`.
     max_shift : float, optional
         The largest shift tried, in the units of the grid; for dates, in days. By default a quarter
@@ -287,7 +288,7 @@ def register(
     found = align(timeline, curves, quadrature, limit, max_iter, weigh)
     moved = timeline.shifted(curves, found.shifts)
     template = template_of(moved, found.weights, timeline.overlap(found.shifts))
-    notes = _notes(original, timeline, found)
+    notes = _notes(original, timeline, found) + metric_notes(metric, original)
     # Curves that were far only in time are not far now, and aligned ones may agree to rounding.
     if breakdown_caveats(original, found.weights):
         notes += breakdown_caveats(replace(original, values=as_observations(moved)), found.weights)
