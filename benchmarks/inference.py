@@ -1,7 +1,7 @@
-"""The level and power of compare_groups, and the errors of the regression and the classifier.
+"""The level and power of compare_groups.
 
-Run ``python benchmarks/inference.py``, or name some parts: groups, regression, classifier. The real
-data are read from the folder that ROBFDA_DATA names, and skipped without it.
+Run ``python benchmarks/inference.py``. The real data are read from the folder that ROBFDA_DATA
+names, and skipped without it.
 """
 
 import os
@@ -12,7 +12,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from loky import get_reusable_executor
-from scipy.spatial.distance import cdist
 
 import robfda
 
@@ -101,119 +100,7 @@ def groups():
         show("Poblenou, log NOx by type of day: p-values", pd.Series(pvalues), 4)
 
 
-NUMBERS = np.arange(1, 11)
-BASIS = np.sqrt(2) * np.sin(np.pi * NUMBERS[:, None] * T)
-SLOPES = np.array([1, -1.5, 2, 0, 0, 0, 0, 0, 0, 0])
-# For the first fifth of the sample: which score moves, by how much, and what is added to y.
-FAULTS = {
-    "Clean": (0, 0, 0),
-    "Bad leverage, 8 sd along PC1": (0, 8, 0),
-    "Bad leverage, 3 sd along PC1": (0, 3, 0),
-    "Bad leverage, 4.5 sd along PC3": (2, 1.5, 0),
-    "Bad leverage, outside the model": (4, 4, 3),
-    "Responses off by 20 sd": (0, 0, 6),
-    "Responses off by 5 sd": (0, 0, 1.5),
-}
-N_REGRESSIONS = 40
-
-
-def regression_errors(name):
-    rng = np.random.default_rng(2026)
-    component, shift, error = FAULTS[name]
-    squares = []
-    for _ in range(N_REGRESSIONS):
-        scores = rng.standard_normal((2100, 10)) / NUMBERS
-        y = scores @ SLOPES + 0.3 * rng.standard_normal(2100)
-        scores[:20, component] += shift
-        y[:20] += error
-        x = scores @ BASIS
-        fits = [robfda.trimmed_regression(x[:100], y[:100], beta=beta) for beta in (0, None)]
-        squares.append([np.mean((fit.predict(x[100:]) - y[100:]) ** 2) for fit in fits])
-    return pd.Series(np.sqrt(squares).mean(axis=0), ["classical", "default"], name=name)
-
-
-def held_out_error(x, y, folds, is_scored, **options):
-    errors = np.empty(len(y))
-    for fold in np.unique(folds[is_scored]):
-        fit = robfda.trimmed_regression(x[folds != fold], y[folds != fold], **options)
-        errors[folds == fold] = y[folds == fold] - fit.predict(x[folds == fold])
-    return np.sqrt(np.mean(errors[is_scored] ** 2))
-
-
-def regression():
-    table = pd.DataFrame(get_reusable_executor().map(regression_errors, FAULTS))
-    table["default / clean"] = table["default"] / table.loc["Clean", "default"]
-    show(f"Test error with 20% faults, mean of {N_REGRESSIONS} samples of 100", table)
-    if not has_data():
-        return
-    octane = robfda.read_sample(DATA / "checks/octane.csv")
-    y = pd.read_csv(DATA / "checks/octane_response.csv")["octane_number"].to_numpy()
-    is_regular = ~np.isin(np.arange(1, 40), [25, 26, 36, 37, 38, 39])
-    sugar = robfda.datasets.fetch_sugar()
-    everyone = np.ones(len(sugar), dtype=bool)
-    cases = {
-        "Octane, 2 components": (octane, y, np.arange(39), is_regular, 2),
-        "Octane, chosen": (octane, y, np.arange(39), is_regular, None),
-        "Sugar colour, chosen": (sugar, sugar.target, np.arange(268) % 10, everyone, None),
-    }
-    rows = {
-        name: [held_out_error(*case, n_components=count, beta=beta) for beta in (0, None)]
-        for name, (*case, count) in cases.items()
-    }
-    show("Held-out error", pd.DataFrame(rows, ["classical", "default"]).T)
-
-
-N_SPLITS = 6
-
-
-def accuracies(x, y):
-    """Train on half the observations, and test on the others."""
-    rng = np.random.default_rng(2026)
-    sample = robfda.as_sample(x, (None,), quadrature="unit")
-    flat = sample.values.reshape(len(y), -1)
-    rows = []
-    for _ in range(N_SPLITS):
-        train, test = np.array_split(rng.permutation(len(y)), 2)
-        nearest = cdist(flat[test], flat[train]).argmin(axis=1)
-        row = {}
-        for state, share in (("clean", 0), ("shuffled", 0.15)):
-            given = y[train]
-            moved = rng.choice(len(train), round(share * len(train)), replace=False)
-            given[moved] = rng.permutation(given[moved])
-            classes = np.unique(given)
-            means = [flat[train][given == c].mean(axis=0) for c in classes]
-            found = robfda.trimmed_classifier(sample[train], given).classify(sample[test])
-            row[state, "trimmed"] = np.mean(found.predicted == y[test])
-            row[state, "1-NN"] = np.mean(given[nearest] == y[test])
-            row[state, "mean"] = np.mean(
-                classes[cdist(flat[test], means).argmin(axis=1)] == y[test]
-            )
-            row[state, "no class"] = found.is_outlier.mean()
-        if len(classes) > 2:
-            unseen = rng.choice(classes)
-            seen = train[y[train] != unseen]
-            fit = robfda.trimmed_classifier(sample[seen], y[seen])
-            row["unseen class", "no class"] = fit.fits_no_class(sample[y == unseen]).mean()
-        rows.append(pd.Series(row))
-    return pd.DataFrame(rows).mean()
-
-
-def classifier():
-    digits = robfda.datasets.load_digits(None)
-    rows = {"pen digits": accuracies(digits.values, digits.target)}
-    paths = sorted(DATA.glob("labelled/*.npz")) if has_data() else []
-    for path in paths:
-        with np.load(path) as stored:
-            rows[path.stem] = accuracies(stored["x"], stored["y"])
-    table = pd.DataFrame(rows).T
-    if paths:
-        sets = table.iloc[1:]
-        means = {"tuning": sets[::2].mean(), "held out": sets[1::2].mean(), "all sets": sets.mean()}
-        table = pd.concat([table, pd.DataFrame(means).T])
-    show(f"Accuracy, and the share said to fit no class, over {N_SPLITS} splits", table)
-
-
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (groups, regression, classifier)}
+    parts = {part.__name__: part for part in (groups,)}
     for name in sys.argv[1:] or parts:
         parts[name]()

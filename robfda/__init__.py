@@ -68,12 +68,11 @@ from robfda.outliers.muod import MUOD, muod
 from robfda.outliers.outliergram import Outliergram, outliergram
 from robfda.outliers.tvdmss import TVDMSS, tvdmss
 from robfda.plots.machinery.showing import show_figures
-from robfda.prediction.classification.classifier import (
-    Classification,
-    TrimmedClassifier,
-    trimmed_classifier,
-)
-from robfda.prediction.regression.fit import TrimmedRegression, trimmed_regression
+from robfda.prediction.classification.classification import Classification
+from robfda.prediction.classification.classifier import TrimmedClassifier
+from robfda.prediction.classification.fit import trimmed_classifier
+from robfda.prediction.regression.fit import trimmed_regression
+from robfda.prediction.regression.result import TrimmedRegression
 from robfda.prepare.registration.fit import Registered, register
 from robfda.prepare.scatter import remove_scatter
 from robfda.prepare.smoothing.fit import Smoothed, smooth

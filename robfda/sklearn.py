@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from robfda.arguments import is_from
 from robfda.distances.metrics import Metric
@@ -22,6 +22,8 @@ from robfda.io.new_data import as_new_observations
 from robfda.numerics.arrays import Floats, Ints
 from robfda.outliers.detection.detect import detect_outliers
 from robfda.outliers.detection.fitting import LEAST_N
+from robfda.prediction.classification.classifier import ClassMetric
+from robfda.prediction.classification.fit import trimmed_classifier
 from robfda.prediction.regression.fit import trimmed_regression
 from robfda.samples.dataframes import is_table
 from robfda.samples.dataset import SampleLike
@@ -32,14 +34,21 @@ require_extra("sklearn", "sklearn", "robfda.sklearn")
 
 from sklearn.base import (  # noqa: E402
     BaseEstimator,
+    ClassifierMixin,
     ClassNamePrefixFeaturesOutMixin,
     OutlierMixin,
     RegressorMixin,
     TransformerMixin,
 )
-from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data  # noqa: E402
+from sklearn.utils.multiclass import check_classification_targets  # noqa: E402
+from sklearn.utils.validation import (  # noqa: E402
+    assert_all_finite,
+    check_is_fitted,
+    column_or_1d,
+    validate_data,
+)
 
-__all__ = ["OutlierDetector", "TrimmedPCA", "TrimmedRegressor"]
+__all__ = ["OutlierDetector", "TrimmedClassifier", "TrimmedPCA", "TrimmedRegressor"]
 
 
 def _validated(estimator: Any, X: SampleLike, *, least_to_fit: int | None = None) -> Any:
@@ -64,6 +73,10 @@ def _validated(estimator: Any, X: SampleLike, *, least_to_fit: int | None = None
     )
     has_grid = is_table(data) or is_from(data, "xarray", "DataArray")
     return data if has_grid else array
+
+
+def _by_position(values: ArrayLike | None) -> NDArray[Any] | None:
+    return None if values is None else np.asarray(values)
 
 
 class TrimmedPCA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
@@ -227,13 +240,13 @@ class TrimmedRegressor(RegressorMixin, BaseEstimator):
     Parameters
     ----------
     n_components : int or float, optional
-        The number of components, or their share of the variance. By default robust
-        cross-validation chooses it.
-    max_components : int
-        The most components that cross-validation tries.
+        Fit without a penalty on this many components, or on this share of their variance. By
+        default the fit is a ridge regression.
+    max_components : int, optional
+        Fit on components too, and choose their number up to this.
     beta : float or "auto", optional
-        The share of the functions trimmed. By default only those that do not fit the rest are.
-        0 gives classical principal component regression.
+        The share of the functions trimmed. By default only the observations that do not fit are.
+        0 keeps all, and gives ordinary ridge or principal component regression.
     alpha : float
         The share of the sample inside the ball that defines each radius.
     grid : array_like or tuple of array_like, optional
@@ -250,7 +263,7 @@ class TrimmedRegressor(RegressorMixin, BaseEstimator):
     intercept_ : float
         The intercept.
     n_components_ : int
-        The number of components used.
+        The number of components used, or the effective degrees of freedom.
 
     Examples
     --------
@@ -258,7 +271,7 @@ class TrimmedRegressor(RegressorMixin, BaseEstimator):
     >>> from robfda.sklearn import TrimmedRegressor
     >>> months = robfda.datasets.load_elnino().values
     >>> x, y = months[:, :11], months[:, 11]
-    >>> bool(TrimmedRegressor(5).fit(x, y).score(x, y) > 0.8)
+    >>> bool(TrimmedRegressor().fit(x, y).score(x, y) > 0.8)
     True
     """
 
@@ -266,7 +279,7 @@ class TrimmedRegressor(RegressorMixin, BaseEstimator):
         self,
         n_components: float | None = None,
         *,
-        max_components: int = 15,
+        max_components: int | None = None,
         beta: Beta = None,
         alpha: float = 0.5,
         grid: GridLike | None = None,
@@ -278,13 +291,15 @@ class TrimmedRegressor(RegressorMixin, BaseEstimator):
         self.alpha = alpha
         self.grid = grid
 
-    def fit(self, X: SampleLike, y: ArrayLike) -> Self:
-        """Regress `y` on `X`."""
+    def fit(self, X: SampleLike, y: ArrayLike, subjects: ArrayLike | None = None) -> Self:
+        """Regress `y` on `X`. Its own cross-validation leaves out whole `subjects`."""
         if y is None:
             raise ValueError("TrimmedRegressor requires y to be passed, but the target y is None.")
         data = _validated(self, X, least_to_fit=LEAST_N)
         response = column_or_1d(y, dtype=float, warn=True)
-        self.result_ = trimmed_regression(data, response, **self.get_params())
+        self.result_ = trimmed_regression(
+            data, response, subjects=_by_position(subjects), **self.get_params()
+        )
         domain = self.result_.sample.domain
         coordinates = domain.coordinates(self.result_.coefficient)
         factor = domain.isometry.factor
@@ -296,5 +311,68 @@ class TrimmedRegressor(RegressorMixin, BaseEstimator):
 
     def predict(self, X: SampleLike) -> Floats:
         """Predict the response of each observation."""
+        data = _validated(self, X)
+        return self.result_.predict(data)
+
+
+class TrimmedClassifier(ClassifierMixin, BaseEstimator):
+    """`robfda.trimmed_classifier` as a classifier. As always here, `y` goes by position.
+
+    Parameters
+    ----------
+    n_neighbors : int, optional
+        Classify by the mean distance to so many nearest members, and not by a kernel.
+    metric : {"l2", "l1", "sup", "dtw", "pattern"}, optional
+        The distance d, as in `alpha_radii`. By default it is chosen among "l2", "pattern" and the
+        two together, and the radii are in "l2".
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+
+    Attributes
+    ----------
+    result_ : robfda.TrimmedClassifier
+        The fit, with its summary, plots and suspect labels.
+    classes_ : ndarray
+        The distinct classes.
+
+    Examples
+    --------
+    >>> import robfda
+    >>> from robfda.sklearn import TrimmedClassifier
+    >>> digits = robfda.datasets.load_digits(None)
+    >>> old, new = digits[:300], digits[300:500]
+    >>> bool(TrimmedClassifier().fit(old, old.target).score(new, new.target) > 0.9)
+    True
+    """
+
+    def __init__(
+        self,
+        n_neighbors: int | None = None,
+        *,
+        metric: ClassMetric | None = None,
+        grid: GridLike | None = None,
+    ) -> None:
+        """Keep the options as they are given."""
+        self.n_neighbors = n_neighbors
+        self.metric = metric
+        self.grid = grid
+
+    def fit(self, X: SampleLike, y: ArrayLike, subjects: ArrayLike | None = None) -> Self:
+        """Learn the classes `y`. Its own cross-validation leaves out whole `subjects`."""
+        if y is None:
+            raise ValueError("TrimmedClassifier requires y to be passed, but the target y is None.")
+        data = _validated(self, X, least_to_fit=4)
+        classes = column_or_1d(y, warn=True)
+        assert_all_finite(classes, input_name="y")
+        check_classification_targets(classes)
+        self.result_ = trimmed_classifier(
+            data, classes, subjects=_by_position(subjects), **self.get_params()
+        )
+        self.classes_ = self.result_.classes
+        return self
+
+    def predict(self, X: SampleLike) -> NDArray[Any]:
+        """Return the class of each observation."""
         data = _validated(self, X)
         return self.result_.predict(data)

@@ -15,7 +15,7 @@ from sklearn.preprocessing import FunctionTransformer
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
 import robfda
-from robfda.sklearn import OutlierDetector, TrimmedPCA, TrimmedRegressor
+from robfda.sklearn import OutlierDetector, TrimmedClassifier, TrimmedPCA, TrimmedRegressor
 from tests.examples import curves, sample_of
 
 T = np.arange(12.0) ** 1.5
@@ -28,7 +28,9 @@ CLASSES = VALUES[:, 3] - VALUES[:, 8] > 0
         TrimmedPCA(),
         TrimmedPCA(reweight=True),
         OutlierDetector(),
+        TrimmedRegressor(),
         TrimmedRegressor(max_components=10),
+        TrimmedClassifier(),
     ]
 )
 @pytest.mark.slow
@@ -96,3 +98,9 @@ robfda.sklearn
 """
     error = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stderr
     assert "pip install scikit-learn" in error
+
+
+def test_subjects_reach_the_regressor_and_the_classifier():
+    subjects = pd.Series(np.arange(60) // 3, index=range(100, 160))
+    for estimator, y in [(TrimmedRegressor(), VALUES[:, 3]), (TrimmedClassifier(), CLASSES)]:
+        assert estimator.fit(VALUES, y, subjects).result_.n_subjects == 20

@@ -12,6 +12,8 @@ from tests import released
 CORRECTED_DEFAULTS = {
     "quadrature KEYWORD_ONLY 'trapezoid'": "quadrature KEYWORD_ONLY None",
     "n_directions KEYWORD_ONLY 500": "n_directions KEYWORD_ONLY None",
+    "max_components KEYWORD_ONLY 15": "max_components KEYWORD_ONLY None",
+    "metric KEYWORD_ONLY 'l2'": "metric KEYWORD_ONLY None",
 }
 NOW = released.surface()
 

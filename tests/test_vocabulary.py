@@ -78,8 +78,11 @@ def test_the_metric_reaches_the_radii(weights, metric):
 def test_the_metric_reaches_a_mixture_and_a_band():
     radii = robfda.alpha_radii(X, metric="sup")
     assert_array_equal(robfda.gamma_mixture_beta(X, metric="sup").radii, radii.radii)
-    band = robfda.prediction_band(X, metric="sup")
-    assert_allclose(band.centre, robfda.trimmed_mean(X[~band.is_calibration], metric="sup").mean)
+    # Only this metric overlooks the spike, which then shapes the band.
+    spiked = np.array(X)
+    spiked[np.flatnonzero(~robfda.prediction_band(X).is_calibration)[0], -1] = 1e6
+    assert robfda.prediction_band(spiked).upper.max() < 100
+    assert robfda.prediction_band(spiked, metric=lambda a, b: abs(a[0] - b[0])).upper.max() > 100
 
 
 def test_the_summary_names_the_metric_and_misuse_is_refused():

@@ -26,7 +26,12 @@ def _has_replicates(examined: Sample, group: Sample) -> Bools:
     return np.asarray((distances[:, :-1] < _FAR_NEARER * distances[:, 1:]).any(axis=1))
 
 
-def replicate_caveats(sample: Sample, consequence: str, groups: Ints | None = None) -> list[str]:
+def replicate_caveats(
+    sample: Sample,
+    consequence: str,
+    groups: Ints | None = None,
+    way_out: str = "Average them first.",
+) -> list[str]:
     """Return a caveat if many observations have replicates, within their `groups` if given."""
     rows = spread_positions(len(sample), _MOST_EXAMINED)
     if groups is None:
@@ -43,5 +48,5 @@ def replicate_caveats(sample: Sample, consequence: str, groups: Ints | None = No
     return [
         f"About {is_repeated.mean():.0%} of the observations seem to have replicates, copies or "
         f"nearly so: {listing(sample.labels[rows[is_repeated]], 3)}. {consequence}, since "
-        "replicates are not independent. Average them first."
+        f"replicates are not independent. {way_out}"
     ]

@@ -98,7 +98,7 @@ def test_a_subsample_errs_within_its_stated_bound():
     [
         (levels(1, 2), {"alpha": 0}, r"\(0, 1\]"),
         (levels(1, 2), {"alpha": 50}, "alpha=0.5"),
-        (levels(1, 2), {"metric": "L3"}, "'l2', 'l1', 'sup', 'dtw', 'precomputed'"),
+        (levels(1, 2), {"metric": "L3"}, "'l2', 'l1', 'sup', 'dtw', 'pattern', 'precomputed'"),
         (levels(1, 2), {"metric": lambda a, b: np.nan}, "gave nan for observations 0 and 0"),
         (levels(1, 2), {"metric": "precomputed"}, "square"),
         ([[1, 0.5], [0.5, 1]], {"metric": "precomputed"}, "from_gram"),

@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
 
 import robfda
+from robfda.estimators.irregular.bad_visits import _visit_scores
 from robfda.estimators.irregular.basis import SplineBasis
 from tests.examples import curves, data_file, sample_of, seeds
 from tests.plots.test_drawn_data import assert_points, named_lines
@@ -41,7 +42,7 @@ FIT = fit_of(TABLE, n_components=2, n_knots=3)
 
 def laws_of_subjects(table, **options):
     """Fit on a grid of all times, and yield each subject's values, centre, factors and scatter."""
-    fit = fit_of(table, grid=np.unique(table["t"]), **options)
+    fit = fit_of(table, grid=np.unique(table["t"]), visit_cutoff=np.inf, **options)
     laws = []
     for _, own in table.groupby("who"):
         places = fit.grid.searchsorted(own["t"])
@@ -395,3 +396,53 @@ def test_the_band_is_the_conditional_t_interval():
         of_scores = np.eye(2) - factors.T @ np.linalg.solve(scatter, factors)
         variances = np.diag(on_grid @ of_scores @ on_grid.T) * (3 + squared_distance) / (3 + len(x))
         assert_allclose((upper - lower) / 2, stats.t(3 + len(x)).ppf(0.975) * np.sqrt(variances))
+
+
+def with_typing_errors(*rows):
+    table = simulate(visits=(6, 8))
+    table.loc[list(rows), "x"] += 9
+    return table
+
+
+def test_a_visit_is_scored_by_what_the_others_predict():
+    fit, laws = laws_of_subjects(simulate(40), n_components=2, n_knots=1)
+    precisions = [np.linalg.inv(scatter) for *_, scatter in laws]
+    scores = [
+        p @ (law[0] - law[1]) / np.sqrt(np.diag(p)) for law, p in zip(laws, precisions, strict=True)
+    ]
+    expected = np.abs(np.concatenate(scores)) / np.sqrt(fit._model.distance_law.unit)
+    assert_allclose(np.sort(_visit_scores(fit._model, fit._visits)), np.sort(expected), atol=1e-6)
+
+
+def test_a_bad_visit_is_listed_and_does_not_spoil_its_subject():
+    table = with_typing_errors(30, 100)
+    fit = pickle.loads(pickle.dumps(fit_of(table)))
+    expected = table.loc[[30, 100]].sort_values(["who", "t"])
+    assert_allclose(fit.bad_visits, expected)
+    assert "leave out 2 visits" in repr(fit)
+    subjects = expected["who"].unique()
+    clean = fit_of(table.drop(expected.index))
+    assert not fit.is_outlier[subjects].any()
+    assert_allclose(fit.sample.values[subjects], clean.sample.values[subjects], atol=0.1)
+    crosses = [
+        line
+        for line in fit.plot("subjects", subjects=subjects[-1]).lines
+        if line.get_marker() == "x"
+    ]
+    assert_allclose(crosses[0].get_xydata(), [table.loc[100, ["t", "x"]]])
+
+    for options in ({"visit_cutoff": np.inf}, {"df": np.inf}):
+        assert fit_of(table, **options).bad_visits.empty
+    assert fit_of(table, visit_cutoff=np.inf).is_outlier[subjects].all()
+
+
+def test_new_subjects_have_their_own_bad_visits():
+    fit = fit_of(with_typing_errors(30))
+    found = fit.predict(with_typing_errors(100).iloc[50:150])
+    assert found.bad_visits["value"].tolist() == [with_typing_errors(100).loc[100, "x"]]
+    assert str(found.notes).count("leave out") == 1
+
+
+def test_a_subject_that_is_off_throughout_keeps_its_visits_and_its_flag():
+    assert FIT.is_outlier[:10].all()
+    assert not FIT.bad_visits["subject"].isin(range(10)).any()

@@ -66,3 +66,20 @@ def test_the_chance_of_not_belonging_to_a_cluster_follows_bayes_rule():
         main / (main + cluster),
         atol=0.006,
     )
+
+
+def test_a_cluster_that_is_near_but_of_a_foreign_shape_gets_no_weight_back():
+    t = np.linspace(0, 1, 100)
+    waves = np.sqrt(2) * np.sin(np.pi * np.outer([1, 2, 3], t))
+    x = np.random.default_rng(0).normal(0, [3, 0.4, 0.1], (100, 3)) @ waves
+    clean = robfda.trimmed_pca(x, 0, n_components=2)
+    x[:15] += 8 * np.exp(-(((t - 0.4) / 0.03) ** 2))
+    fit = robfda.trimmed_pca(x, reweight=True, n_components=2)
+    assert fit.trimmed[:15].all()
+    assert fit.weights[15:].mean() > 0.9
+    assert_allclose(np.abs(fit.components), np.abs(clean.components), atol=0.3)
+
+
+def test_replicates_of_long_curves_keep_their_weight():
+    x = np.repeat(curves(15, 200), 3, axis=0) + 0.001 * curves(45, 200, seed=1)
+    assert robfda.trimmed_mean(x, reweight=True).weights.mean() > 0.7

@@ -12,14 +12,14 @@ def test_the_band_follows_its_definition():
     x = 1 + np.random.default_rng(0).standard_normal((41, 6))
     band = robfda.prediction_band(x, 0.8)
     fitted = x[~band.is_calibration]
-    fit = robfda.trimmed_mean(fitted)
-    spread = np.sqrt(np.average((fitted - fit.mean) ** 2, axis=0, weights=fit.weights))
-    excursions = (np.abs(x[band.is_calibration] - fit.mean) / spread).max(axis=1)
+    median = np.median(fitted, axis=0)
+    below, above = (np.maximum(sign * (fitted - median), 0).mean(axis=0) for sign in (-1, 1))
+    below, above = below + below.mean() / 2, above + above.mean() / 2
+    deviations = x[band.is_calibration] - median
+    excursions = np.where(deviations > 0, deviations / above, -deviations / below).max(axis=1)
     factor = np.sort(excursions)[17 - 1]
     assert (len(excursions), band.coverage) == (20, 17 / 21)
-    assert_allclose(
-        [band.lower, band.upper], [fit.mean - factor * spread, fit.mean + factor * spread]
-    )
+    assert_allclose([band.lower, band.upper], [median - factor * below, median + factor * above])
     assert band.contains(x[band.is_calibration]).sum() == 17
 
 
@@ -80,3 +80,15 @@ def test_the_plot_draws_the_edges():
     ax = band.plot()
     assert_array_equal(ax.lines[0].get_ydata(), band.centre)
     assert set(ax.collections[0].get_paths()[0].vertices[:, 1]) == {*band.lower, *band.upper}
+
+
+def test_the_band_of_skewed_curves_is_lopsided():
+    band = robfda.prediction_band(np.exp(0.3 * curves(200)))
+    assert np.mean(band.upper - band.centre) > 2 * np.mean(band.centre - band.lower)
+
+
+def test_a_gross_outlier_does_not_shape_the_band():
+    x = curves(100)
+    clean = robfda.prediction_band(x)
+    x[np.flatnonzero(~clean.is_calibration)[0], 5] = 1e6
+    assert_allclose(robfda.prediction_band(x).upper, clean.upper, rtol=0.15)

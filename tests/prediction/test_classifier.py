@@ -1,4 +1,4 @@
-"""Classification by radii."""
+"""Classification by a kernel, and by radii."""
 
 import pickle
 
@@ -11,6 +11,10 @@ from scipy import stats
 from scipy.spatial.distance import cdist
 
 import robfda
+from robfda.parallel.runner import Parallel
+from robfda.prediction.classification import fit as fitting
+from robfda.prediction.classification import kernel
+from tests import slow
 from tests.examples import KINDS, awkward_law, curves, sample_of, seeds
 
 CLASSES = np.array(["a", "b", "c"])[np.arange(90) % 3]
@@ -91,7 +95,8 @@ def test_every_kind_of_sample_with_a_class_of_one(kind):
     x = sample_of(kind)
     fit = pickle.loads(pickle.dumps(robfda.trimmed_classifier(x, [0, 1] * 14 + [0, 2])))
     found = pickle.loads(pickle.dumps(fit.classify(x)))
-    assert found.predicted[-1] == 2
+    assert found.radii[-1].argmin() == 2
+    assert "A class with one member" in repr(fit)
     for result, plots in [(fit, ["radii", "confusion"]), (found, ["scores", "sample"])]:
         assert "nan" not in str(result.summary())
         for plot in plots:
@@ -113,6 +118,8 @@ def test_classes_of_copies_at_any_scale():
         (["a"] * 90, {}, "single value a"),
         (CLASSES[:5], {}, "classes must hold one value for each of the 90"),
         ([None, *CLASSES[1:]], {}, "classes is missing for 0"),
+        ([0] * 89 + [1], {}, "only one in: 1. Add data, or .* n_neighbors=1"),
+        (CLASSES, {"subjects": CLASSES}, "more than one subject"),
         (X[:, 0], {}, "trimmed_regression"),
         (CLASSES, {"metric": "precomputed"}, "metric must be one of"),
         (CLASSES, {"n_neighbors": 0}, "n_neighbors must be"),
@@ -131,3 +138,91 @@ def test_class_pvalues_follow_their_definition():
     median, upper = np.quantile(log_radii, [0.5, 0.85])
     law = stats.t(df=20, loc=median, scale=(upper - median) / stats.norm.ppf(0.85))
     assert_allclose(found.pvalues[:, 0], law.sf(np.log(found.radii[:, 0])))
+
+
+def slow_scores(squares, indicators, gamma, penalty, train, test):
+    """Kernel ridge regression with an intercept that has no penalty."""
+    similarities = np.exp(-gamma * squares)
+    system = np.pad(
+        similarities[np.ix_(train, train)] + penalty * np.eye(train.sum()),
+        (0, 1),
+        constant_values=1,
+    )
+    system[-1, -1] = 0
+    solution = np.linalg.solve(system, np.pad(indicators[train], ((0, 1), (0, 0))))
+    return similarities[np.ix_(test, train)] @ solution[:-1] + solution[-1]
+
+
+@pytest.mark.parametrize("subjects", [None, np.arange(24) // 3])
+def test_the_rule_is_that_with_the_least_error_of_refits(subjects):
+    codes = np.arange(24) % 3
+    x = curves(24, 16) + codes[:, None] * np.sin(np.arange(16))
+    fit = robfda.trimmed_classifier(
+        robfda.as_sample(x, quadrature="unit"), codes, subjects=subjects
+    )
+    distances = [cdist(rows, rows) for rows in (x, slow.pattern_features(x, x))]
+    l2, pattern = (np.square(d / np.median(d[d > 0])) for d in distances)
+    units, indicators = np.arange(24) if subjects is None else subjects, np.eye(3)[codes]
+    left_out = {
+        (name, gamma, penalty): np.vstack(
+            [
+                slow_scores(squares, indicators, gamma, penalty, units != u, units == u)
+                for u in np.unique(units)
+            ]
+        )
+        for name, squares in {
+            "l2": l2,
+            "pattern": pattern,
+            "l2 and pattern": (l2 + pattern) / 2,
+        }.items()
+        for gamma in (0.03, 0.3, 1, 3)
+        for penalty in np.geomspace(10, 1e-6, 15)
+    }
+    best = min(left_out, key=lambda key: np.square(left_out[key] - indicators).sum())
+    assert (fit.metric, fit.gamma, fit.penalty) == best
+    assert_array_equal(fit.predicted, left_out[best].argmax(axis=1))
+    assert f"gamma {best[1]:g}" in str(fit.summary())
+
+
+def test_new_observations_get_the_scores_of_the_definition():
+    x, codes, is_old = curves(50, 5), np.arange(50) % 2, np.arange(50) < 30
+    x[:, 0] += codes
+    sample = robfda.as_sample(x, quadrature="unit")
+    fit = pickle.loads(pickle.dumps(robfda.trimmed_classifier(sample[:30], codes[:30])))
+    squares = np.square(cdist(x, x) / np.median(cdist(x[:30], x[:30])[~np.eye(30, dtype=bool)]))
+    expected = slow_scores(squares, np.eye(2)[codes], fit.gamma, fit.penalty, is_old, ~is_old)
+    assert_allclose(fit._kernel.scores(sample[30:], Parallel()), expected, atol=1e-6)
+    assert_array_equal(fit.classify(sample[30:]).predicted, expected.argmax(axis=1))
+
+
+def test_classes_that_differ_in_texture_are_told_apart_by_their_patterns():
+    rng, classes = np.random.default_rng(0), np.arange(120) % 2
+    x = np.sin(np.outer(0.5 + 0.2 * classes, np.arange(80)) + 7 * rng.random((120, 1)))
+    x += rng.normal(0, 30, (120, 1))
+    fit = robfda.trimmed_classifier(x[:60], classes[:60])
+    assert "pattern" in fit.metric
+    assert np.mean(fit.predict(x[60:]) == classes[60:]) > 0.95
+    assert fit.fits_no_class(x[0] + 1e4).all()
+    assert robfda.trimmed_classifier(x[:60], classes[:60], metric="l1").metric == "l1"
+
+
+@pytest.mark.parametrize("options", [{}, {"n_neighbors": 1}])
+def test_replicates_make_the_accuracy_too_high_unless_subjects_are_left_out(options):
+    subjects = np.arange(120) // 3
+    x, classes = curves(40)[subjects] + 0.001 * curves(120, seed=1), subjects % 2
+    assert robfda.trimmed_classifier(x, classes, **options).accuracy > 0.95
+    fit = robfda.trimmed_classifier(x, classes, subjects=subjects, **options)
+    assert fit.accuracy < 0.8
+    assert "Leave-subject-out accuracy" in str(fit.summary())
+    assert fit.fits_no_class(curves(200, seed=2)).mean() < 0.1
+
+
+def test_a_large_sample_has_a_subset_of_centres_and_says_so(monkeypatch):
+    for module in (kernel, fitting):
+        monkeypatch.setattr(module, "MOST_TO_CHOOSE", 15)
+        monkeypatch.setattr(module, "MOST_CENTRES", 30)
+    order = np.argsort(CLASSES)
+    fit = robfda.trimmed_classifier(X[order], CLASSES[order], subjects=np.arange(90) // 2)
+    assert "subset of 30" in str(fit.summary())
+    assert len(fit._kernel.centres) == 30
+    assert_array_equal(fit.predict(X), CLASSES)

@@ -1,4 +1,4 @@
-"""Trimmed principal component regression."""
+"""Regression on components, and what it shares with the ridge fit."""
 
 import pickle
 
@@ -35,7 +35,7 @@ def error(fit):
 
 
 def test_the_fit_is_the_intercept_plus_an_inner_product():
-    fit = robfda.trimmed_regression(X, Y)
+    fit = robfda.trimmed_regression(X, Y, max_components=15)
     assert_allclose(fit.intercept + fit.sample.inner(fit.coefficient), fit.fitted)
     assert_allclose(fit.predict(X), Y - fit.residuals)
     assert 3 <= fit.n_components <= 5
@@ -112,7 +112,7 @@ def test_an_exact_relation_in_every_kind_of_sample(kind):
     direction = robfda.trimmed_pca(x, reweight=True).components[1]
     y = 2 + x.inner(direction)
     y[:3] = 99
-    fit = pickle.loads(pickle.dumps(robfda.trimmed_regression(x, y)))
+    fit = pickle.loads(pickle.dumps(robfda.trimmed_regression(x, y, max_components=15)))
     assert fit.n_components == 2
     assert_allclose(fit.coefficient, direction, atol=1e-6)
     assert fit.intercept == pytest.approx(2)
@@ -131,12 +131,12 @@ def test_results_move_with_the_data_and_follow_labels():
     assert moved.plot("fitted").get_xlabel() == "observed yield"
 
 
-def test_degenerate_data():
-    assert_allclose(robfda.trimmed_regression(X, np.full(100, 3)).fitted, 3)
-    assert "trimmed_classifier" in repr(robfda.trimmed_regression(X, Y > 6))
-    flat = robfda.trimmed_regression(np.ones((20, 5)), Y[:20])
+@pytest.mark.parametrize("options", [{}, {"max_components": 15}])
+def test_degenerate_data(options):
+    assert "trimmed_classifier" in repr(robfda.trimmed_regression(X, Y > 6, **options))
+    flat = robfda.trimmed_regression(np.ones((20, 5)), Y[:20], **options)
     assert not flat.coefficient.any()
-    assert robfda.trimmed_regression(X[:8], Y[:8]).n_components <= 2
+    assert np.isfinite(robfda.trimmed_regression(X[:8], Y[:8], **options).fitted).all()
 
 
 @pytest.mark.parametrize(
@@ -144,6 +144,8 @@ def test_degenerate_data():
     [
         (Y[:29], {}, "y must hold one value for each of the 30"),
         (np.where(np.arange(30) == 4, np.nan, 1), {}, r"y is missing \(NaN\) or infinite for 4"),
+        (np.ones(30), {}, "nothing to predict"),
+        (Y[:30], {"subjects": [0, 1] * 15}, "needs at least 3"),
         (["a"] * 30, {}, "y must hold a number"),
         (np.ones((30, 2)), {}, "y must hold one number"),
         (Y[:30], {"n_components": 12, "beta": 0.3}, "support at most"),
@@ -193,7 +195,7 @@ def test_the_fewest_components_within_one_standard_error_are_chosen():
         best = errors.mean(axis=1).argmin()
         excess = errors - errors[best]
         first = np.flatnonzero(excess.mean(axis=1) <= stats.sem(excess, axis=1, ddof=0))[0]
-        assert robfda.trimmed_regression(x, y, beta=0).n_components == first + 1
+        assert robfda.trimmed_regression(x, y, beta=0, max_components=15).n_components == first + 1
         n_fewer_than_best += first < best
     assert n_fewer_than_best
 
@@ -228,9 +230,21 @@ def test_the_summary_gives_the_error_over_all_observations():
 def test_trimmed_stations_count_in_the_error_and_are_not_called_regular():
     table = pd.read_csv(data_file("checks/canada.csv"))
     x, y = table.iloc[:, 3:].to_numpy(), np.log10(table.iloc[:, 2].to_numpy())
-    fit = robfda.trimmed_regression(x, y)
+    fit = robfda.trimmed_regression(x, y, max_components=15)
     facts = dict(fit.summary().facts)
     assert facts["Leave-one-out error of all"] == pytest.approx(0.229, abs=0.03)
     assert facts["Leave-one-out error of those kept"] < 0.15
     assert "The fit leaves out" in repr(fit)
     assert "regular" not in fit.kind[fit.weights == 0]
+
+
+def test_components_leave_out_whole_subjects():
+    subjects = np.arange(100) % 7
+    fit = robfda.trimmed_regression(X, Y + 9 * (subjects == 0), n_components=3, subjects=subjects)
+    design = np.column_stack([np.ones(100), fit.pca.scores])
+    for subject in range(7):
+        is_own = subjects == subject
+        roots = np.sqrt(fit.weights * ~is_own)
+        others = np.linalg.lstsq(design * roots[:, None], fit.response * roots)[0]
+        expected = (fit.response - design @ others)[is_own]
+        assert_allclose(fit.left_out_residuals[is_own], expected, atol=1e-3)

@@ -7,6 +7,7 @@ from collections.abc import Hashable
 import numpy as np
 
 from robfda.arguments import check_count, check_positive
+from robfda.estimators.irregular.bad_visits import bad_visit_notes, find_bad_visits
 from robfda.estimators.irregular.basis import SplineBasis
 from robfda.estimators.irregular.caveats import (
     breakdown_notes,
@@ -22,7 +23,7 @@ from robfda.estimators.irregular.strays import without_strays
 from robfda.estimators.irregular.subjects import judge_subjects
 from robfda.io.axes import GridLike, read_axis_like
 from robfda.io.long import ColumnNames, TableLike
-from robfda.io.visits import LongColumns, Visits, read_visits
+from robfda.io.visits import LongColumns, Visits, read_visits, without_values
 from robfda.numerics.arrays import Floats, ratio, squared
 from robfda.parallel.progress import Progress
 from robfda.parallel.tasks import one_blas_thread
@@ -33,6 +34,7 @@ from robfda.samples.sample import Sample
 
 _GRID_POINTS = 101
 _MOST_KNOTS = 100
+_VISIT_CUTOFF = 5.0
 # If the times cover some spline less well than this, the data cannot determine it.
 _LEAST_COVERAGE = 1e-4
 
@@ -46,8 +48,8 @@ def _long_columns(
     return LongColumns(id, at, value) if all(given) else None
 
 
-def _check_df(df: float) -> float:
-    return np.inf if isinstance(df, float) and df == np.inf else check_positive("df", df)
+def _positive_or_inf(name: str, value: float) -> float:
+    return np.inf if isinstance(value, float) and value == np.inf else check_positive(name, value)
 
 
 def _bases(search: Search, visits: Visits, n_knots: int | None, rank: int) -> list[SplineBasis]:
@@ -120,6 +122,7 @@ def irregular_pca(
     n_knots: int | None = None,
     level: float = 0.01,
     band_level: float = 0.95,
+    visit_cutoff: float | None = None,
     grid: GridLike | None = None,
     tol: float = 1e-10,
     max_iter: int = 2000,
@@ -134,7 +137,8 @@ def irregular_pca(
     where :math:`\mu` and the :math:`\phi_k` are cubic splines, and the scores z and errors e
     together follow a multivariate t law. The EM algorithm maximises the likelihood. It gives a
     subject with m values at the Mahalanobis distance d the weight :math:`(\nu + m) / (\nu + d^2)`,
-    so that outlying subjects count for little.
+    so that outlying subjects count for little. Each subject's curve and flag then rest on its
+    visits less any that the others contradict, so that one wrong value does not spoil them.
 
     Parameters
     ----------
@@ -156,6 +160,10 @@ def irregular_pca(
         The share of regular subjects that may be flagged by chance, if their values are normal.
     band_level : float
         The coverage of the pointwise band around each fitted curve.
+    visit_cutoff : float, optional
+        A visit is left out of its subject's curve, and listed in ``bad_visits``, if it is this many
+        standard errors from what the other visits predict. The default is 5, except that the
+        normal model keeps every visit, as ``np.inf`` does.
     grid : array_like, optional
         The times at which to give the functions; by default 101 even ones. For curves on one
         grid, it is the times of their columns. A few values far outside all other times are left
@@ -191,7 +199,10 @@ def irregular_pca(
     >>> fit.n_components, int(fit.labels[fit.weights.argmin()])
     (1, 7)
     """
-    df = _check_df(df)
+    df = _positive_or_inf("df", df)
+    if visit_cutoff is None:
+        visit_cutoff = _VISIT_CUTOFF if np.isfinite(df) else np.inf
+    visit_cutoff = _positive_or_inf("visit_cutoff", visit_cutoff)
     rank = None if n_components is None else check_count("n_components", n_components)
     if n_knots is not None:
         n_knots = check_count("n_knots", n_knots, least=0, most=_MOST_KNOTS)
@@ -222,7 +233,8 @@ def irregular_pca(
         law = distance_law(fit.model, posterior(fit.model, sums).squared_distances, sums.counts)
         scaled = ScaledModel(fit.model, units, law)
         is_taken_back = search.regular(fit.model) & ~search.regular(start)
-        subjects = judge_subjects(scaled, visits, points, level)
+        is_bad = find_bad_visits(scaled, visits, visit_cutoff)
+        subjects = judge_subjects(scaled, without_values(visits, is_bad), points, level)
 
     # The likelihood is that of standardised values, whose density is larger by their unit.
     change_of_unit = len(visits.values) * np.log(units.spread)
@@ -248,9 +260,12 @@ def irregular_pca(
         notes=(
             *band_notes,
             *fit_notes(fit, visits, rank, n_knots, bases[-1].n_knots),
+            *bad_visit_notes(visits, is_bad),
             *breakdown_notes(visits, subjects.weights, is_taken_back),
         ),
         _model=scaled,
-        _visits=visits,
+        visit_cutoff=visit_cutoff,
+        _all_visits=visits,
+        _is_bad=is_bad,
         _long_columns=columns,
     )

@@ -4,20 +4,21 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, Self, TypeAlias, get_args
+from typing import TYPE_CHECKING, Literal, Self, TypeAlias, get_args
 
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from robfda.arguments import check_choice
+from robfda.estimators.irregular.bad_visits import bad_visit_notes, find_bad_visits
 from robfda.estimators.irregular.choice import normal_version
 from robfda.estimators.irregular.em import posterior
 from robfda.estimators.irregular.scaled_model import ScaledModel, scaled_model_from_state
 from robfda.estimators.irregular.subjects import judge_subjects
 from robfda.io.axes import GridLike
 from robfda.io.long import TableLike
-from robfda.io.visits import LongColumns, Visits, read_visits
-from robfda.numerics.arrays import Floats, Ints
+from robfda.io.visits import LongColumns, Visits, read_visits, without_values
+from robfda.numerics.arrays import Bools, Floats, Ints
 from robfda.numerics.memory import require_floats
 from robfda.plots.displays.components import Expansion, plot_components, plot_effects
 from robfda.plots.displays.scores import plot_scores
@@ -35,6 +36,9 @@ from robfda.samples.results import Columns, Functions
 from robfda.samples.sample import Sample
 from robfda.samples.selection import rows_by_label
 from robfda.storage import State
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 IrregularPlot: TypeAlias = Literal[
     "trajectories", "components", "effects", "subjects", "weights", "scores"
@@ -69,13 +73,17 @@ class IrregularPCA(Flags):
     lower, upper : ndarray
         A pointwise band around each fitted curve. It takes the model as known.
     weights : ndarray of shape (n,)
-        Each subject's weight in the fit: small for outliers, and 1 on average.
+        Each subject's weight, without its bad visits: small for outliers, and about 1 on average.
     distances, pvalues : ndarray of shape (n,)
         The Mahalanobis distance of each subject's values, and its approximate p-value.
     is_outlier : ndarray of bool
         True where `pvalues` is at most `level`; `outliers` has their labels.
     n_visits : ndarray of int
-        The number of values of each subject.
+        The number of values of each subject, without its bad visits.
+    bad_visits : DataFrame
+        The visits that were left out, with their subject, time and value.
+    visit_cutoff : float
+        The number of standard errors from which a visit is bad.
     df, level, band_level : float
         The degrees of freedom, the level of the flags, and the coverage of the bands.
     n_components, n_knots : int
@@ -133,15 +141,17 @@ class IrregularPCA(Flags):
     n_iter: int
     notes: tuple[str, ...]
     _model: ScaledModel
-    _visits: Visits
+    visit_cutoff: float = np.inf
+    _all_visits: Visits
+    _is_bad: Bools
     _long_columns: LongColumns | None
     _are_fitted_subjects: bool = True
 
     def _to_state(self) -> State:
-        columns = self._long_columns
+        columns, visits = self._long_columns, self._all_visits
         return super()._to_state() | {
             "_model": self._model.to_state(),
-            "_visits": vars(self._visits) | {"notes": tuple(map(str, self._visits.notes))},
+            "_all_visits": vars(visits) | {"notes": tuple(map(str, visits.notes))},
             "_long_columns": None if columns is None else vars(columns),
         }
 
@@ -149,9 +159,30 @@ class IrregularPCA(Flags):
     def _from_state(cls, state: State) -> Self:
         columns = state["_long_columns"]
         state["_model"] = scaled_model_from_state(state["_model"])
-        state["_visits"] = Visits(**state["_visits"])
+        if "_visits" in state:  # 0.2.0 left out no visit.
+            state["_all_visits"] = state.pop("_visits")
+            state["_is_bad"] = np.zeros(len(state["_all_visits"]["values"]), dtype=bool)
+        state["_all_visits"] = Visits(**state["_all_visits"])
         state["_long_columns"] = None if columns is None else LongColumns(**columns)
         return super()._from_state(state)
+
+    @cached_property
+    def _visits(self) -> Visits:
+        return without_values(self._all_visits, self._is_bad)
+
+    @property
+    def bad_visits(self) -> pd.DataFrame:
+        """A table of the visits that were left out, with their subject, time and value."""
+        import pandas as pd
+
+        visits, is_bad = self._all_visits, self._is_bad
+        return pd.DataFrame(
+            {
+                "subject": visits.labels[visits.subjects[is_bad]],
+                "time": visits.times[is_bad],
+                "value": visits.values[is_bad],
+            }
+        )
 
     @cached_property
     def _half_widths(self) -> Floats:
@@ -202,8 +233,20 @@ class IrregularPCA(Flags):
                 has_all_columns = columns is not None and len(columns) == new.shape[1]
                 grid = columns if has_all_columns else self.grid
         visits = read_visits(new, self._long_columns if is_long else None, grid)
-        found = judge_subjects(self._model, visits, self.grid, self.level)
-        return replace(self, _visits=visits, _are_fitted_subjects=False, **vars(found))
+        is_bad = find_bad_visits(self._model, visits, self.visit_cutoff)
+        found = judge_subjects(self._model, without_values(visits, is_bad), self.grid, self.level)
+        of_fitted = bad_visit_notes(self._all_visits, self._is_bad)
+        return replace(
+            self,
+            **vars(found),
+            notes=(
+                *(n for n in self.notes if n not in of_fitted),
+                *bad_visit_notes(visits, is_bad),
+            ),
+            _all_visits=visits,
+            _is_bad=is_bad,
+            _are_fitted_subjects=False,
+        )
 
     def transform(self, new: TableLike | Sample, *, grid: GridLike | None = None) -> Floats:
         """Return the scores of new subjects.
@@ -362,12 +405,13 @@ class IrregularPCA(Flags):
         return np.append(order[middle : middle + half], order[:half])
 
     def _subject_fit(self, row: int) -> SubjectFit:
-        is_own = self._visits.subjects == row
+        is_own = self._all_visits.subjects == row
         return SubjectFit(
             row=row,
             detail=f"weight {self.weights[row]:.2g}"
             + (", flagged" if self.is_outlier[row] else ""),
-            times=self._visits.times[is_own],
-            values=self._visits.values[is_own],
+            times=self._all_visits.times[is_own],
+            values=self._all_visits.values[is_own],
+            is_bad=self._is_bad[is_own],
             half_width=self._half_widths[row],
         )

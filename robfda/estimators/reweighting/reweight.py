@@ -11,15 +11,16 @@ from scipy.special import chdtrc, chdtri, expit
 from robfda.arguments import check_sample_size
 from robfda.estimators.reweighting.skewed_tail import with_skewed_tail
 from robfda.estimators.weights import taper
-from robfda.numerics.arrays import Bools, Floats, ratio, row_squares
+from robfda.numerics.arrays import Bools, Floats, ratio, row_norms, row_squares
 from robfda.numerics.moments import (
     effective_dimension,
     mean_direction,
     weighted_mean,
 )
+from robfda.numerics.normal_fit import fit_normal
 from robfda.numerics.points import Points
 from robfda.numerics.ranks import TIE_TOLERANCE
-from robfda.numerics.ridge import fit_ridge_metric
+from robfda.numerics.ridge import RESIDUAL_RIDGE, fit_ridge_metric
 from robfda.numerics.scales import FAR
 
 LEAST_TO_REWEIGHT = 8
@@ -40,6 +41,9 @@ _MOST_ROUNDS = 10
 _SHARE_FOR_MORE_ROUNDS = 0.88
 # An iteration has settled when no weight moves by more.
 _TOLERANCE = 0.01
+# The log distances of shape are fitted through these quantiles. The upper one lies above the
+# median, since the half that was fitted can be much closer than the rest, as replicates are.
+_SHAPE_QUANTILES = (0.1, 0.6)
 
 
 def relative_quantiles(degrees: float, tails: Floats) -> Floats:
@@ -131,6 +135,23 @@ def _chance_outside_cluster(
     return chances.round(2)
 
 
+def _has_foreign_shape(points: Points, is_core: Bools) -> Bools:
+    """Mark what departs in a direction in which the core hardly varies.
+
+    Such an observation can be near the mean, and yet turn a principal component towards itself.
+    """
+    # Each round refits to the closest half, which sheds the outliers that the start let in.
+    for _ in range(4):
+        metric = fit_ridge_metric(points, is_core)
+        if metric.unit == 0:
+            return np.zeros(len(points), dtype=bool)
+        whitened = (metric.whitened(points[b], is_core[b], RESIDUAL_RIDGE) for b in points.blocks())
+        distances = np.concatenate(list(map(row_norms, whitened)))
+        is_core = _closest_half(distances)
+    logarithms = np.log(np.maximum(distances, TIE_TOLERANCE))
+    return logarithms > fit_normal(logarithms, _SHAPE_QUANTILES).quantile(0.995) + TIE_TOLERANCE
+
+
 def reweighted(points: Points, start: Floats) -> Floats:
     """Return weights that are 1 for whatever fits the observations weighted by `start`."""
     check_sample_size(len(points), LEAST_TO_REWEIGHT, "reweight=True")
@@ -147,7 +168,8 @@ def reweighted(points: Points, start: Floats) -> Floats:
             may_creep = n_rounds >= _LEAST_ROUNDS and weights.mean() < _SHARE_FOR_MORE_ROUNDS
             if has_settled or may_creep:
                 break
-        return with_skewed_tail(points, weights)
+        weights = with_skewed_tail(points, weights)
+        return np.where(_has_foreign_shape(points, start > 0), 0.0, weights)
 
 
 def reweighting_caveats(weights: Floats) -> list[str]:

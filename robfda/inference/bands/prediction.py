@@ -9,22 +9,21 @@ import numpy as np
 
 from robfda.arguments import check_choice
 from robfda.distances.metrics import Metric
-from robfda.distances.radii import metric_notes
+from robfda.distances.radii import check_metric, kth_neighbour, metric_notes
 from robfda.distances.replicates import replicate_caveats
-from robfda.estimators.mean import trimmed_mean
-from robfda.estimators.trimming import breakdown_caveats
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.io.new_data import as_new_observations
-from robfda.numerics.arrays import Bools, Floats, Seed, row_norms
+from robfda.numerics.arrays import Bools, Floats, Seed, ratio
 from robfda.numerics.memory import require_floats
 from robfda.numerics.ranks import ceil_share
 from robfda.numerics.scales import rounding_errors
+from robfda.parallel.runner import Parallel
 from robfda.plots.displays.bands import plot_band
 from robfda.plots.machinery.canvas import ColourLike, plain_canvas
 from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.report.summary import Fact, Summary
-from robfda.report.text import share_text
+from robfda.report.text import listing, share_text
 from robfda.samples.dataset import SampleLike
 from robfda.samples.domain import GridDomain
 from robfda.samples.flags import check_coverage
@@ -34,8 +33,12 @@ from robfda.samples.sample import Sample
 PredictionPlot: TypeAlias = Literal["band"]
 
 _LEAST_TO_FIT = 5
-# Cells where the observations nearly agree would otherwise set the width of the whole band.
-_LEAST_RELATIVE_SPREAD = 0.25
+# This share of a side's mean spread is added at each cell. Cells where the observations nearly
+# agree would otherwise set the width of the whole band.
+_ADDED_SPREAD = 0.5
+# An observation is a gross outlier from this multiple of the median radius. Any closer trimming
+# would cut the tail of a skewed distribution, which the band must hold.
+_GROSS = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -45,14 +48,14 @@ class PredictionBand(SampleResult):
     Attributes
     ----------
     lower, upper, centre : ndarray
-        The edges of the band, and the trimmed mean halfway between them.
+        The edges of the band, and the pointwise median between them.
     level : float
         The probability that was asked for.
     coverage : float
         The probability that the band holds a new observation: the least one that is at least
         `level` and that the sample size allows. Ties can only raise it.
     factor : float
-        The half-width, as a multiple of the pointwise spread.
+        The distance from the centre to each edge, as a multiple of the spread on that side.
     is_calibration : ndarray of bool
         The observations that set `factor`. The others gave the centre and the spread.
     notes : tuple of str
@@ -108,7 +111,7 @@ class PredictionBand(SampleResult):
         facts: list[Fact] = [
             ("Sample", self.sample.describe()),
             ("Holds a new observation", f"with probability {self.coverage:.3g}, everywhere"),
-            ("Mean half-width", float(np.nanmean(self.upper - self.centre))),
+            ("Mean half-width", float(np.nanmean(self.upper - self.lower)) / 2),
             ("Split", f"{n - n_calibration} for the shape, {n_calibration} for the width"),
             ("Inside the band", share_text(int(self.contains(self.sample).sum()), n)),
         ]
@@ -154,7 +157,7 @@ class PredictionBand(SampleResult):
             estimate=self.centre,
             lower=self.lower,
             upper=self.upper,
-            name="trimmed mean",
+            name="centre",
             band_name="prediction band",
             level=self.level,
             canvas=canvas,
@@ -180,17 +183,26 @@ def _n_calibration(n: int, level: float) -> int:
     return max(min(n // 2, n - _LEAST_TO_FIT), needed)
 
 
-def _spread(values: Floats, centre: Floats, weights: Floats, n_channels: int) -> Floats:
-    """Return the weighted standard deviation at each cell, kept away from 0."""
-    rows = (values - centre).reshape(len(values), -1).T * np.sqrt(weights / weights.sum())
-    by_channel = row_norms(rows).reshape(-1, n_channels)
-    is_measured = ~np.isnan(by_channel)
-    typical = np.nansum(by_channel, axis=0) / np.maximum(is_measured.sum(axis=0), 1)
-    # Any positive spread keeps the level, so a constant channel may borrow another's.
+def _side_spreads(deviations: Floats, centre: Floats, n_channels: int) -> Floats:
+    """Return the mean deviation below and above the centre at each cell, kept away from 0."""
+    sides = np.array([np.maximum(sign * deviations, 0).mean(axis=0) for sign in (-1, 1)])
+    by_channel = sides.reshape(2, -1, n_channels)
+    n_measured = np.count_nonzero(~np.isnan(by_channel), axis=1, keepdims=True)
+    typical = np.nansum(by_channel, axis=1, keepdims=True) / np.maximum(n_measured, 1)
+    # Any positive spread keeps the level, so a side that has none may borrow one.
     levels = np.nanmax(np.abs(centre).reshape(-1, n_channels), axis=0, initial=0)
-    typical[typical <= rounding_errors(levels, typical.max())] = typical.max() or 1.0
-    spread: Floats = np.maximum(by_channel, _LEAST_RELATIVE_SPREAD * typical)
-    return spread.reshape(centre.shape)
+    for borrowed in (typical.max(axis=0), typical.max() or 1.0):
+        typical = np.where(typical > rounding_errors(levels, typical.max()), typical, borrowed)
+    spreads: Floats = by_channel + _ADDED_SPREAD * typical
+    return spreads.reshape(sides.shape)
+
+
+def _gross_outliers(sample: Sample, is_fitted: Bools, metric: Metric) -> Bools:
+    """Mark the observations that have a huge radius in the fitted part."""
+    check_metric(metric, "A prediction band")
+    fitted = sample[is_fitted]
+    radii = kth_neighbour(sample, fitted, metric, [ceil_share(0.5, len(fitted))], Parallel())[:, 0]
+    return radii / _GROSS > (np.median(radii[is_fitted]) or np.inf)
 
 
 def prediction_band(
@@ -203,14 +215,15 @@ def prediction_band(
 ) -> PredictionBand:
     r"""Compute a band that holds a whole new observation with probability `level`.
 
-    A random half of the sample gives the trimmed mean m and the pointwise trimmed standard
-    deviation s. Each of the l other observations gets
+    A random half of the sample, less its gross outliers, gives the pointwise median m and the mean
+    deviations a above it and b below it. Each of the l other observations gets
 
-    .. math:: R = \max_t |X(t) - m(t)| / s(t).
+    .. math:: R = \max_t \max\Big(\frac{X(t) - m(t)}{a(t)}, \frac{m(t) - X(t)}{b(t)}\Big).
 
-    The band is :math:`m \pm k s`, with k the :math:`\lceil (l + 1)\, level \rceil`-th smallest R
+    The band runs from :math:`m - k b` to :math:`m + k a`, so it follows a skewed distribution. Here
+    k is the :math:`\lceil (l + 1)\, level \rceil`-th smallest R
     (Diquigiovanni et al., 2022). The probability is over the sample and the new observation
-    together, and holds for any law if they are exchangeable. So outliers that make up over
+    together, and holds for any distribution if they are exchangeable. So outliers that make up over
     ``1 - level`` of the sample widen the band: new observations are expected to include them.
 
     Parameters
@@ -252,25 +265,34 @@ def prediction_band(
     is_calibration = np.random.default_rng(rng).permutation(n) < n_calibration
     values = _pointwise_values(sample)
 
-    fit = trimmed_mean(sample[~is_calibration], metric=metric)
-    centre = sample.layout.evaluate(fit.mean)
-    spread = _spread(values[~is_calibration], centre, fit.weights, sample.layout.n_channels)
-
-    notes += breakdown_caveats(fit.sample, fit.weights, "If they are faults, remove them first.")
-    notes += metric_notes(metric, sample)
-    notes += replicate_caveats(sample, "The band may hold fewer new subjects than it says")
+    is_gross = _gross_outliers(sample, ~is_calibration, metric)
+    fitted = values[~is_calibration & ~is_gross]
+    centre = np.median(fitted, axis=0)
+    below, above = _side_spreads(fitted - centre, centre, sample.layout.n_channels)
 
     calibration = values[is_calibration]
-    standardised = np.abs(calibration - centre) / spread
+    standardised = np.maximum(
+        ratio(centre - calibration, below), ratio(calibration - centre, above)
+    )
     excursions = np.nanmax(standardised.reshape(n_calibration, -1), axis=1)
     rank = ceil_share(level, n_calibration + 1)
     factor = float(np.sort(excursions)[rank - 1])
+    is_inside = excursions <= factor
+
+    widening = sample.labels[is_calibration][is_inside & is_gross[is_calibration]]
+    if len(widening):
+        notes.append(
+            "The band is widened to hold observations with a huge radius: "
+            f"{listing(widening, 3)}. If they are faults, remove them first."
+        )
+    notes += metric_notes(metric, sample)
+    notes += replicate_caveats(sample, "The band may hold fewer new subjects than it says")
     # An observation that touches an edge must not fall outside it by rounding.
-    inside = calibration[excursions <= factor]
+    inside = calibration[is_inside]
     return PredictionBand(
         sample=sample,
-        lower=np.minimum(centre - factor * spread, inside.min(axis=0)),
-        upper=np.maximum(centre + factor * spread, inside.max(axis=0)),
+        lower=np.minimum(centre - factor * below, inside.min(axis=0)),
+        upper=np.maximum(centre + factor * above, inside.max(axis=0)),
         centre=centre,
         level=level,
         coverage=rank / (n_calibration + 1),

@@ -76,16 +76,18 @@ def plot_regression_map(
     )
 
 
-def plot_cross_validation(errors: Floats, chosen: int, canvas: Canvas) -> Drawn:
-    """Draw the error for 1, 2, ... components, and ring the number chosen."""
+def plot_cross_validation(errors: Floats, chosen: int, size_name: str, canvas: Canvas) -> Drawn:
+    """Draw the error for 1, 2, ... components or degrees of freedom, and ring the number chosen."""
     sheet = canvas.without_groups().sheet()
     ax = sheet.ax
     (line,) = ax.plot(np.arange(1, len(errors) + 1), errors, "o-", color=sheet.colour, markersize=4)
     (ring,) = ax.plot(
         chosen, errors[chosen - 1], "o", color=sheet.colour, markersize=12, fillstyle="none"
     )
+    if needs_log_scale(errors):
+        ax.set_yscale("log")
     use_whole_ticks(ax.xaxis)
-    name_axes(ax, "number of components", "leave-one-out error")
+    name_axes(ax, size_name, "cross-validated error")
     entries = [sheet.main(LegendEntry(line, "error"))]
     sheet.legend([*entries, LegendEntry(ring, "chosen")] if sheet.is_alone else entries)
     return ax

@@ -89,6 +89,7 @@ class SubjectFit:
     detail: str
     times: NDArray[Any]
     values: Floats
+    is_bad: Bools
     half_width: Floats
 
 
@@ -106,7 +107,8 @@ def plot_subjects(
         edges = (curve.values - fit.half_width, curve.values + fit.half_width)
         band = plot.band(*edges, color=SKY if is_plain else colour, alpha=0.4 if is_plain else 0.2)
         line = plot.line(curve.values, color=colour)
-        (dots,) = sheet.ax.plot(fit.times, fit.values, "o", color=ink(), markersize=3.5)
+        good, bad = ((fit.times[rows], fit.values[rows]) for rows in (~fit.is_bad, fit.is_bad))
+        (dots,) = sheet.ax.plot(*good, "o", color=ink(), markersize=3.5)
         entries = [sheet.main(LegendEntry(line, "fitted curve"))]
         if sheet.is_alone:
             centre = plot.line(mean, color=GREY, linestyle=":", linewidth=1.2)
@@ -115,6 +117,9 @@ def plot_subjects(
                 LegendEntry(dots, "measured"),
                 LegendEntry(centre, "mean"),
             ]
+        if any(one.is_bad.any() for one in fits):
+            (crosses,) = sheet.ax.plot(*bad, "x", color=ink(), markersize=6)
+            entries += [LegendEntry(crosses, "left out")] if sheet.is_alone else []
         sheet.legend(entries, outside=True, show=plot is plots[-1])
         plot.name_axes(curve.name)
     share_scales(plots)

@@ -1,1 +1,1 @@
-"""Classification by radii."""
+"""Classification, by a kernel or by radii."""

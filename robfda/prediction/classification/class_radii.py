@@ -26,15 +26,18 @@ _LEAST_SPREAD = 0.05
 
 
 def _nearest(distances: Floats, count: int) -> Floats:
-    return np.sort(np.partition(distances, count - 1, axis=1)[:, :count], axis=1)
+    """Return the `count` least distances of each row and their columns, as (rows, 2, count)."""
+    columns = np.argpartition(distances, count - 1, axis=1)[:, :count]
+    return np.stack([np.take_along_axis(distances, columns, axis=1), columns], axis=1)
 
 
 @dataclass(frozen=True, eq=False)
 class Classes:
-    """A training sample, the number of each observation's class, and which ones count."""
+    """A training sample, the numbers of each observation's class and subject, and who counts."""
 
     sample: Sample
     codes: Ints
+    subjects: Ints
     is_kept: Bools
     metric: Metric
     parallel: Parallel
@@ -42,7 +45,7 @@ class Classes:
     def radii(self, counts: Sequence[int], new: Sample | None = None) -> Floats:
         """Return the mean distance to so many nearest members, as (counts, observations, classes).
 
-        Without `new` observations these are the training ones, each without itself.
+        Without `new` observations these are the training ones, each without its own subject.
         """
         queries = self.sample if new is None else new
         if self.metric == "pattern":  # All classes must be measured by the same thresholds.
@@ -54,15 +57,17 @@ class Classes:
         for number in range(radii.shape[-1]):
             is_member = self.is_kept & (self.codes == number)
             members = self.sample[is_member]
-            # A member is its own nearest neighbour, so one more is needed.
-            depth = min(max(counts) + 1, len(members))
-            nearest = map_distances(
-                partial(_nearest, count=depth), queries, members, self.metric, self.parallel
-            )
+            of_members = self.subjects[is_member]
+            # A member's own subject may be the nearest, so as many more are needed.
+            most_own = int(np.bincount(of_members).max())
+            reduce = partial(_nearest, count=min(max(counts) + most_own, len(members)))
+            found = map_distances(reduce, queries, members, self.metric, self.parallel)
+            nearest, columns = found[:, 0], found[:, 1].astype(int)
             if new is None:
-                nearest[is_member, 0] = np.inf
+                nearest[of_members[columns] == self.subjects[:, None]] = np.inf
             for row, count in zip(radii, counts, strict=True):
-                row[:, number] = radii_of(nearest, min(count, max(len(members) - 1, 1)), power=1)
+                k = min(count, max(len(members) - most_own, 1))
+                row[:, number] = radii_of(nearest, k, power=1)
         return radii
 
 
@@ -77,10 +82,15 @@ def own_radii(radii: Floats, codes: Ints) -> Floats:
     return np.take_along_axis(radii, codes[:, None], axis=1)[:, 0]
 
 
-def to_keep(radii: Floats, codes: Ints) -> Bools:
-    """Trim the members that lie clearly nearer to another class, but keep half of each class."""
+def nearer_to_own_class(radii: Floats, codes: Ints) -> Bools:
+    """Mark all but the members that lie clearly nearer to another class."""
     excess = ratio(own_radii(radii, codes), np.maximum(radii.min(axis=1), np.finfo(float).tiny))
-    is_kept = excess <= _TRIMMING_RATIO
+    return to_keep(excess, _TRIMMING_RATIO, codes)
+
+
+def to_keep(excess: Floats, limit: float, codes: Ints) -> Bools:
+    """Mark the members whose `excess` is within a limit, and at least half of each class."""
+    is_kept = excess <= limit
     for number in np.unique(codes):
         is_member = codes == number
         is_kept[is_member] |= excess[is_member] <= np.quantile(

@@ -7,12 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from robfda.numerics.arrays import Floats, row_norms, squared
-from robfda.numerics.scales import NORMAL_MAD
+from robfda.prediction.regression.line import LEAST_SCALE
 
-# The predictors and the response have a spread near 1, so a smaller scale is rounding.
-_ROUNDING = 1e-9
-# Values further out get no weight in any case, and are cut so that their squares stay finite.
-LARGEST_VALUE = 1e8
 _CONCENTRATION_STEPS = 10
 _MOST_STEPS = 30
 # The standard normal law, cut at this point, has this standard deviation.
@@ -43,7 +39,7 @@ def least_squares(design: Floats, y: Floats) -> LinearFit:
     coefficients = _solve(design, y)
     n, p = design.shape
     scale = np.hypot.reduce(y - design @ coefficients) / np.sqrt(n - p)
-    return LinearFit(coefficients, max(float(scale), _ROUNDING), np.ones(n))
+    return LinearFit(coefficients, max(float(scale), LEAST_SCALE), np.ones(n))
 
 
 def _concentrate(design: Floats, y: Floats, start: Floats, size: int) -> tuple[float, Floats]:
@@ -91,7 +87,7 @@ def mm_regression(design: Floats, y: Floats, starts: Sequence[Floats] = ()) -> L
     # statsmodels warns of each exact fit and singular subset that it meets on its way.
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
-        if largest_error > _ROUNDING:
+        if largest_error > LEAST_SCALE:
             # Its starts from robust covariances of all columns are slow, and fail for small n.
             model = RLMDetS(
                 y, design, breakdown_point=_best_breakdown(n, p), col_indices=[1] if p > 1 else None
@@ -101,12 +97,12 @@ def mm_regression(design: Floats, y: Floats, starts: Sequence[Floats] = ()) -> L
             )
             if np.isfinite(first.params).all():
                 coefficients, scale = first.params, first.scale
-        if scale > _ROUNDING:
+        if scale > LEAST_SCALE:
             # Maronna and Yohai's (2010) correction: the S-scale is too small with many predictors.
             scale /= 1 - max(1.29 - 6.02 / n, 0) * p / n
             second = RLMDetSMM(y, design).fit(start=(coefficients, scale), scale_binding=True)
             coefficients = second.params
-    scale = max(float(scale), _ROUNDING)
+    scale = max(float(scale), LEAST_SCALE)
     residuals = y - design @ coefficients
     weights = TukeyBiweight().weights(np.clip(residuals / scale, -10, 10))
     return LinearFit(np.asarray(coefficients), _reweighted_scale(residuals, scale, p), weights)
@@ -116,21 +112,4 @@ def _reweighted_scale(residuals: Floats, scale: float, n_parameters: int) -> flo
     """Return the standard deviation of the residuals that fit, which is steadier than `scale`."""
     fitting = residuals[np.abs(residuals) <= _SCALE_CUTOFF * scale]
     deviation = np.sqrt(squared(fitting).sum() / max(len(fitting) - n_parameters, 1))
-    return max(float(deviation) / _TRUNCATED_SD, _ROUNDING)
-
-
-def left_out_residuals(design: Floats, y: Floats, fit: LinearFit) -> Floats:
-    """Return each residual from the fit without that observation, with the weights held fixed."""
-    orthonormal = np.linalg.qr(design * np.sqrt(fit.weights)[:, None]).Q
-    leverages = squared(orthonormal).sum(axis=1)
-    residuals: Floats = (y - design @ fit.coefficients) / np.maximum(1 - leverages, _ROUNDING)
-    return residuals
-
-
-def truncated_errors(residuals: Floats, cutoff: float) -> Floats:
-    """Return the squares of residuals, a row for each model, cut at `cutoff` robust deviations.
-
-    All models share the scale of the best, so that none gains by calling more residuals outliers.
-    """
-    scale = NORMAL_MAD * np.median(np.abs(residuals), axis=1).min()
-    return squared(np.clip(np.abs(residuals), _ROUNDING, cutoff * max(scale, _ROUNDING)))
+    return max(float(deviation) / _TRUNCATED_SD, LEAST_SCALE)

@@ -1,36 +1,45 @@
 """Regress a response on principal component scores, and choose how many to use."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from robfda.numerics.arrays import Floats, ratio
-from robfda.numerics.scales import typical_size
+from robfda.arguments import check_count
+from robfda.estimators.component_counts import count_for_share, is_share
+from robfda.estimators.pca import TrimmedPCA
+from robfda.numerics.arrays import Bools, Floats, Ints, ratio
+from robfda.numerics.scales import FAR
 from robfda.parallel.runner import Parallel
+from robfda.prediction.leave_out import left_out_residuals
+from robfda.prediction.regression.line import Line, squared_errors
 from robfda.prediction.regression.mm import (
-    LARGEST_VALUE,
     LinearFit,
     least_squares,
-    left_out_residuals,
     mm_regression,
-    truncated_errors,
     with_intercept,
 )
 
-# In cross-validation, a residual counts as at most this many robust standard deviations.
-_ERROR_CUTOFF = 3
+# Cross-validation tries one component for every so many observations that were kept.
+_OBSERVATIONS_PER_COMPONENT = 3
 
 
-@dataclass(frozen=True, eq=False)
-class ScoreFit:
-    """A fit in the units of the data, and the cross-validated error of each number of scores."""
-
-    intercept: float
-    slopes: Floats
-    scale: float
-    weights: Floats
-    left_out_residuals: Floats
-    cv_errors: Floats | None
+def counts_to_try(
+    pca: TrimmedPCA, n_components: float | None, most: int | None, n_used: int, is_robust: bool
+) -> range:
+    """Return the one number of components that was asked for, or else all up to the `most`."""
+    available = max(int(np.count_nonzero(pca.standard_deviations)), 1)
+    if n_components is None:
+        limit = min(most or available, available, n_used // _OBSERVATIONS_PER_COMPONENT)
+        return range(1, max(limit, 1) + 1)
+    if is_share(n_components):
+        count = count_for_share(pca.explained_ratio, n_components)
+    else:
+        count = check_count("n_components", n_components, most=available)
+    limit = max(n_used // 2 - 1, 1) if is_robust else n_used - 2
+    if count > limit:
+        raise ValueError(
+            f"n_components asks for {count}, but the {n_used} observations that were kept support "
+            f"at most {limit}."
+        )
+    return range(count, count + 1)
 
 
 def _fewest_as_good(errors: Floats) -> int:
@@ -39,41 +48,52 @@ def _fewest_as_good(errors: Floats) -> int:
     return int(np.argmax(excess.mean(axis=1) <= excess.std(axis=1) / np.sqrt(errors.shape[1])))
 
 
+def _left_out(design: Floats, residuals: Floats, weights: Floats, subjects: Ints | None) -> Floats:
+    """Return the residuals of a weighted fit without each observation, at the same weights."""
+    triangle = np.linalg.qr(design * np.sqrt(weights)[:, None], mode="r")
+    basis = design @ np.linalg.pinv(triangle)
+    unshrunk = np.ones((1, basis.shape[1]))
+    return left_out_residuals(residuals[None, :, None], basis, unshrunk, weights, subjects).ravel()
+
+
 def regress_on_scores(
-    scores: Floats, sds: Floats, y: Floats, *, is_robust: bool, choose: bool, parallel: Parallel
-) -> ScoreFit:
-    """Fit on all columns of `scores` or, to `choose`, on as many as cross-validation supports."""
-    centre = np.median(y)
-    unit = typical_size(np.abs(y - centre))
-    response = ratio(y - centre, unit)
-    design = with_intercept(ratio(scores, sds))
-    if is_robust:
-        response = np.clip(response, -LARGEST_VALUE, LARGEST_VALUE)
+    pca: TrimmedPCA,
+    y: Floats,
+    is_used: Bools,
+    counts: range,
+    *,
+    is_robust: bool,
+    subjects: Ints | None,
+    progress: bool | None,
+) -> Line:
+    """Fit the observations that are used on each of the `counts` of scores, and return the best."""
+    sds = pca.standard_deviations[: counts[-1]]
+    design = with_intercept(np.clip(ratio(pca.scores[:, : counts[-1]], sds), -FAR, FAR))
     fits: list[LinearFit] = []
+    weights = np.zeros((counts[-1] + 1, len(y)))
 
     def fit_first(count: int) -> Floats:
         columns = design[:, : count + 1]
         starts = [np.append(fits[-1].coefficients, 0)] if fits else []
-        fit = (
-            mm_regression(columns, response, starts)
-            if is_robust
-            else least_squares(columns, response)
-        )
+        used = columns[is_used], y[is_used]
+        fit = mm_regression(*used, starts) if is_robust else least_squares(*used)
         fits.append(fit)
-        return left_out_residuals(columns, response, fit)
+        weights[count, is_used] = fit.weights
+        return _left_out(columns, y - columns @ fit.coefficients, weights[count], subjects)
 
-    counts = range(1, len(sds) + 1) if choose else [len(sds)]
     # One thread, since each fit starts from the one before.
-    residuals = np.array(Parallel(1, parallel.progress).threads(fit_first, counts, "Regression"))
-    errors = truncated_errors(residuals, _ERROR_CUTOFF if is_robust else np.inf)
+    left_out = np.array(Parallel(1, progress).threads(fit_first, counts, "Regression"))
+    errors = squared_errors(left_out[:, is_used], is_robust)
     chosen = _fewest_as_good(errors)
-    best = fits[chosen]
-    slopes = best.coefficients[1:]
-    return ScoreFit(
-        intercept=float(centre + unit * best.coefficients[0]),
-        slopes=unit * ratio(slopes, sds[: len(slopes)]),
-        scale=float(unit * best.scale),
-        weights=best.weights,
-        left_out_residuals=unit * residuals[chosen],
-        cv_errors=unit * np.sqrt(errors.mean(axis=1)) if choose else None,
+    best, size = fits[chosen], counts[chosen]
+    domain = pca.sample.domain
+    return Line(
+        origin=domain.flatten(pca.mean),
+        at_origin=float(best.coefficients[0]),
+        slopes=ratio(best.coefficients[1:], sds[:size]) @ domain.coordinates(pca.components[:size]),
+        scale=best.scale,
+        weights=weights[size].copy(),
+        left_out_residuals=left_out[chosen],
+        size=size,
+        cv_errors=np.sqrt(errors.mean(axis=1)),
     )

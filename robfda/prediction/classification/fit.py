@@ -1,0 +1,200 @@
+"""`trimmed_classifier`: learn to tell classes apart, despite some wrong labels."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from robfda.arguments import check_choice, check_count
+from robfda.distances.metrics import MetricName
+from robfda.distances.pattern import has_patterns
+from robfda.distances.radii import metric_notes
+from robfda.distances.replicates import replicate_caveats
+from robfda.io.axes import GridLike
+from robfda.io.convert import as_sample
+from robfda.notes import Remark
+from robfda.numerics.arrays import Ints
+from robfda.numerics.memory import require_floats
+from robfda.parallel.runner import Parallel, Workers
+from robfda.prediction.classification.class_radii import (
+    CANDIDATES,
+    Classes,
+    best_count,
+    nearer_to_own_class,
+    to_keep,
+)
+from robfda.prediction.classification.classifier import ClassMetric, TrimmedClassifier
+from robfda.prediction.classification.kernel import (
+    MOST_CENTRES,
+    MOST_TO_CHOOSE,
+    fit_kernel_rule,
+)
+from robfda.prediction.leave_out import read_subjects
+from robfda.report.text import listing
+from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import Factor, read_factor
+from robfda.samples.sample import Sample
+
+# A label is suspect if the left-out score of another class is higher by this much.
+_SUSPECT_MARGIN = 0.5
+
+
+def _check_classes(factor: Factor, n: int) -> None:
+    if len(factor.levels) < 2:
+        raise ValueError(
+            f"classes has the single value {listing(factor.levels)}, and a classifier needs two or "
+            "more. To test whether new observations fit one class, use conformal_outliers."
+        )
+    if 2 * len(factor.levels) > n:
+        raise ValueError(
+            f"classes has {len(factor.levels)} distinct values among {n} observations, too many "
+            "to be classes. To predict a number, use trimmed_regression."
+        )
+
+
+def _lone_class_caveats(factor: Factor, subjects: Ints, member: str) -> list[str]:
+    """Name the classes of one, whose member cannot be left out. Refuse to go on without others."""
+    n_members = np.bincount(np.unique([factor.codes, subjects], axis=1)[0])
+    lone = listing(factor.levels[n_members == 1])
+    if np.count_nonzero(n_members > 1) < 2:
+        raise ValueError(
+            f"Cross-validation needs two classes of more than one {member}, but there is only one "
+            f"in: {lone}. Add data, or take the nearest neighbour with n_neighbors=1."
+        )
+    if not lone:
+        return []
+    return [f"A class with one {member} cannot be checked, and is seldom predicted: {lone}."]
+
+
+def _metric_choices(metric: ClassMetric | None, sample: Sample) -> list[tuple[MetricName, ...]]:
+    if metric is None and has_patterns(sample):
+        return [("l2",), ("pattern",), ("l2", "pattern")]
+    return [(metric or "l2",)]
+
+
+def _subset_notes(n: int) -> list[str]:
+    if n <= MOST_TO_CHOOSE:
+        return []
+    note = f"The metric and smoothness were chosen on {MOST_TO_CHOOSE} of the observations."
+    if n > MOST_CENTRES:
+        note += f" All were fitted, with a subset of {MOST_CENTRES} as the kernel's centres."
+    return [Remark(note)]
+
+
+def trimmed_classifier(
+    x: SampleLike,
+    classes: ArrayLike,
+    *,
+    subjects: ArrayLike | None = None,
+    n_neighbors: int | None = None,
+    metric: ClassMetric | None = None,
+    grid: GridLike | None = None,
+    workers: Workers = None,
+    progress: bool | None = None,
+) -> TrimmedClassifier:
+    r"""Learn to tell classes apart, although some training observations have the wrong label.
+
+    An observation goes to the class c with the highest score,
+
+    .. math:: f_c(X) = a_c + \sum_i b_{ci} \exp(-\gamma\, d(X, X_i)^2),
+
+    which is fitted to the indicator of that class by kernel ridge regression. The metric d, the
+    smoothness :math:`\gamma` and the penalty have the least exact leave-one-out error. A label is
+    listed as suspect if the other observations clearly speak for another class.
+
+    A new observation fits no class if its radius in each, the mean distance to the k nearest
+    members, is unusually large for a member.
+
+    Parameters
+    ----------
+    x : Sample or array_like
+        The observations, along the first axis: a `Sample`, an array, a table, or anything
+        else that `as_sample` takes.
+    classes : array_like of shape (n,)
+        The class of each observation. A Series is matched to `x` by label.
+    subjects : array_like of shape (n,), optional
+        The subject of each observation, if some are replicates. Cross-validation then leaves out
+        whole subjects. A Series is matched to `x` by label.
+    n_neighbors : int, optional
+        Classify by the least radius, with this k, and not by a kernel. Members whose radius in
+        their own class is over 1.25 times that in another are then left out.
+    metric : {"l2", "l1", "sup", "dtw", "pattern"}, optional
+        The distance d, as in `alpha_radii`. By default it is chosen among "l2", "pattern" and the
+        two together, and the radii are in "l2".
+    grid : array_like or tuple of array_like, optional
+        Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
+        the data's own grid, or else evenly spaced points on [0, 1].
+    workers : int or dask.distributed.Client, optional
+        The number of threads, by default one per core, or a cluster. It does not change the
+        result.
+    progress : bool, optional
+        Whether to show a progress bar. By default one appears after two seconds, in a
+        terminal or a notebook.
+
+    Returns
+    -------
+    TrimmedClassifier
+        The fitted rule. Its methods ``predict`` and ``classify`` take new observations.
+
+    Examples
+    --------
+    >>> import robfda
+    >>> digits = robfda.datasets.load_digits(None)
+    >>> old, new = digits[:1000], digits[1000:1200]
+    >>> fit = robfda.trimmed_classifier(old, old.target)
+    >>> bool((fit.predict(new) == new.target).mean() > 0.95)
+    True
+    >>> fit.fits_no_class(new.values[0] + 500).tolist()
+    [True]
+    """
+    radius_metric = "l2" if metric is None else metric
+    check_choice("metric", radius_metric, get_args(ClassMetric))
+    counts = CANDIDATES if n_neighbors is None else (check_count("n_neighbors", n_neighbors),)
+    sample = as_sample(x, grid)
+    n = len(sample)
+    factor = read_factor("classes", classes, sample.labels)
+    _check_classes(factor, n)
+    codes = factor.codes
+    given_subjects = read_subjects(subjects, sample)
+    units = np.arange(n) if given_subjects is None else given_subjects
+    n_nearest = max(counts) + np.bincount(units).max()
+    require_floats(n * (3 * len(counts) * len(factor.levels) + 5 * n_nearest), "The radii")
+    parallel = Parallel(workers, progress)
+    training = Classes(sample, codes, units, np.ones(n, dtype=bool), radius_metric, parallel)
+
+    kernel, notes = None, []
+    if n_neighbors is None:
+        notes += _lone_class_caveats(factor, units, "member" if subjects is None else "subject")
+        notes += _subset_notes(n)
+        choices = _metric_choices(metric, sample)
+        kernel, scores = fit_kernel_rule(sample, codes, given_subjects, choices, parallel)
+        is_kept = to_keep(scores.max(axis=1) - scores[np.arange(n), codes], _SUSPECT_MARGIN, codes)
+    else:
+        # One neighbour with a wrong label would trim a member with the right one.
+        untrimmed, for_trimming = training.radii([n_neighbors, max(n_neighbors, 2)])
+        scores, is_kept = -untrimmed, nearer_to_own_class(for_trimming, codes)
+    radii = replace(training, is_kept=is_kept).radii(counts)
+    best = best_count(radii, codes)
+
+    metrics = kernel.metrics if kernel else (radius_metric,)
+    notes += metric_notes(metrics[-1], sample)
+    if subjects is None:
+        too_hopeful = "The leave-one-out accuracy is too high, and too many new curves fit no class"
+        notes += replicate_caveats(sample, too_hopeful, codes, way_out="Pass subjects=.")
+    return TrimmedClassifier(
+        sample=sample,
+        classes=factor.levels,
+        membership=codes.astype(np.intp),
+        radii=radii[best].copy(),
+        trimmed=~is_kept,
+        n_neighbors=counts[best],
+        metric=" and ".join(metrics),
+        n_subjects=None if subjects is None else int(units.max()) + 1,
+        notes=tuple(notes),
+        _predicted_codes=scores.argmax(axis=1),
+        _radius_metric=radius_metric,
+        _kernel=kernel,
+    )

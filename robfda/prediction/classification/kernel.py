@@ -1,0 +1,131 @@
+"""Kernel ridge regression of class indicators, with its kernel chosen by leave-out error."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from robfda.distances.metrics import MetricName, map_distances
+from robfda.numerics.arrays import Floats, Ints, ratio, row_blocks, spread_positions, squared
+from robfda.numerics.memory import require_floats
+from robfda.numerics.points import plain_points
+from robfda.numerics.scales import FAR, typical_size
+from robfda.parallel.runner import Parallel
+from robfda.prediction.ridge import fit_ridge
+from robfda.samples.sample import Sample
+
+# The kernel is exp(-gamma d^2), with d in units of the median distance.
+_GAMMAS = (0.03, 0.3, 1.0, 3.0)
+_PENALTIES = np.geomspace(10, 1e-6, 15)
+# The most observations that choose the kernel, and that are its centres. The time is cubic in both.
+MOST_TO_CHOOSE = 1000
+MOST_CENTRES = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class KernelRule:
+    """A score for each class: `intercepts` plus `coefficients` times the kernel at the `centres`.
+
+    The squared distance is the mean over the `metrics`, each in its own one of the `units`.
+    """
+
+    centres: Sample
+    metrics: tuple[MetricName, ...]
+    units: tuple[float, ...]
+    gamma: float
+    penalty: float
+    intercepts: Floats
+    coefficients: Floats
+
+    def scores(self, sample: Sample, parallel: Parallel) -> Floats:
+        """Return the scores, a row for each observation."""
+        parts = []
+        for rows in row_blocks(len(sample), len(self.centres), MOST_CENTRES**2):
+            distances = [_distances(sample[rows], self.centres, m, parallel) for m in self.metrics]
+            parts.append(_kernel(distances, self.units, self.gamma) @ self.coefficients)
+        return self.intercepts + np.concatenate(parts)
+
+
+def _distances(sample: Sample, centres: Sample, metric: MetricName, parallel: Parallel) -> Floats:
+    return map_distances(np.asarray, sample, centres, metric, parallel)
+
+
+def _kernel(distances: list[Floats], units: tuple[float, ...], gamma: float) -> Floats:
+    squares = sum(
+        squared(np.minimum(ratio(*pair), FAR)) for pair in zip(distances, units, strict=True)
+    )
+    with np.errstate(under="ignore"):
+        kernel: Floats = np.exp(-gamma / len(units) * squares)
+    return kernel
+
+
+@dataclass(frozen=True, eq=False)
+class _Training:
+    """Some observations, those among them that are centres, and the distances between the two."""
+
+    centres: Sample
+    centre_rows: Ints
+    distances: dict[MetricName, Floats]
+    indicators: Floats
+    subjects: Ints | None
+
+    def fit(
+        self, metrics: tuple[MetricName, ...], gamma: float
+    ) -> tuple[float, KernelRule, Floats]:
+        """Return the least leave-out error of any penalty, its rule, and its left-out scores."""
+        distances = [self.distances[metric] for metric in metrics]
+        units = tuple(typical_size(matrix[self.centre_rows]) for matrix in distances)
+        kernel = _kernel(distances, units, gamma)
+        # Kernel ridge regression is ridge regression on features whose products give the kernel.
+        variances, axes = np.linalg.eigh(kernel[self.centre_rows])
+        is_positive = variances > _PENALTIES[-1] ** 2 * variances[-1]
+        to_features = axes[:, is_positive] / np.sqrt(variances[is_positive])
+        features = plain_points(kernel @ to_features)
+        del kernel
+        ridge = fit_ridge(features, np.ones(len(features), dtype=bool))
+        del features
+
+        shares = _PENALTIES / (len(ridge.basis) * ridge.axes.total_sd**2 or 1)
+        residuals = ridge.left_out(self.indicators, shares, self.subjects)
+        errors = np.square(residuals).mean(axis=(1, 2))
+        best = errors.argmin()
+        at_mean, slopes = ridge.coefficients(self.indicators, shares[best])
+        intercepts, coefficients = at_mean - slopes @ ridge.mean, to_features @ slopes.T
+        penalty = float(_PENALTIES[best])
+        rule = KernelRule(self.centres, metrics, units, gamma, penalty, intercepts, coefficients)
+        return float(errors[best]), rule, self.indicators - residuals[best]
+
+
+def _evenly_by_class(codes: Ints, most: int) -> Ints:
+    return np.sort(np.argsort(codes, kind="stable")[spread_positions(len(codes), most)])
+
+
+def _training(
+    sample: Sample, codes: Ints, subjects: Ints | None, metrics: set[MetricName], parallel: Parallel
+) -> _Training:
+    rows = _evenly_by_class(codes, MOST_CENTRES)
+    require_floats(
+        (len(metrics) + 5) * len(sample) * len(rows), "The classifier", "Pass n_neighbors=."
+    )
+    centres = sample if len(rows) == len(sample) else sample[rows]
+    distances = {metric: _distances(sample, centres, metric, parallel) for metric in metrics}
+    return _Training(centres, rows, distances, 1.0 * (codes[:, None] == np.unique(codes)), subjects)
+
+
+def fit_kernel_rule(
+    sample: Sample,
+    codes: Ints,
+    subjects: Ints | None,
+    choices: list[tuple[MetricName, ...]],
+    parallel: Parallel,
+) -> tuple[KernelRule, Floats]:
+    """Return the best rule among the `choices` of metrics, and everyone's left-out scores."""
+    rows = _evenly_by_class(codes, MOST_TO_CHOOSE)
+    of_rows = None if subjects is None else subjects[rows]
+    some = _training(sample[rows], codes[rows], of_rows, set().union(*choices), parallel)
+    fits = (some.fit(metrics, gamma) for metrics, gamma in product(choices, _GAMMAS))
+    _, rule, scores = min(fits, key=lambda fit: fit[0])
+    if len(rows) < len(sample):
+        everyone = _training(sample, codes, subjects, set(rule.metrics), parallel)
+        _, rule, scores = everyone.fit(rule.metrics, rule.gamma)
+    return rule, scores

@@ -1,0 +1,51 @@
+"""What both kinds of regression return, and the error by which both choose their size."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from robfda.numerics.arrays import Floats, squared
+from robfda.numerics.points import Points
+from robfda.numerics.scales import NORMAL_MAD
+
+# The response has a spread near 1, so a smaller scale is rounding.
+LEAST_SCALE = 1e-9
+# In cross-validation, a residual counts as at most this many robust standard deviations.
+_ERROR_CUTOFF = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """A fit to a standardised response: `at_origin` plus `slopes` times the coordinates.
+
+    The coordinates are those seen from `origin`. `cv_errors` has the error for 1, 2, ... components
+    or degrees of freedom, and `size` is the number used.
+    """
+
+    origin: Floats
+    at_origin: float
+    slopes: Floats
+    scale: float
+    weights: Floats
+    left_out_residuals: Floats
+    size: int
+    cv_errors: Floats
+
+
+def inner_products(points: Points, origin: Floats, slopes: Floats) -> Floats:
+    """Return the inner product of `slopes` with each point, as seen from `origin`."""
+    return np.concatenate([points.coordinates(origin, rows) @ slopes for rows in points.blocks()])
+
+
+def robust_sd(residuals: Floats) -> float:
+    """Return the MAD of residuals about 0. Of several rows of them, return the least."""
+    return max(NORMAL_MAD * float(np.median(np.abs(residuals), axis=-1).min()), LEAST_SCALE)
+
+
+def squared_errors(residuals: Floats, is_robust: bool) -> Floats:
+    """Return the squares of residuals, a row for each model. A robust fit cuts the large ones.
+
+    All models share the scale of the best, so that none gains by calling more residuals outliers.
+    """
+    cutoff = _ERROR_CUTOFF * robust_sd(residuals) if is_robust else np.inf
+    return squared(np.clip(np.abs(residuals), LEAST_SCALE, cutoff))
