@@ -78,9 +78,9 @@ ax.plot(time, true_coefficient, "k--", label="truth")
 legend = ax.legend()
 
 # %%
-# The estimate follows the true coefficient function, which is dashed. The fit regresses the
-# response on a few trimmed principal components, by a method that ignores large residuals. It chose
-# their number by cross-validation, which predicts each response from the others.
+# The estimate follows the true coefficient function, which is dashed. The fit is a ridge regression
+# on the observations that fit it. It chose its penalty by cross-validation, which predicts each
+# response from the others.
 #
 # The *outlier map* shows what was ignored. Its vertical axis is the residual in standard
 # deviations, on a scale that is logarithmic far from 0. Points beyond the horizontal lines do not
@@ -96,9 +96,9 @@ ax = regression.plot("outlier_map")
 #
 # Predicting a class
 # ------------------
-# `~robfda.trimmed_classifier` gives a new observation the class whose k nearest members are closest
-# on average, and chooses k by cross-validation. We train it on 1500 handwritten digits, after
-# giving 15% of them a random label.
+# `~robfda.trimmed_classifier` gives a new observation the class of the training observations that
+# are like it. Cross-validation chooses how likeness is measured, and how far it reaches. We train
+# it on 1500 handwritten digits, after giving 15% of them a random label.
 digits = robfda.datasets.load_digits(None)
 order = rng.permutation(len(digits))
 training, test = digits[order[:1500]], digits[order[1500:3000]]
@@ -107,7 +107,7 @@ given[:225] = rng.integers(0, 10, 225)
 
 classifier = robfda.trimmed_classifier(training, given)
 accuracy = np.mean(classifier.predict(test) == test.target)
-print(f"It set {classifier.trimmed.sum()} training digits aside as wrongly labelled.")
+print(f"It suspects the labels of {len(classifier.suspects)} training digits.")
 print(f"It classifies {accuracy:.1%} of 1500 new digits correctly.")
 ax = classifier.plot("confusion")
 
