@@ -8,6 +8,7 @@ VIGNETTES = [
     "outlier_displays.py",
     "own_data.py",
     "groups_and_regression.py",
+    "effects.py",
     "monitoring.py",
     "irregular_curves.py",
     "eem.py",

@@ -17,7 +17,7 @@ Outliers
     detect_outliers, conformal_outliers, prediction_band, functional_boxplot, magnitude_shape,
     outliergram, muod, tvdmss
 Groups and prediction
-    compare_groups, trimmed_regression, trimmed_classifier
+    compare_groups, trimmed_lm, trimmed_regression, trimmed_classifier
 Simulation, data and pipelines
     The modules simulate, datasets and sklearn
 Scripts
@@ -44,6 +44,8 @@ from robfda.depths.radii import AlphaRadii, alpha_radii
 from robfda.depths.spatial import spatial_depth
 from robfda.estimators.components import PrincipalComponents
 from robfda.estimators.covariance import TrimmedCov, trimmed_cov
+from robfda.estimators.effects.contrasts import Contrasts
+from robfda.estimators.effects.effect import Effect
 from robfda.estimators.irregular.fit import irregular_pca
 from robfda.estimators.irregular.result import IrregularPCA
 from robfda.estimators.mean import TrimmedMean, trimmed_mean
@@ -55,6 +57,8 @@ from robfda.inference.bands.bootstrap import BootstrapBand, bootstrap_band
 from robfda.inference.bands.prediction import PredictionBand, prediction_band
 from robfda.inference.groups.compare import compare_groups
 from robfda.inference.groups.result import GroupComparison
+from robfda.inference.linear.fit import trimmed_lm
+from robfda.inference.linear.result import TrimmedLM
 from robfda.io.convert import as_sample
 from robfda.io.inner_products import from_basis, from_gram
 from robfda.io.long import from_long
@@ -89,8 +93,10 @@ __all__ = [
     "BootstrapBand",
     "Classification",
     "ConformalOutliers",
+    "Contrasts",
     "Depth",
     "Detection",
+    "Effect",
     "FunctionalBoxplot",
     "GammaMixture",
     "GroupComparison",
@@ -110,6 +116,7 @@ __all__ = [
     "Summary",
     "TrimmedClassifier",
     "TrimmedCov",
+    "TrimmedLM",
     "TrimmedMean",
     "TrimmedPCA",
     "TrimmedRegression",
@@ -148,6 +155,7 @@ __all__ = [
     "spherical_pca",
     "trimmed_classifier",
     "trimmed_cov",
+    "trimmed_lm",
     "trimmed_mean",
     "trimmed_pca",
     "trimmed_regression",

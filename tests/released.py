@@ -26,7 +26,11 @@ def results_of_other_functions():
     groups = np.arange(40) % 2
     classifier = robfda.trimmed_classifier(x, groups)
     is_seen = np.random.default_rng(0).random(x.shape) < 0.3
+    model = robfda.trimmed_lm(x, {"age": x.values[:, 0], "arm": list("abcd") * 10}, n_resamples=99)
     return [
+        model,
+        model.effect("age"),
+        model.contrasts("arm"),
         robfda.smooth(x),
         robfda.register(x),
         robfda.tvdmss(x),

@@ -89,12 +89,13 @@ def test_signatures_are_short_enough_to_read():
 # in some functions. A copy that is edited alone adds one, and fails the test.
 WORDINGS = {
     **dict.fromkeys(["ax", "color", "progress", "cache", "download"], 1),
-    **dict.fromkeys(["beta1", "by", "groups", "reference", "reweight", "subsample"], 2),
+    **dict.fromkeys(["beta1", "by", "reference", "reweight", "subsample"], 2),
     **dict.fromkeys(["label", "workers"], 3),
-    **dict.fromkeys(["beta", "metric", "n_components", "x"], 4),
+    **dict.fromkeys(["groups", "metric", "n_components", "x"], 4),
+    "beta": 5,
     "missing": 5,
     "alpha": 6,
-    "rng": 7,
+    "rng": 8,
     "grid": 8,
 }
 

@@ -33,6 +33,8 @@ def assert_same(first, second):
     if dataclasses.is_dataclass(first):
         for field in dataclasses.fields(first):
             assert_same(getattr(first, field.name), getattr(second, field.name))
+    elif isinstance(first, dict):
+        assert_same(list(first.items()), list(second.items()))
     elif isinstance(first, list | tuple):
         for pair in zip(first, second, strict=True):
             assert_same(*pair)

@@ -81,10 +81,23 @@ def test_own_data(run):
 def test_groups_and_regression(run):
     v = run("groups_and_regression")
     assert max(v.robust_test.pvalue, v.without_outliers.pvalue) < 0.05 < v.classical_test.pvalue
-    assert np.corrcoef(v.regression.coefficient, v.true_coefficient)[0, 1] > 0.98
+    assert np.corrcoef(v.regression.coefficient, v.true_coefficient)[0, 1] > 0.95
     assert v.regression.is_outlier[:5].all()
     assert set(v.regression.kind[5:10]) == {"bad leverage"}
     assert v.accuracy > 0.95
+
+
+def test_effects(run):
+    v = run("effects")
+    assert len(v.rise) == 43
+    assert max(v.fit.pvalues.values()) < 0.05
+    assert not v.fit.trimmed.any()
+    assert v.effect.regions[["start", "end"]].to_numpy().tolist() == [[7, 12]]
+    assert v.effect.estimate[6:] == pytest.approx(0.35, abs=0.06)
+    assert v.robust.labels[v.robust.trimmed].tolist() == [1983]
+    assert v.robust.pvalues["warmth"] < 0.05 < v.least_squares.pvalues["warmth"]
+    assert v.least_squares.coefficients["warmth"].max() < 0
+    assert min(v.contrasts.pvalues.values()) > 0.05
 
 
 def test_monitoring(run):

@@ -33,7 +33,7 @@ ComponentPlot: TypeAlias = Literal[
 ]
 
 # By default, the outlier map takes the components that explain this share of the variance.
-_MAP_SHARE = 0.9
+MAP_SHARE = 0.9
 _DEFAULT_COUNTS = {"components": 3, "scree": 10}
 
 
@@ -123,7 +123,7 @@ class ComponentOptions:
         if self.components is not None:
             return _chosen_numbers(self.components, available)
         if self.n_components is None and kind == "outlier_map":
-            return np.arange(count_for_share(shares, _MAP_SHARE))
+            return np.arange(count_for_share(shares, MAP_SHARE))
         if self.n_components is None:
             return np.arange(min(_DEFAULT_COUNTS.get(kind, 2), available))
         if is_share(self.n_components):

@@ -30,7 +30,7 @@ from robfda.numerics.arrays import Bools, Floats, Ints, Seed
 from robfda.parallel.runner import Parallel, Workers
 from robfda.plots.displays.estimates import plot_centres
 from robfda.plots.displays.flagged import plot_flagged
-from robfda.plots.machinery.canvas import ColourLike, GroupsLike
+from robfda.plots.machinery.canvas import Canvas, ColourLike, GroupsLike
 from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.plots.machinery.functions import trace
 from robfda.plots.machinery.points import Marks, plot_against_position
@@ -39,6 +39,7 @@ from robfda.report.table import Table
 from robfda.report.text import share_text
 from robfda.samples.dataset import SampleLike
 from robfda.samples.grouping import canvas_for
+from robfda.samples.labels import Labels
 from robfda.samples.ranking import Ranking, ScoresLike
 from robfda.samples.results import (
     N_SHOWN,
@@ -52,6 +53,13 @@ from robfda.samples.results import (
 MeanPlot: TypeAlias = Literal["mean", "panels", "trimmed", "weights"]
 
 TRIMMING_LEGEND = ("kept", "trimmed")
+
+
+def plot_weights(labels: Labels, weights: Floats, canvas: Canvas) -> Drawn:
+    """Draw each observation's weight, and name the first few that have none."""
+    is_trimmed = weights == 0
+    marks = Marks(labels, np.flatnonzero(is_trimmed)[:N_SHOWN], is_trimmed, TRIMMING_LEGEND)
+    return plot_against_position(weights, "weight", marks, canvas)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -23,7 +23,8 @@ from robfda.samples.values import real_array
 class Visits:
     """Measurements in the order of subject and time. Subjects are numbered as in `labels`.
 
-    `grid` is that of a wide array, and None for other data.
+    `grid` is that of a wide array, and None for other data. `groups` has the number of each
+    subject's group, if there are groups.
     """
 
     labels: Labels
@@ -34,6 +35,7 @@ class Visits:
     value_name: str
     grid: Axis | None
     notes: tuple[str, ...]
+    groups: Ints | None = None
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,7 @@ def without_values(visits: Visits, is_left_out: Bools) -> Visits:
     return replace(
         visits,
         labels=visits.labels[present],
+        groups=None if visits.groups is None else visits.groups[present],
         subjects=subjects,
         times=visits.times[~is_left_out],
         values=visits.values[~is_left_out],

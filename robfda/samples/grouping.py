@@ -23,6 +23,8 @@ from robfda.samples.dataframes import as_column, as_pandas, is_table
 from robfda.samples.labels import Labels, as_labels
 from robfda.samples.matching import rows_for
 
+_LEAST_SUBJECTS = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Factor:
@@ -35,6 +37,14 @@ class Factor:
     def names(self) -> list[str]:
         """The levels as text."""
         return [label_text(level) for level in self.levels]
+
+    def position(self, level: object, name: str) -> int:
+        """Return the number of a level of the factor with this `name`."""
+        if label_text(level) not in self.names:
+            raise ValueError(
+                f"{name} has no level {label_text(level)}. Its levels are {listing(self.levels)}."
+            )
+        return self.names.index(label_text(level))
 
     def can_take(self, color: ColourLike) -> bool:
         """Tell whether the levels can have a colour each: they are few, and `color` is no one."""
@@ -74,6 +84,19 @@ def read_factor(option: str, given: Any, labels: Labels) -> Factor:
     except TypeError:  # The values cannot be compared with each other.
         codes, levels = pd.factorize(values)
     return Factor(np.asarray(levels), codes)
+
+
+def read_subjects(subjects: Any, labels: Labels) -> Ints | None:
+    """Return the number of each observation's subject, if there are subjects."""
+    if subjects is None:
+        return None
+    factor = read_factor("subjects", subjects, labels)
+    if len(factor.levels) < _LEAST_SUBJECTS:
+        raise ValueError(
+            f"Leaving out whole subjects needs at least {_LEAST_SUBJECTS}, but subjects has "
+            f"{len(factor.levels)} distinct values. Give the subject of each observation."
+        )
+    return factor.codes
 
 
 def canvas_for(

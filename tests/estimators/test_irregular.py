@@ -77,7 +77,7 @@ def test_no_round_lowers_the_likelihood_even_from_a_poor_start(df, seed):
     table = simulate(40, 0.2, seed, (1, 7))
     sums = sums_of(SplineBasis(1), *(table[name].to_numpy() for name in table))
     rng = np.random.default_rng(seed)
-    model = Model(sums.basis, rng.normal(0, 9, 5), rng.normal(0, 1, (5, 2)), 50.0, df)
+    model = Model(sums.basis, rng.normal(0, 9, (1, 5)), rng.normal(0, 1, (5, 2)), 50.0, df)
     history = []
     for _ in range(30):
         known = posterior(model, sums)

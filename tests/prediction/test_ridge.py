@@ -3,6 +3,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from numpy.testing import assert_allclose, assert_array_equal
@@ -137,3 +138,56 @@ def test_results_move_with_the_data():
     moved = robfda.trimmed_regression(1e-100 * (x + 1e3), 1e50 * (y - 1e4))
     assert_allclose(moved.residuals / 1e50, fit.residuals, atol=1e-5)
     assert_array_equal(moved.kind, fit.kind)
+
+
+def with_covariates(n=100):
+    x, y = draw(n)
+    table = pd.DataFrame(
+        {"age": np.linspace(20, 60, n), "site": np.where(np.arange(n) % 8, "a", "b")}
+    )
+    return (
+        x + np.outer(table["age"] - 40, BASIS[6]) / 100,
+        y + 0.5 * table["age"] + 99 * (table["site"] == "b"),
+        table,
+    )
+
+
+@pytest.mark.parametrize("options", [{}, {"n_components": 4}])
+def test_covariates_predict_beside_the_functions(options):
+    x, y, table = with_covariates()
+    y[1:6] += 20
+    table.loc[6, "age"] = 999
+    fit = pickle.loads(pickle.dumps(robfda.trimmed_regression(x, y, covariates=table, **options)))
+    assert fit.covariate_coefficients == pytest.approx({"age": 0.5, "site[b]": 99}, abs=0.2)
+    assert fit.is_outlier[1:7].all()
+    assert fit.trimmed[7:].mean() < 0.1
+    assert_allclose(fit.predict(x, table), fit.fitted)
+    with pytest.raises(ValueError, match="same covariates as the fit, which has age, site"):
+        fit.predict(x)
+
+
+def test_covariates_have_no_penalty():
+    x, y, design = (
+        curves(20, 30),
+        curves(20, 1, 1),
+        np.column_stack([np.ones(20), curves(20, 2, 2)]),
+    )
+    ridge = fit_ridge(plain_points(x), np.ones(20, dtype=bool), design)
+    penalties = np.diag([0] * 3 + [0.01 * 20 * ridge.axes.total_sd**2] * 30)
+    both = np.hstack([design, x - x.mean(axis=0)])
+    fits = [
+        np.linalg.solve(both[r].T @ both[r] + penalties, both[r].T @ y[r])
+        for r in (slice(20), slice(1, 20))
+    ]
+    assert_allclose(np.hstack(ridge.coefficients(y, 0.01)), fits[0].T, atol=1e-9)
+    assert_allclose(ridge.left_out(y, np.array([0.01]), None)[0, 0], y[0] - both[0] @ fits[1])
+
+
+def test_the_pvalue_tells_whether_the_functions_add_anything():
+    assert robfda.trimmed_regression(X, Y).pvalue == 0.001
+    age, pvalues = X[:40, 10], []
+    for seed in range(30):
+        y = 9 * age + np.random.default_rng(seed).standard_normal(40)
+        pvalues.append(robfda.trimmed_regression(X[:40], y, covariates=age).pvalue)
+    assert np.mean(np.less_equal(pvalues, 0.05)) <= 0.1
+    assert robfda.trimmed_regression(X[:40], y).pvalue < 0.01

@@ -15,10 +15,12 @@ _ONE_IN = 3
 def _visit_scores(scaled: ScaledModel, visits: Visits) -> Floats:
     """Return how far each value is from what the subject's others predict, in standard errors."""
     model, units = scaled.model, scaled.units
-    known = posterior(model, units.sums(visits, model.basis))
+    sums = units.sums(visits, model.basis)
+    known = posterior(model, sums)
     splines = model.basis.at(units.times(visits.times, "new"))
     factors = splines @ model.factors
-    fitted = splines @ model.mean + np.sum(factors * known.scores[visits.subjects], axis=1)
+    means = (splines @ model.mean.T)[np.arange(len(factors)), sums.groups[visits.subjects]]
+    fitted = means + np.sum(factors * known.scores[visits.subjects], axis=1)
     of_fit = np.einsum("ia,iab,ib->i", factors, known.scatters[visits.subjects], factors)
     variances = np.maximum(model.variance - of_fit, np.finfo(float).eps * model.variance)
     scores: Floats = np.abs(units.values(visits) - fitted) / np.sqrt(variances)

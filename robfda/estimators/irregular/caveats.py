@@ -11,6 +11,7 @@ from robfda.io.visits import Visits
 from robfda.numerics.arrays import Bools, Floats
 from robfda.report.text import listing, point_text
 from robfda.samples.grids import Axis, positions
+from robfda.samples.grouping import Factor
 
 # A caveat about a kind of subject needs at least this many of them, and this share of all.
 _LEAST_COUNT = 5
@@ -93,4 +94,17 @@ def breakdown_notes(visits: Visits, weights: Floats, is_taken_back: Bools) -> li
             f"has moved to include them: {listing(visits.labels[is_taken_back], 3)}. They may be a "
             "second group, too large for the model to resist. See plot('scores')."
         )
+    return notes
+
+
+def unseen_notes(visits: Visits, groups: Factor) -> list[str]:
+    """Name the groups that have no value in a wide stretch of the times."""
+    notes = []
+    ends = [visits.times.min(), visits.times.max()]
+    for number, name in enumerate(groups.names):
+        share, gap = widest_gap(
+            np.append(visits.times[groups.codes[visits.subjects] == number], ends)
+        )
+        if share > wide_share(visits.times):
+            notes.append(f"Group {name} has no value between {gap}. Do not trust its mean there.")
     return notes

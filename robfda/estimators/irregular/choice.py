@@ -64,20 +64,26 @@ class Search:
     t: Floats
     x: Floats
     df: float
+    groups: Ints | None
     _latest: list[Sums] = field(default_factory=list)
 
     def sums(self, basis: SplineBasis) -> Sums:
         """Return the sums of all subjects."""
         if not self._latest or self._latest[0].basis != basis:
-            self._latest[:] = [sums_of(basis, self.subjects, self.t, self.x)]
+            self._latest[:] = [sums_of(basis, self.subjects, self.t, self.x, self.groups)]
         return self._latest[0]
+
+    def coverage(self, basis: SplineBasis) -> float:
+        """Return how well the times cover the splines, in the group that covers them least."""
+        groups = np.zeros(len(self.t)) if self.groups is None else self.groups[self.subjects]
+        return min(basis.coverage(self.t[groups == group]) for group in np.unique(groups))
 
     def candidates(self, degree: int, rank: int) -> list[SplineBasis]:
         """Return the bases that the data support, the smallest first."""
         counts = np.bincount(self.subjects)
         bases = (SplineBasis(n_knots, degree) for n_knots in KNOT_COUNTS)
         possible = [basis for basis in bases if can_fit(counts, basis, rank)]
-        return [b for b in possible if b.n_knots == 0 or b.coverage(self.t) >= _LEAST_COVERAGE]
+        return [b for b in possible if b.n_knots == 0 or self.coverage(b) >= _LEAST_COVERAGE]
 
     def regular(self, model: Model) -> Bools:
         """Mark the subjects that a model does not flag. The normal model trusts them all."""
@@ -92,7 +98,8 @@ class Search:
         """Add components up to `rank` or, without one, for as long as BIC falls."""
         sums = self.sums(basis)
         # The values are centred at their median and scaled by their MAD, so this start is robust.
-        flat = Model(basis, np.zeros(basis.size), np.zeros((basis.size, 0)), 1.0, self.df)
+        means = np.zeros((sums.groups.max() + 1, basis.size))
+        flat = Model(basis, means, np.zeros((basis.size, 0)), 1.0, self.df)
         model = _quick_fit(flat, sums).model
         while model.rank < (rank or MOST_COMPONENTS):
             is_optional = rank is None and model.rank > 0

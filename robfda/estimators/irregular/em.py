@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from robfda.estimators.irregular.basis import SplineBasis
-from robfda.numerics.arrays import Bools, Floats, Ints
+from robfda.numerics.arrays import Bools, Floats, Ints, ratio
 from robfda.numerics.memory import require_floats
 
 # The values have a spread near 1. With less noise, the sums of squares would cancel to rounding.
@@ -21,9 +21,10 @@ LEAST_VARIANCE = 1e-10
 
 @dataclass(frozen=True, eq=False)
 class Sums:
-    """All that the model needs of each subject: its number of values, B'B, B'x and x'x."""
+    """All that the model needs of each subject: its group and number of values, B'B, B'x, x'x."""
 
     basis: SplineBasis
+    groups: Ints
     counts: Ints
     grams: Floats
     products: Floats
@@ -33,12 +34,13 @@ class Sums:
         return len(self.counts)
 
     def __getitem__(self, rows: Bools) -> "Sums":
-        return Sums(
-            self.basis, self.counts[rows], self.grams[rows], self.products[rows], self.squares[rows]
-        )
+        sums = (self.grams[rows], self.products[rows], self.squares[rows])
+        return Sums(self.basis, self.groups[rows], self.counts[rows], *sums)
 
 
-def sums_of(basis: SplineBasis, subjects: Ints, t: Floats, x: Floats) -> Sums:
+def sums_of(
+    basis: SplineBasis, subjects: Ints, t: Floats, x: Floats, groups: Ints | None = None
+) -> Sums:
     """Add up the measurements of each subject, numbered from 0."""
     n = int(subjects.max()) + 1
     p = basis.size
@@ -54,14 +56,20 @@ def sums_of(basis: SplineBasis, subjects: Ints, t: Floats, x: Floats) -> Sums:
         for b in range(values.shape[1]):
             np.add.at(grams, places * p + columns[:, b], values[:, a] * values[:, b])
     squares = np.bincount(subjects, x * x).astype(float)
+    groups = np.zeros(n, dtype=int) if groups is None else groups
     return Sums(
-        basis, np.bincount(subjects), grams.reshape(n, p, p), products.reshape(n, p), squares
+        basis,
+        groups,
+        np.bincount(subjects),
+        grams.reshape(n, p, p),
+        products.reshape(n, p),
+        squares,
     )
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """The coefficients theta of the `mean`, those H of the `factors` in columns, and sigma^2."""
+    """Each group's theta in a row of `mean`, the columns of H as `factors`, and sigma^2."""
 
     basis: SplineBasis
     mean: Floats
@@ -77,12 +85,13 @@ class Model:
     @property
     def n_parameters(self) -> int:
         """The number of free parameters. Rotating the factors changes nothing."""
-        return self.basis.size * (self.rank + 1) - self.rank * (self.rank - 1) // 2 + 1
+        return self.basis.size * (self.rank + len(self.mean)) - self.rank * (self.rank - 1) // 2 + 1
 
     def in_basis(self, basis: SplineBasis) -> "Model":
         """Return the nearest model with other knots."""
-        both = basis.nearest_to(self.basis, np.column_stack([self.mean, self.factors]))
-        return replace(self, basis=basis, mean=both[:, 0], factors=both[:, 1:])
+        both = basis.nearest_to(self.basis, np.hstack([self.mean.T, self.factors]))
+        means, factors = np.hsplit(both, [len(self.mean)])
+        return replace(self, basis=basis, mean=means.T, factors=factors)
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,9 +150,10 @@ def posterior(model: Model, sums: Sums) -> Posterior:
     """Do the E-step."""
     n, p = sums.products.shape
     q = model.rank
-    at_mean = (sums.grams.reshape(-1, p) @ model.mean).reshape(n, p)
-    residual_products = sums.products - at_mean
-    residual_squares = sums.squares - (sums.products + residual_products) @ model.mean
+    at_means = (sums.grams.reshape(-1, p) @ model.mean.T).reshape(n, p, -1)
+    residual_products = sums.products - at_means[np.arange(n), :, sums.groups]
+    explained_squares = (sums.products + residual_products) @ model.mean.T
+    residual_squares = sums.squares - explained_squares[np.arange(n), sums.groups]
     factor_pairs = np.kron(model.factors, model.factors) / model.variance
     information = (factor_pairs.T @ sums.grams.reshape(n, -1).T).reshape(q, q, n)
     scatters, log_determinants = _invert(information + np.eye(q)[..., None])
@@ -173,11 +183,12 @@ def _improved(model: Model, sums: Sums, known: Posterior) -> Model:
     likelihood, and takes tens of rounds where plain EM takes thousands.
     """
     n, p = sums.products.shape
-    size = model.rank + 1
-    regressors = np.vstack([np.ones(n), known.scores.T])
+    g = len(model.mean)
+    size = g + model.rank
+    regressors = np.vstack([sums.groups == np.arange(g)[:, None], known.scores.T])
     weighted = regressors * known.weights
     moments = weighted[:, None] * regressors
-    moments[1:, 1:] += known.scatters.transpose(1, 2, 0)
+    moments[g:, g:] += known.scatters.transpose(1, 2, 0)
     blocks = (moments.reshape(-1, n) @ sums.grams.reshape(n, -1)).reshape(size, size, p, p)
     matrix = blocks.transpose(0, 2, 1, 3).reshape(size * p, -1)
     right_side = (weighted @ known.residual_products).ravel()
@@ -187,15 +198,16 @@ def _improved(model: Model, sums: Sums, known: Posterior) -> Model:
 
     coefficients = solution.reshape(size, p).T
     total = moments.sum(axis=-1)
-    score_mean = total[1:, 0] / total[0, 0]
-    score_scatter = (total[1:, 1:] - total[0, 0] * np.outer(score_mean, score_mean)) / n
-    mean_weight = total[0, 0] / n
+    group_weights = np.diag(total)[:g]
+    score_means = ratio(total[g:, :g], group_weights)
+    score_scatter = (total[g:, g:] - score_means * group_weights @ score_means.T) / n
+    mean_weight = group_weights.sum() / n
     variances, axes = np.linalg.eigh(score_scatter / mean_weight)
     root = (axes * np.sqrt(np.maximum(variances, 0))) @ axes.T
     return replace(
         model,
-        mean=model.mean + coefficients[:, 0] + coefficients[:, 1:] @ score_mean,
-        factors=coefficients[:, 1:] @ root,
+        mean=model.mean + (coefficients[:, :g] + coefficients[:, g:] @ score_means).T,
+        factors=coefficients[:, g:] @ root,
         variance=max(float(unexplained / sums.counts.sum() / mean_weight), LEAST_VARIANCE),
     )
 

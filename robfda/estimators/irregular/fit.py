@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from robfda.arguments import check_count, check_positive
 from robfda.estimators.irregular.bad_visits import bad_visit_notes, find_bad_visits
@@ -12,11 +14,13 @@ from robfda.estimators.irregular.basis import SplineBasis
 from robfda.estimators.irregular.caveats import (
     breakdown_notes,
     fit_notes,
+    unseen_notes,
     widest_gap,
 )
 from robfda.estimators.irregular.choice import N_STAGES, Search, can_fit
 from robfda.estimators.irregular.distance_law import distance_law
 from robfda.estimators.irregular.em import fit_by_em, posterior
+from robfda.estimators.irregular.groups import check_group_sizes, read_groups
 from robfda.estimators.irregular.result import IrregularPCA
 from robfda.estimators.irregular.scaled_model import ScaledModel, Units, units_of
 from robfda.estimators.irregular.strays import without_strays
@@ -75,12 +79,17 @@ def _bases(search: Search, visits: Visits, n_knots: int | None, rank: int) -> li
             f"{n_times} times. That needs at least {2 * rank + 2} such subjects, and "
             f"{2 * (rank + 1) * smallest.size} values. {way_out}"
         )
-    if smallest.coverage(search.t) < _LEAST_COVERAGE:
+    if search.coverage(smallest) < _LEAST_COVERAGE:
         way_out = (
             "Lower n_knots, or leave it out."
             if smallest.n_knots
             else "Analyse the two sides apart."
         )
+        if visits.groups is not None and smallest.coverage(search.t) >= _LEAST_COVERAGE:
+            raise ValueError(
+                "One group has no values in a long stretch of the times, so its mean is unknown "
+                "there. Keep to the times that all groups cover, or lower n_knots."
+            )
         raise ValueError(
             f"The {n_times} distinct times cannot determine splines with "
             f"{plural(smallest.n_knots, 'knot')}: there is no value between "
@@ -117,6 +126,7 @@ def irregular_pca(
     id: ColumnNames | None = None,
     at: Hashable | None = None,
     value: Hashable | None = None,
+    groups: Hashable | ArrayLike | None = None,
     df: float = 1,
     n_components: int | None = None,
     n_knots: int | None = None,
@@ -148,6 +158,9 @@ def irregular_pca(
     id, at, value : column name, optional
         For a long table: the columns with the subject, the time and the measurement. The result
         has the subjects in the order of their sorted ids. Several columns may make up `id`.
+    groups : column name or array_like, optional
+        The group of each subject: a column of a long table, or a Series by subject. Each group
+        then has its own mean, and ``effect`` compares two.
     df : float
         The degrees of freedom :math:`\nu`. The default, 1, is the Cauchy law, which resists
         outliers well. ``np.inf`` is the normal model, which does not.
@@ -214,6 +227,10 @@ def irregular_pca(
     visits = read_visits(data, columns, grid)
     wanted = _wanted_times(visits, grid)
     visits, ends = without_strays(visits, wanted)
+    factor = None if groups is None else read_groups(groups, data, columns, visits)
+    if factor:
+        check_group_sizes(factor)
+        visits = replace(visits, groups=factor.codes)
     units = units_of(visits, ends)
     points = _output_grid(visits, units, wanted)
 
@@ -224,7 +241,7 @@ def irregular_pca(
         Progress(N_STAGES + 1, "Fitting", progress) as bar,
     ):
         times = units.times(visits.times, "data")
-        search = Search(visits.subjects, times, units.values(visits), df)
+        search = Search(visits.subjects, times, units.values(visits), df, visits.groups)
         bases = _bases(search, visits, n_knots, rank or 1)
         start = search.start(bases, rank, bar.advance)
         sums = search.sums(start.basis)
@@ -242,7 +259,8 @@ def irregular_pca(
     return IrregularPCA(
         **vars(subjects),
         grid=points,
-        mean=scaled.mean(points),
+        mean=np.bincount(sums.groups) @ scaled.means(points) / len(sums),
+        groups=factor.levels if factor else None,
         components=scaled.components(points),
         eigenvalues=squared(scaled.scales),
         explained_ratio=squared(ratio(scaled.scales, np.hypot.reduce(scaled.scales))),
@@ -260,6 +278,7 @@ def irregular_pca(
         notes=(
             *band_notes,
             *fit_notes(fit, visits, rank, n_knots, bases[-1].n_knots),
+            *(unseen_notes(visits, factor) if factor else ()),
             *bad_visit_notes(visits, is_bad),
             *breakdown_notes(visits, subjects.weights, is_taken_back),
         ),

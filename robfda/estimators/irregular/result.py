@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal, Self, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import ndtri, stdtrit
 
 from robfda.arguments import check_choice
+from robfda.estimators.effects.effect import Effect, difference_name, simultaneous_effects
+from robfda.estimators.effects.signs import Signs
 from robfda.estimators.irregular.bad_visits import bad_visit_notes, find_bad_visits
 from robfda.estimators.irregular.choice import normal_version
 from robfda.estimators.irregular.em import posterior
+from robfda.estimators.irregular.groups import changes_of_means, largest_t, read_groups
 from robfda.estimators.irregular.scaled_model import ScaledModel, scaled_model_from_state
 from robfda.estimators.irregular.subjects import judge_subjects
 from robfda.io.axes import GridLike
@@ -28,10 +33,11 @@ from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.plots.machinery.points import plot_against_position
 from robfda.report.summary import Fact, Summary
 from robfda.report.table import Table
+from robfda.report.text import listing
 from robfda.samples.dataframes import is_table
-from robfda.samples.flags import Flags
+from robfda.samples.flags import Flags, check_level
 from robfda.samples.grids import Axis
-from robfda.samples.grouping import canvas_for
+from robfda.samples.grouping import Factor, canvas_for, canvas_of_factor
 from robfda.samples.results import Columns, Functions
 from robfda.samples.sample import Sample
 from robfda.samples.selection import rows_by_label
@@ -47,6 +53,7 @@ IrregularPlot: TypeAlias = Literal[
 _COMPONENTS_DRAWN = 3
 _SUBJECTS_DRAWN = 6
 _MOST_SUBJECTS = 36
+_N_RESAMPLES = 999
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -58,7 +65,11 @@ class IrregularPCA(Flags):
     grid : ndarray
         The times at which the functions are given.
     mean : ndarray
-        The centre of the curves.
+        The centre of the curves. With groups, the average of their means by their sizes.
+    groups : ndarray or None
+        The names of the groups, if there are any.
+    means : ndarray
+        The mean of each group, along the first axis.
     components : ndarray
         The k components along the first axis, orthonormal over the range of the times.
     eigenvalues, explained_ratio : ndarray of shape (k,)
@@ -69,9 +80,11 @@ class IrregularPCA(Flags):
     scores : ndarray of shape (n, k)
         Each subject's expected scores, given its measurements.
     sample : Sample
-        The fitted curves: the mean plus the scores times the components.
+        The fitted curves: each group's mean plus the scores times the components.
     lower, upper : ndarray
-        A pointwise band around each fitted curve. It takes the model as known.
+        A pointwise band for each subject's true curve. It takes the model as known.
+    visit_lower, visit_upper : ndarray
+        The wider band for the value at a new visit, which has an error of its own.
     weights : ndarray of shape (n,)
         Each subject's weight, without its bad visits: small for outliers, and about 1 on average.
     distances, pvalues : ndarray of shape (n,)
@@ -141,6 +154,7 @@ class IrregularPCA(Flags):
     n_iter: int
     notes: tuple[str, ...]
     _model: ScaledModel
+    groups: NDArray[Any] | None = None
     visit_cutoff: float = np.inf
     _all_visits: Visits
     _is_bad: Bools
@@ -186,9 +200,12 @@ class IrregularPCA(Flags):
 
     @cached_property
     def _half_widths(self) -> Floats:
-        """Given its values, a subject's scores follow a t law with `df` plus so many degrees."""
+        """Those of the bands for the curves, and for new visits.
+
+        Given its values, a subject's scores follow a t distribution with `df` plus so many degrees.
+        """
         scaled = self._model
-        require_floats(3 * self.sample.values.size, "The bands")
+        require_floats(6 * self.sample.values.size, "The bands")
         known = posterior(scaled.model, scaled.units.sums(self._visits, scaled.model.basis))
         upper_tail = (1 + self.band_level) / 2
         if np.isinf(self.df):
@@ -196,20 +213,90 @@ class IrregularPCA(Flags):
         else:
             quantiles = stdtrit(self.df + self.n_visits, upper_tail)
         factors = quantiles / np.sqrt(known.weights)
-        half_widths: Floats = factors[:, None] * scaled.curve_scales(known.scatters, self.grid)
+        scales = scaled.curve_scales(known.scatters, self.grid)
+        half_widths: Floats = factors[:, None] * np.array([scales, np.hypot(scales, self.sigma)])
         return half_widths
 
     @property
     def lower(self) -> Floats:
-        """The lower edge of each subject's pointwise band."""
-        return self.sample.values - self._half_widths
+        """The lower edge of the band for each subject's curve."""
+        return np.asarray(self.sample.values - self._half_widths[0])
 
     @property
     def upper(self) -> Floats:
-        """The upper edge of each subject's pointwise band."""
-        return self.sample.values + self._half_widths
+        """The upper edge of the band for each subject's curve."""
+        return np.asarray(self.sample.values + self._half_widths[0])
 
-    def predict(self, new: TableLike | Sample, *, grid: GridLike | None = None) -> IrregularPCA:
+    @property
+    def visit_lower(self) -> Floats:
+        """The lower edge of the band for a new visit of each subject."""
+        return np.asarray(self.sample.values - self._half_widths[1])
+
+    @property
+    def visit_upper(self) -> Floats:
+        """The upper edge of the band for a new visit of each subject."""
+        return np.asarray(self.sample.values + self._half_widths[1])
+
+    @property
+    def means(self) -> Floats:
+        """The mean of each group, along the first axis."""
+        return self._model.means(self.grid)
+
+    @property
+    def _factor(self) -> Factor | None:
+        codes = self._all_visits.groups
+        return None if self.groups is None or codes is None else Factor(self.groups, codes)
+
+    def effect(self, first: object, second: object, *, level: float = 0.05) -> Effect:
+        """Estimate the difference between the means of two groups, with a simultaneous band.
+
+        Its standard error comes from leaving out one subject at a time, and the band from flipping
+        the signs of their contributions.
+
+        Parameters
+        ----------
+        first, second : level
+            The effect is the mean of the first group less that of the second.
+        level : float
+            The error rate of the band.
+
+        Returns
+        -------
+        Effect
+            The ``estimate``, its band, its ``pvalue`` and the ``regions`` in which it is not 0.
+        """
+        level, factor, scaled = check_level(level), self._factor, self._model
+        if factor is None or not self._are_fitted_subjects:
+            raise ValueError("An effect needs the result of irregular_pca itself, with groups=.")
+        one, other = factor.position(first, "groups"), factor.position(second, "groups")
+        if one == other:
+            raise ValueError(f"A difference needs two of the groups {listing(factor.levels)}.")
+        sides = 1 * (factor.codes == one) - (factor.codes == other)
+        changes = changes_of_means(
+            scaled.model, scaled.units.sums(self._all_visits, scaled.model.basis)
+        )
+        changes = (changes * sides[:, None])[sides != 0] @ scaled.basis_at(self.grid).T
+        errors = scaled.units.spread * np.linalg.norm(changes, axis=0)
+        estimate = (
+            difference_name("group", first, second),
+            self.means[one] - self.means[other],
+            errors,
+        )
+        signs = Signs(len(changes), _N_RESAMPLES, seed=0)
+        notes = [*self.notes, *signs.caveats(level)]
+        return next(
+            simultaneous_effects(
+                [estimate], largest_t(changes, signs), signs, self.sample, level, notes
+            )
+        )
+
+    def predict(
+        self,
+        new: TableLike | Sample,
+        *,
+        groups: Hashable | ArrayLike | None = None,
+        grid: GridLike | None = None,
+    ) -> IrregularPCA:
         """Fit the curves of new subjects by this model, and flag those that do not follow it.
 
         Parameters
@@ -217,6 +304,8 @@ class IrregularPCA(Flags):
         new : DataFrame, FDataIrregular, Sample or array_like
             A long table with the same columns as the fitted one, or curves with gaps. The times
             must lie in the fitted range.
+        groups : column name or array_like, optional
+            The group of each new subject, if the fit has groups.
         grid : array_like, optional
             The times of the columns of a plain array; by default `grid`.
 
@@ -233,6 +322,12 @@ class IrregularPCA(Flags):
                 has_all_columns = columns is not None and len(columns) == new.shape[1]
                 grid = columns if has_all_columns else self.grid
         visits = read_visits(new, self._long_columns if is_long else None, grid)
+        if (groups is None) != (self.groups is None):
+            raise ValueError("New subjects need groups= if, and only if, the fit has groups.")
+        if self._factor:
+            given = read_groups(groups, new, self._long_columns if is_long else None, visits)
+            places = np.array([self._factor.position(name, "groups") for name in given.levels])
+            visits = replace(visits, groups=places[given.codes])
         is_bad = find_bad_visits(self._model, visits, self.visit_cutoff)
         found = judge_subjects(self._model, without_values(visits, is_bad), self.grid, self.level)
         of_fitted = bad_visit_notes(self._all_visits, self._is_bad)
@@ -248,13 +343,21 @@ class IrregularPCA(Flags):
             _are_fitted_subjects=False,
         )
 
-    def transform(self, new: TableLike | Sample, *, grid: GridLike | None = None) -> Floats:
+    def transform(
+        self,
+        new: TableLike | Sample,
+        *,
+        groups: Hashable | ArrayLike | None = None,
+        grid: GridLike | None = None,
+    ) -> Floats:
         """Return the scores of new subjects.
 
         Parameters
         ----------
         new : DataFrame, FDataIrregular, Sample or array_like
             As in `predict`. The subjects of a long table come in the order of their sorted ids.
+        groups : column name or array_like, optional
+            The group of each new subject, if the fit has groups.
         grid : array_like, optional
             The times of the columns of a plain array; by default `grid`.
 
@@ -263,7 +366,7 @@ class IrregularPCA(Flags):
         ndarray of shape (m, k)
             For the new subjects, under the fitted model.
         """
-        return self.predict(new, grid=grid).scores
+        return self.predict(new, groups=groups, grid=grid).scores
 
     @property
     def outlyingness(self) -> Floats:
@@ -282,7 +385,9 @@ class IrregularPCA(Flags):
         }
 
     def _functions(self) -> Functions:
-        return {"mean": self.mean} | {f"PC{k}": f for k, f in enumerate(self.components, start=1)}
+        means = zip(self._factor.names, self.means, strict=True) if self._factor else ()
+        components = {f"PC{k}": f for k, f in enumerate(self.components, start=1)}
+        return {"mean": self.mean} | {f"mean_{name}": f for name, f in means} | components
 
     def summary(self) -> Summary:
         """Return the model, its convergence, its components and the subjects that it flags."""
@@ -299,7 +404,10 @@ class IrregularPCA(Flags):
             ("Log-likelihood", f"{self.loglikelihood:.2f}"),
             ("BIC", f"{self.bic:.2f}"),
             ("Level", f"{self.level:g}, for each subject"),
+            ("Bands", "lower, upper for the curve; visit_lower, visit_upper for a visit"),
         ]
+        if self.groups is not None:
+            facts.insert(1, ("Groups", listing(self.groups)))
         summary = self._summarise("Components of irregular curves", facts, self.notes)
         pairs = zip(self.eigenvalues, self.explained_ratio, strict=True)
         rows = [
@@ -350,12 +458,15 @@ class IrregularPCA(Flags):
         check_choice("kind", kind, get_args(IrregularPlot))
         if subjects is not None and kind != "subjects":
             raise ValueError(f"subjects= belongs to kind='subjects', not to kind={kind!r}.")
-        canvas = canvas_for(self.labels, ax, color, label, groups)
+        if groups is None and self._factor and self._factor.can_take(color):
+            canvas = canvas_of_factor(self._factor, ax, color, label)
+        else:
+            canvas = canvas_for(self.labels, ax, color, label, groups)
         if kind == "trajectories":
             return self._plot_trajectories(canvas)
         if kind == "subjects":
             fits = [self._subject_fit(row) for row in self._rows_to_draw(subjects)]
-            return plot_subjects(self.sample, self.mean, fits, self.band_level, canvas)
+            return plot_subjects(self.sample, fits, self.band_level, canvas)
         if kind == "weights":
             return plot_against_position(self.weights, "weight", self._marks(), canvas)
         numbers = np.arange(min(self.n_components, _COMPONENTS_DRAWN))
@@ -375,12 +486,14 @@ class IrregularPCA(Flags):
         scaled = self._model
         visits = self._visits
         means = {"normal mean": self.mean}
-        if np.isfinite(self.df):
+        if self._factor:
+            means = dict(zip(self._factor.names, self.means, strict=True))
+        elif np.isfinite(self.df):
             means = {"robust mean": self.mean}
             if self._are_fitted_subjects:
                 sums = scaled.units.sums(visits, scaled.model.basis)
                 normal = replace(scaled, model=normal_version(scaled.model, sums))
-                means["normal mean"] = normal.mean(self.grid)
+                means["normal mean"] = normal.means(self.grid)[0]
         return plot_trajectories(
             self.sample.layout,
             visits.times,
@@ -413,5 +526,6 @@ class IrregularPCA(Flags):
             times=self._all_visits.times[is_own],
             values=self._all_visits.values[is_own],
             is_bad=self._is_bad[is_own],
-            half_width=self._half_widths[row],
+            mean=self.means[self._factor.codes[row] if self._factor else 0],
+            half_widths=self._half_widths[:, row],
         )

@@ -62,7 +62,8 @@ class Units:
 
     def sums(self, visits: Visits, basis: SplineBasis) -> Sums:
         """Return what the model needs of each subject."""
-        return sums_of(basis, visits.subjects, self.times(visits.times, "new"), self.values(visits))
+        times = self.times(visits.times, "new")
+        return sums_of(basis, visits.subjects, times, self.values(visits), visits.groups)
 
 
 def units_of(visits: Visits, ends: Axis) -> Units:
@@ -101,17 +102,18 @@ class ScaledModel:
         """The roots of the scatter's eigenvalues."""
         return self._axes[1] * self.units.spread * np.sqrt(self.units.duration)
 
-    def _basis_at(self, grid: Axis) -> Floats:
+    def basis_at(self, grid: Axis) -> Floats:
+        """Return the splines at some times, a column each."""
         values: Floats = self.model.basis.at(self.units.times(grid, "grid")).toarray()
         return values
 
-    def mean(self, grid: Axis) -> Floats:
-        """Return the mean at some times."""
-        return self.units.centre + self.units.spread * (self._basis_at(grid) @ self.model.mean)
+    def means(self, grid: Axis) -> Floats:
+        """Return the mean of each group at some times, a row each."""
+        return self.units.centre + self.units.spread * (self.model.mean @ self.basis_at(grid).T)
 
     def components(self, grid: Axis) -> Floats:
         """Return the components at some times, a row each."""
-        return (self._basis_at(grid) @ self._axes[0]).T / np.sqrt(self.units.duration)
+        return (self.basis_at(grid) @ self._axes[0]).T / np.sqrt(self.units.duration)
 
     def scores(self, latent: Floats) -> Floats:
         """Return the scores on the components, from the model's own scores z."""
@@ -119,7 +121,7 @@ class ScaledModel:
 
     def curve_scales(self, scatters: Floats, grid: Axis) -> Floats:
         """Return the scale of each curve's error at some times, from the scatters of its z."""
-        factors = self._basis_at(grid) @ self.model.factors
+        factors = self.basis_at(grid) @ self.model.factors
         pairs = (factors[:, :, None] * factors[:, None]).reshape(len(grid), -1)
         variances = scatters.reshape(len(scatters), -1) @ pairs.T
         return self.units.spread * np.sqrt(np.maximum(variances, 0))
@@ -133,5 +135,9 @@ class ScaledModel:
 
 def scaled_model_from_state(state: State) -> ScaledModel:
     """Undo `ScaledModel.to_state`."""
-    model = Model(**state["model"] | {"basis": SplineBasis(*state["model"]["basis"])})
+    fields = state["model"]
+    # 0.2.0 had no groups, and stored the one mean as a vector.
+    model = Model(
+        **fields | {"basis": SplineBasis(*fields["basis"]), "mean": np.atleast_2d(fields["mean"])}
+    )
     return ScaledModel(model, Units(**state["units"]), DistanceLaw(**state["distance_law"]))

@@ -37,7 +37,7 @@ def judge_subjects(scaled: ScaledModel, visits: Visits, grid: Axis, level: float
     known = posterior(scaled.model, sums)
     scores = scaled.scores(known.scores)
     curves = as_sample(
-        scaled.mean(grid) + scores @ scaled.components(grid),
+        scaled.means(grid)[sums.groups] + scores @ scaled.components(grid),
         grid,
         labels=visits.labels,
         axis_names=visits.time_name,

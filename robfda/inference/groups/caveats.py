@@ -59,7 +59,7 @@ def design_caveats(design: Design, level: float) -> list[str]:
         notes.append(
             "Some blocks hold a group more than once. That is right for strata of independent "
             "observations. If they are repeated trials of one subject, the p-value is far too "
-            "small: average each subject's trials in each group first."
+            "small: pass them as subjects= instead."
         )
     least = design.least_pvalue()
     if least > level * (1 + 1e-9):

@@ -9,11 +9,11 @@ from typing import get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robfda.arguments import check_choice, check_count
+from robfda.arguments import check_choice
 from robfda.distances.metrics import Metric
 from robfda.distances.radii import check_alpha, check_metric, metric_notes
 from robfda.distances.replicates import replicate_caveats
-from robfda.estimators.trimming import check_shares
+from robfda.inference.groups.as_linear_model import GROUP, group_terms
 from robfda.inference.groups.caveats import (
     design_caveats,
     group_breakdown_caveats,
@@ -29,9 +29,12 @@ from robfda.inference.groups.statistics import (
     Test,
 )
 from robfda.inference.groups.weights import GroupTrimming
+from robfda.inference.linear.fit import check_adaptive_shares, check_resamples, model_caveats
+from robfda.inference.linear.model import Model
+from robfda.inference.linear.weights import residual_weights
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
-from robfda.numerics.arrays import Seed
+from robfda.numerics.arrays import Ints, Seed
 from robfda.numerics.memory import require_floats
 from robfda.numerics.scales import without_rounding
 from robfda.parallel.runner import Parallel, Workers
@@ -39,7 +42,7 @@ from robfda.report.text import listing
 from robfda.samples.dataset import SampleLike
 from robfda.samples.domain import GridDomain
 from robfda.samples.flags import alpha_caveats, check_level
-from robfda.samples.grouping import Factor, read_factor
+from robfda.samples.grouping import Factor, read_factor, read_subjects
 from robfda.samples.sample import Sample
 
 # Centring makes a test of spread inexact, so it is done only if the groups clearly need it.
@@ -64,7 +67,7 @@ def _design(factor: Factor, blocks: ArrayLike | None, sample: Sample) -> Design:
     if not design.is_used.any():
         raise ValueError(
             "No block holds two groups, so no labels can be exchanged. blocks is for subjects "
-            "measured in several groups. If each is in one group, average its observations first."
+            "measured in several groups. If each is in one group, pass them as subjects=."
         )
     is_apart = np.bincount(design.groups[design.is_used], minlength=design.n_groups) == 0
     if is_apart.any():
@@ -75,19 +78,45 @@ def _design(factor: Factor, blocks: ArrayLike | None, sample: Sample) -> Design:
     return design
 
 
-def _method(trimming: GroupTrimming, statistic: str) -> str:
-    shares = trimming.shares
-    if trimming.distances is None:
-        rule = "no trimming"
-    elif shares is None:
-        rule = "adaptive trimming"
-    elif shares.beta1 is None:
-        rule = f"hard trimming, beta = {shares.beta:g}"
-    else:
-        rule = f"soft trimming, beta = {shares.beta:g}, beta1 = {shares.beta1:g}"
-    if trimming.distances is not None:
-        rule += f", alpha = {trimming.alpha:g}"
-    return f"{rule}; {'largest' if statistic == 'max' else 'overall'} F"
+def _by_subjects(
+    sample: Sample,
+    factor: Factor,
+    subjects: Ints,
+    rule: GroupTrimming,
+    level: float,
+    count: int,
+    seed: int,
+    parallel: Parallel,
+) -> GroupComparison:
+    """Compare the groups by a linear model, with whole subjects as its units."""
+    terms = group_terms(factor, None)
+    weights = residual_weights(sample, terms, rule.shares, rule.alpha, rule.metric, parallel)
+    model = Model(sample, terms, weights, subjects, level, count, seed)
+    hypothesis = terms.hypothesis((GROUP,))
+    pvalues = model.pvalues(hypothesis)
+    notes = model_caveats(model, rule.is_fixed_share) + alpha_caveats(rule.alpha, level)
+    return GroupComparison(
+        sample=sample,
+        pvalue=float(pvalues.min()),
+        pointwise_pvalues=sample.domain.unflatten(pvalues),
+        statistic=float(model.t_values(hypothesis).max()),
+        groups=factor.levels,
+        membership=factor.codes.astype(np.intp),
+        means=sample.domain.unflatten(terms.level_rows(GROUP) @ model.fit.coefficients),
+        spreads=None,
+        weights=weights,
+        test="location",
+        method=f"{rule.describe()}; largest t",
+        level=level,
+        n_permutations=count,
+        n_blocks=1,
+        notes=(*notes, *metric_notes(rule.metric, sample)),
+        is_least=math.isclose(pvalues.min(), max(model.signs.least_pvalue, 1 / (count + 1))),
+        n_subjects=int(subjects.max()) + 1,
+        _units=subjects,
+        _seed=seed,
+        _is_fixed_share=rule.is_fixed_share,
+    )
 
 
 def compare_groups(
@@ -96,6 +125,7 @@ def compare_groups(
     beta: float | None = None,
     *,
     test: Test = "location",
+    subjects: ArrayLike | None = None,
     blocks: ArrayLike | None = None,
     beta1: float | None = None,
     alpha: float = 0.5,
@@ -134,10 +164,13 @@ def compare_groups(
         Compare the observations, or their absolute deviations from their group's trimmed mean, as
         Levene's test does. If the groups differ in location, the second centres them first, and
         its level is then approximate.
+    subjects : array_like of shape (n,), optional
+        The subject of each observation, if some have several, in one group or in many. The test is
+        then the bootstrap of `trimmed_lm`, with whole subjects as the units.
     blocks : array_like of shape (n,), optional
         The subject or stratum of each observation, for paired and blocked designs. Labels are
         permuted within blocks. Each block's median is subtracted first, except for the spread of
-        pairs. Average repeated trials of a subject first: they are not independent.
+        pairs. For repeated trials of a subject, pass `subjects` instead.
     beta1 : float, optional
         The share with a weight below 1. It makes the trimming soft, as in `trimmed_mean`.
     alpha : float
@@ -167,7 +200,8 @@ def compare_groups(
     Returns
     -------
     GroupComparison
-        The global ``pvalue``, the ``pointwise_pvalues`` and the groups' ``means``.
+        The global ``pvalue``, the ``pointwise_pvalues`` and the groups' ``means``. Its method
+        ``effect`` gives a difference with its band.
 
     Examples
     --------
@@ -181,12 +215,9 @@ def compare_groups(
     """
     check_choice("test", test, get_args(Test))
     level = check_level(level)
-    least_count = math.ceil(round(1 / level, 6)) - 1
-    count = check_count("n_permutations", n_permutations, least=least_count)
+    count = check_resamples("n_permutations", n_permutations, level)
     alpha = check_alpha(alpha)
-    if isinstance(beta, str):
-        raise ValueError("beta must be a share in [0, 0.5], or None for adaptive trimming.")
-    shares = None if beta is None and beta1 is None else check_shares(beta, beta1)
+    shares = check_adaptive_shares(beta, beta1)
     check_metric(metric, "compare_groups")
     parallel = Parallel(workers, progress)
     sample = as_sample(x, grid)
@@ -195,11 +226,19 @@ def compare_groups(
     if check_choice("statistic", statistic, get_args(Statistic)) == "max":
         sample.require_grid("statistic='max'")
     factor = read_factor("groups", groups, sample.labels)
-    design = _design(factor, blocks, sample)
     require_floats(8 * sample.values.size, "Comparing the groups")
-
     rule = GroupTrimming(alpha, metric, shares)
     seed = int(np.random.default_rng(rng).integers(2**63))
+    design = _design(factor, blocks, sample)
+    subject_numbers = read_subjects(subjects, sample.labels)
+    if subject_numbers is not None:
+        if (test, statistic) != ("location", "max") or blocks is not None:
+            raise ValueError(
+                "subjects= tests the location of functions on a grid, by the largest t and without "
+                "blocks=. For strata, use trimmed_lm. Or average each subject's trials first."
+            )
+        return _by_subjects(sample, factor, subject_numbers, rule, level, count, seed, parallel)
+
     exact = replace(
         sample, values=sample.domain.unflatten(without_rounding(sample.points.values()))
     )
@@ -224,7 +263,11 @@ def compare_groups(
     if test == "location":
         notes += spread_caveats(aligned, factor, weights)
     if blocks is None:
-        notes += replicate_caveats(sample, "The p-value is too small", factor.codes)
+        notes += replicate_caveats(
+            sample, "The p-value is too small", factor.codes, way_out="Pass subjects=."
+        )
+    # Blocks that hold each group at most once are subjects. Larger ones are strata.
+    are_subjects = design.counts().max() == 1
     least = design.least_pvalue() if found.is_exact else 1 / (count + 1)
     return GroupComparison(
         sample=sample,
@@ -237,11 +280,15 @@ def compare_groups(
         spreads=mean_deviations(spread_out, weights) if test == "spread" else None,
         weights=weights.sum(axis=0),
         test=test,
-        method=_method(trimming, statistic),
+        method=f"{rule.describe()}; {'largest' if statistic == 'max' else 'overall'} F",
         level=level,
         n_permutations=found.n_permutations,
         n_blocks=int(design.blocks.max()) + 1,
         notes=tuple(notes),
         is_exact=found.is_exact,
         is_least=math.isclose(found.pvalue, least),
+        _units=design.blocks if are_subjects else None,
+        _strata=None if are_subjects else design.blocks,
+        _seed=seed,
+        _is_fixed_share=rule.is_fixed_share,
     )

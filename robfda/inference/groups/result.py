@@ -3,24 +3,30 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from robfda.arguments import check_choice
-from robfda.estimators.mean import TRIMMING_LEGEND
-from robfda.numerics.arrays import Bools, Floats, largest, true_runs
+from robfda.estimators.effects.contrasts import Contrasts
+from robfda.estimators.effects.effect import Effect
+from robfda.estimators.effects.regions import find_regions, regions_text
+from robfda.estimators.mean import plot_weights
+from robfda.inference.groups.as_linear_model import GROUP, group_terms
+from robfda.inference.linear.fit import model_caveats
+from robfda.inference.linear.model import Model
+from robfda.numerics.arrays import Bools, Floats, Ints
 from robfda.plots.displays.group_differences import plot_group_means, plot_pointwise_pvalues
 from robfda.plots.machinery.canvas import ColourLike
 from robfda.plots.machinery.figures import AxesLike, Drawn
-from robfda.plots.machinery.points import Marks, plot_against_position
 from robfda.report.summary import Fact, Summary
 from robfda.report.table import Table
-from robfda.report.text import label_text, listing, point_text, share_text
+from robfda.report.text import label_text, listing, share_text
 from robfda.samples.domain import GridDomain
 from robfda.samples.grouping import Factor, canvas_of_factor
-from robfda.samples.results import N_SHOWN, Columns, Functions, SampleResult, Trims
+from robfda.samples.results import Columns, Functions, SampleResult, Trims
 
 ComparisonPlot: TypeAlias = Literal["means", "pvalues", "weights"]
 
@@ -58,6 +64,8 @@ class GroupComparison(SampleResult, Trims):
     n_permutations, n_blocks : int
         The number of permutations besides the observed one, and that of the blocks within which
         they were drawn.
+    n_subjects : int or None
+        The number of subjects, if they were given. Resamples then stand for the permutations.
     is_exact : bool
         Whether those were all the permutations that there are.
     is_least : bool
@@ -97,6 +105,48 @@ class GroupComparison(SampleResult, Trims):
     notes: tuple[str, ...]
     is_exact: bool = False
     is_least: bool = False
+    n_subjects: int | None = None
+    # The independent units and the strata of the effects, and how their bootstrap is drawn.
+    _units: Ints | None = None
+    _strata: Ints | None = None
+    _seed: int = 0
+    _is_fixed_share: bool = False
+
+    @cached_property
+    def _model(self) -> Model:
+        if self.test == "spread":
+            raise ValueError("An effect is a difference in location. Leave out test='spread'.")
+        if self.n_blocks > 1 and self._units is None and self._strata is None:
+            raise ValueError("0.2.0 did not store the blocks. Run compare_groups again.")
+        terms = group_terms(Factor(self.groups, self.membership), self._strata)
+        count = max(self.n_permutations, 999) if self.is_exact else self.n_permutations
+        return Model(self.sample, terms, self.weights, self._units, self.level, count, self._seed)
+
+    def _effect_notes(self) -> tuple[str, ...]:
+        notes = [*self.notes, *model_caveats(self._model, self._is_fixed_share)]
+        return tuple(dict.fromkeys(notes))
+
+    def effect(self, first: object = None, second: object = None) -> Effect:
+        """Estimate the difference between two groups, with a simultaneous band.
+
+        The band and its p-value come from the bootstrap of `trimmed_lm`, at these weights.
+
+        Parameters
+        ----------
+        first, second : level, optional
+            The effect is the mean of the first group less that of the second. With only two groups,
+            the default is the later less the earlier.
+
+        Returns
+        -------
+        Effect
+            The ``estimate``, its band, its ``pvalue`` and the ``regions`` in which it is not 0.
+        """
+        return self._model.effect(GROUP, first, second, None, self._effect_notes())
+
+    def contrasts(self) -> Contrasts:
+        """Return the `Effect` of each pair of groups, adjusted for their number."""
+        return self._model.contrasts(GROUP, None, self._effect_notes())
 
     @property
     def trimmed(self) -> Bools:
@@ -131,12 +181,8 @@ class GroupComparison(SampleResult, Trims):
             return "no single point"
         if differs.ndim > 1:
             return f"{share_text(int(differs.sum()), int(self.sample.mask.sum()))} of the cells"
-        t = self.sample.layout.axes[0]
-        stretches = [
-            point_text(t[a]) if b == a + 1 else f"{point_text(t[a])} to {point_text(t[b - 1])}"
-            for a, b in true_runs(differs)
-        ]
-        return f"{self.sample.layout.axis_names[0]} {listing(stretches, 4)}"
+        layout = self.sample.layout
+        return regions_text(layout, list(find_regions(layout, pvalues, 1.0 * differs)))
 
     def summary(self) -> Summary:
         """Return the p-value, where the groups differ, and how much of each was trimmed."""
@@ -150,7 +196,9 @@ class GroupComparison(SampleResult, Trims):
         within = f", within {self.n_blocks} blocks" if self.n_blocks > 1 else ""
         count = f"all {self.n_permutations + 1}" if self.is_exact else self.n_permutations
         facts += [
-            ("Permutations", f"{count}{within}"),
+            ("Permutations", f"{count}{within}")
+            if self.n_subjects is None
+            else ("Resamples", f"{count}, of {self.n_subjects} whole subjects"),
             ("Method", self.method),
             ("Statistic", self.statistic),
         ]
@@ -204,9 +252,7 @@ class GroupComparison(SampleResult, Trims):
             return plot_pointwise_pvalues(layout, self.pointwise_pvalues, self.level, canvas)
         canvas = canvas_of_factor(factor, ax, color, label)
         if kind == "weights":
-            named = largest(-self.weights, min(N_SHOWN, int(self.trimmed.sum())))
-            marks = Marks(self.labels, named, self.trimmed, TRIMMING_LEGEND)
-            return plot_against_position(self.weights, "weight", marks, canvas)
+            return plot_weights(self.labels, self.weights, canvas)
         functions = layout.evaluate(self.means)
         if self.spreads is not None and isinstance(self.sample.domain, GridDomain):
             functions = self.spreads

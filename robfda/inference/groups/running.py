@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from robfda.distances.metrics import distance_matrix
+from robfda.estimators.effects.signs import resampling_pvalues
 from robfda.inference.groups.permutations import Design
 from robfda.inference.groups.statistics import Statistic, Test, differences
 from robfda.inference.groups.weights import GroupTrimming, pooled_weights
@@ -54,12 +55,6 @@ class PermutationJob:
         return np.column_stack([by_cell.max(axis=1), overall])
 
 
-def _pvalues(observed: Floats, permuted: Floats) -> Floats:
-    """Return (1 + the number of permuted statistics at least as large) / (1 + their number)."""
-    n_smaller = np.sort(permuted).searchsorted(observed * (1 - 1e-7))
-    return (1 + len(permuted) - n_smaller) / (1 + len(permuted))
-
-
 def prepare_job(
     sample: Sample, design: Design, rule: GroupTrimming, statistic: Statistic, test: Test, seed: int
 ) -> PermutationJob:
@@ -104,7 +99,9 @@ def run_test(job: PermutationJob, count: int, parallel: Parallel) -> Outcome:
     tasks = spans(count, per_task)
     parts = parallel.threads(job, tasks, "Permutations", portable=True, faster_way=_FASTER_WAY)
     largest, permuted = np.concatenate(parts).T
-    pvalue = float(_pvalues(overall, permuted)[0])
+    pvalue = float(resampling_pvalues(overall, permuted)[0])
     # Taking out the blocks' levels inflates every F alike, which leaves the p-values right.
     statistic = float(overall[0]) * (design.share_of_df_left() if job.test == "location" else 1)
-    return Outcome(statistic, pvalue, _pvalues(by_cell[0], largest), weights, count, is_exact)
+    return Outcome(
+        statistic, pvalue, resampling_pvalues(by_cell[0], largest), weights, count, is_exact
+    )

@@ -6,32 +6,15 @@ import numpy as np
 
 from robfda.distances.metrics import Metric
 from robfda.distances.radii import radii_of
-from robfda.estimators.weights import Shares, taper
+from robfda.estimators.weights import Shares, adaptive_weights
 from robfda.inference.groups.permutations import Design
 from robfda.numerics.arrays import Floats, Ints, row_blocks
-from robfda.numerics.normal_fit import fit_normal
 from robfda.numerics.ranks import ceil_share, merge_ties
 
 # The adaptive weight falls from 1 to 0 between these robust z-scores of the log radius.
-_FULL_WEIGHT_UP_TO = 2.5
-_NO_WEIGHT_FROM = 4.0
-# In a small group the radii can agree by chance. Their scale is taken as at least this.
-_LEAST_SCALE = 0.05
-_LEAST_FOR_A_SCALE = 3
+_CUTOFFS = (2.5, 4.0)
 # A cluster with this share of the size of a small group could be a group, and is not trimmed.
 _CLUSTER_SHARE = 0.7
-
-
-def adaptive_weights(radii: Floats) -> Floats:
-    """Give full weight to all but the radii that stand out from the others."""
-    weights = np.ones(len(radii))
-    is_positive = radii > 0  # A radius is 0 among many copies.
-    if np.count_nonzero(is_positive) >= _LEAST_FOR_A_SCALE:
-        logarithms = np.log(radii[is_positive])
-        scores = fit_normal(logarithms, least_scale=_LEAST_SCALE).scores(logarithms)
-        position = (scores - _FULL_WEIGHT_UP_TO) / (_NO_WEIGHT_FROM - _FULL_WEIGHT_UP_TO)
-        weights[is_positive] = taper(position)
-    return weights
 
 
 def _radii_among(distances: Floats, members: Ints, k: int) -> Floats:
@@ -53,7 +36,7 @@ def pooled_weights(distances: Floats, design: Design) -> Floats:
     sizes = np.bincount(design.groups[used])
     k = ceil_share(_CLUSTER_SHARE, max(sizes.min(), len(used) // (2 * len(sizes))))
     weights = np.zeros(len(distances))
-    weights[used] = adaptive_weights(_radii_among(distances, used, k))
+    weights[used] = adaptive_weights(_radii_among(distances, used, k), *_CUTOFFS)
     return weights
 
 
@@ -70,6 +53,24 @@ class GroupTrimming:
     distances: Floats | None = None
     least_weights: Floats | None = None
 
+    @property
+    def is_fixed_share(self) -> bool:
+        """Whether a share above 0 is trimmed, however regular the observations are."""
+        return self.shares is not None and not self.shares.trim_nothing
+
+    def describe(self) -> str:
+        """Return the rule in words."""
+        shares = self.shares
+        if shares is None:
+            rule = "adaptive trimming"
+        elif shares.trim_nothing:
+            return "no trimming"
+        elif shares.beta1 is None:
+            rule = f"hard trimming, beta = {shares.beta:g}"
+        else:
+            rule = f"soft trimming, beta = {shares.beta:g}, beta1 = {shares.beta1:g}"
+        return f"{rule}, alpha = {self.alpha:g}"
+
     def _radii(self, members: Ints) -> Floats:
         assert self.distances is not None
         return _radii_among(self.distances, members, ceil_share(self.alpha, len(members)))
@@ -77,7 +78,9 @@ class GroupTrimming:
     def adaptive(self, members: Ints) -> Floats:
         """Return the adaptive weights of the members of one group."""
         assert self.least_weights is not None
-        return np.maximum(adaptive_weights(self._radii(members)), self.least_weights[members])
+        return np.maximum(
+            adaptive_weights(self._radii(members), *_CUTOFFS), self.least_weights[members]
+        )
 
     def weights(self, members: Ints) -> Floats:
         """Return the weights of the members of one group."""

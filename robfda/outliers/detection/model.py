@@ -23,6 +23,11 @@ _OVERLAP = 0.75
 _FIRST_UP_TO, _HEAD_START = 0.01, 100
 
 
+def _degrees(geometry: str) -> float:
+    """Return the degrees of freedom of a log radius. That of the patterns has a longer tail."""
+    return TAIL_DEGREES / 2 if geometry == "pattern" else TAIL_DEGREES
+
+
 @dataclass(frozen=True, eq=False)
 class RadiusModel:
     """A reference sample, its groups and inliers, and the law of each thing that is measured."""
@@ -65,7 +70,7 @@ class RadiusModel:
 
     def _radius_tails(self, radii: dict[str, Floats]) -> dict[str, Floats]:
         laws = zip(radii, self.test_laws, strict=True)
-        return {name: law.pvalues(radii[name], TAIL_DEGREES) for name, law in laws}
+        return {name: law.pvalues(radii[name], _degrees(name)) for name, law in laws}
 
     def judge(self, sample: Sample, own: Ints) -> Verdicts:
         """Judge observations. `own` has each one's row in the reference, or -1."""

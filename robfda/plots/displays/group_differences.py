@@ -26,14 +26,15 @@ def _cell_edges(points: Any) -> Any:
     return np.concatenate([first, points[:-1] + half_steps, last])
 
 
-def _shade(plot: LinePlot, differs: Bools) -> None:
+def shade(plot: LinePlot, differs: Bools) -> None:
+    """Shade the marked stretches of the grid."""
     edges = _cell_edges(plot.layout.axes[0])
     for panel, is_marked in plot.by_panel(differs):
         for start, stop in edges[true_runs(is_marked)]:
             panel.axvspan(start, stop, color=FAINT, alpha=0.4, linewidth=0, zorder=0)
 
 
-def _outline(layout: Layout, axes: Any, differs: Floats) -> None:
+def outline(layout: Layout, axes: Any, differs: Floats) -> None:
     """Dot the marked cells of each heat map, and draw their borders."""
     x, y = map(_cell_edges, layout.axes[:2])
     slices = [np.pad(surface, 1) for _, surface in layout.slices(differs)]
@@ -73,7 +74,7 @@ def plot_group_means(
             )
             images.append(replace(difference_image(Trace(mean, text, {}), average), colour=colour))
         axes = draw_images(layout, images, canvas)
-        _outline(layout, axes.ravel()[layout.n_panels :], differs.astype(float))
+        outline(layout, axes.ravel()[layout.n_panels :], differs.astype(float))
         return as_drawn(axes)
 
     plot = line_plot(canvas, layout, WIDE)
@@ -83,7 +84,7 @@ def plot_group_means(
         line = plot.line(mean, color=colour, linestyle=dashes(sheet.number - 1))
         entries.append(sheet.part(LegendEntry(line, group)))
     if differs.any():
-        _shade(plot, differs)
+        shade(plot, differs)
         text = f"differ at level {level:g}"
         entries.append(LegendEntry(Patch(color=FAINT, alpha=0.4, linewidth=0), text))
     sheet.legend(entries, outside=True)
@@ -97,7 +98,7 @@ def plot_pointwise_pvalues(layout: Layout, pvalues: Floats, level: float, canvas
     if layout.is_image:
         title = f"dotted: p \N{LESS-THAN OR EQUAL TO} {level:g}"
         axes = draw_images(layout, [Image(evidence, title, Scale(layout.value_name))], canvas)
-        _outline(layout, axes, (pvalues <= level).astype(float))
+        outline(layout, axes, (pvalues <= level).astype(float))
         return as_drawn(axes)
     plot = line_plot(canvas, layout, WIDE)
     sheet = plot.sheet

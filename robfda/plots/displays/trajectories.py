@@ -41,7 +41,10 @@ def plot_trajectories(
     is_outlier: Bools,
     canvas: Canvas,
 ) -> Drawn:
-    """Draw each subject's values joined by lines, the flagged set off, under one or two means."""
+    """Draw each subject's values joined by lines, the flagged set off, under some means.
+
+    Means that bear the names of the groups take their colours.
+    """
     plot = line_plot(canvas, layout, WIDE)
     sheet = plot.sheet
     groups = sheet.groups
@@ -61,13 +64,18 @@ def plot_trajectories(
     pattern = "-" if groups is None else "--"
     draw(flagged, sheet.accent(RED), alpha=plot.opacity(len(flagged), 0.6), linestyles=pattern)
 
-    (name, mean), *others = means.items()
-    colour = sheet.colour if groups is None else ink()
-    entries = [sheet.main(LegendEntry(plot.line(mean, color=colour, linewidth=2.5), name))]
-    if sheet.is_alone:
-        entries += [
-            LegendEntry(plot.line(f, color=ink(), linestyle="--"), text) for text, f in others
-        ]
+    if groups is not None and list(means) == list(groups.names):
+        for mean, colour in zip(means.values(), groups.colours, strict=True):
+            plot.line(mean, color=colour, linewidth=3)
+        entries = [key("mean of a group", color=GREY, linewidth=3)]
+    else:
+        (name, mean), *others = means.items()
+        colour = sheet.colour if groups is None else ink()
+        entries = [sheet.main(LegendEntry(plot.line(mean, color=colour, linewidth=2.5), name))]
+        if sheet.is_alone:
+            entries += [
+                LegendEntry(plot.line(f, color=ink(), linestyle="--"), text) for text, f in others
+            ]
     if len(flagged):
         colour = sheet.accent(RED) if groups is None else GREY
         text = f"{np.count_nonzero(is_outlier)} flagged"
@@ -83,20 +91,21 @@ def plot_trajectories(
 
 @dataclass(frozen=True, eq=False)
 class SubjectFit:
-    """The measurements of the subject in a `row`, and the half-width of its band."""
+    """The measurements of the subject in a `row`, its mean, and the half-widths of its bands."""
 
     row: int
     detail: str
     times: NDArray[Any]
     values: Floats
     is_bad: Bools
-    half_width: Floats
+    mean: Floats
+    half_widths: Floats
 
 
 def plot_subjects(
-    curves: Observations, mean: Floats, fits: Sequence[SubjectFit], level: float, canvas: Canvas
+    curves: Observations, fits: Sequence[SubjectFit], level: float, canvas: Canvas
 ) -> Drawn:
-    """Draw each subject in a panel: its values, its fitted curve with a band, and the mean."""
+    """Draw each subject in a panel: its values, its fitted curve with its bands, and the mean."""
     axes, sheets = canvas.sheets(len(fits), size=(3.7, 2.9))
     plots = [LinePlot(sheet, curves.layout) for sheet in sheets]
     for plot, fit in zip(plots, fits, strict=True):
@@ -104,16 +113,20 @@ def plot_subjects(
         curve = observation(curves, fit.row, canvas.groups, fit.detail)
         colour = curve.style.get("color", sheet.colour)
         is_plain = sheet.is_plain and canvas.groups is None
-        edges = (curve.values - fit.half_width, curve.values + fit.half_width)
-        band = plot.band(*edges, color=SKY if is_plain else colour, alpha=0.4 if is_plain else 0.2)
+        shade, opacity = (SKY, 0.4) if is_plain else (colour, 0.2)
+        of_curve, of_visit = (
+            plot.band(curve.values - width, curve.values + width, color=shade, alpha=opacity * part)
+            for width, part in zip(fit.half_widths, (1, 0.4), strict=True)
+        )
         line = plot.line(curve.values, color=colour)
         good, bad = ((fit.times[rows], fit.values[rows]) for rows in (~fit.is_bad, fit.is_bad))
         (dots,) = sheet.ax.plot(*good, "o", color=ink(), markersize=3.5)
         entries = [sheet.main(LegendEntry(line, "fitted curve"))]
         if sheet.is_alone:
-            centre = plot.line(mean, color=GREY, linestyle=":", linewidth=1.2)
+            centre = plot.line(fit.mean, color=GREY, linestyle=":", linewidth=1.2)
             entries += [
-                LegendEntry(band, f"{100 * level:g}% band"),
+                LegendEntry(of_curve, f"{100 * level:g}% band for the curve"),
+                LegendEntry(of_visit, "for a new visit"),
                 LegendEntry(dots, "measured"),
                 LegendEntry(centre, "mean"),
             ]

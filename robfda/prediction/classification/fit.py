@@ -32,10 +32,9 @@ from robfda.prediction.classification.kernel import (
     MOST_TO_CHOOSE,
     fit_kernel_rule,
 )
-from robfda.prediction.leave_out import read_subjects
 from robfda.report.text import listing
 from robfda.samples.dataset import SampleLike
-from robfda.samples.grouping import Factor, read_factor
+from robfda.samples.grouping import Factor, read_factor, read_subjects
 from robfda.samples.sample import Sample
 
 # A label is suspect if the left-out score of another class is higher by this much.
@@ -158,7 +157,7 @@ def trimmed_classifier(
     factor = read_factor("classes", classes, sample.labels)
     _check_classes(factor, n)
     codes = factor.codes
-    given_subjects = read_subjects(subjects, sample)
+    given_subjects = read_subjects(subjects, sample.labels)
     units = np.arange(n) if given_subjects is None else given_subjects
     n_nearest = max(counts) + np.bincount(units).max()
     require_floats(n * (3 * len(counts) * len(factor.levels) + 5 * n_nearest), "The radii")

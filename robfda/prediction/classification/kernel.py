@@ -90,7 +90,7 @@ class _Training:
         errors = np.square(residuals).mean(axis=(1, 2))
         best = errors.argmin()
         at_mean, slopes = ridge.coefficients(self.indicators, shares[best])
-        intercepts, coefficients = at_mean - slopes @ ridge.mean, to_features @ slopes.T
+        intercepts, coefficients = at_mean[:, 0] - slopes @ ridge.mean, to_features @ slopes.T
         penalty = float(_PENALTIES[best])
         rule = KernelRule(self.centres, metrics, units, gamma, penalty, intercepts, coefficients)
         return float(errors[best]), rule, self.indicators - residuals[best]

@@ -11,17 +11,21 @@ from robfda.arguments import check_count, check_sample_size
 from robfda.distances.metrics import Metric
 from robfda.distances.radii import metric_notes
 from robfda.distances.replicates import replicate_caveats
+from robfda.estimators.component_counts import count_for_share
+from robfda.estimators.component_plots import MAP_SHARE
 from robfda.estimators.components import weighted_components
 from robfda.estimators.outlier_map import outlier_map
 from robfda.estimators.pca import TrimmedPCA, trimmed_pca
 from robfda.estimators.trimming import Beta, breakdown_caveats
+from robfda.inference.linear.covariates import CovariatesLike, read_covariates
+from robfda.inference.linear.terms import Terms, build_terms
+from robfda.inference.linear.weights import covariate_weights, least_norm_residuals
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
-from robfda.numerics.arrays import Floats, Seed, ratio
+from robfda.numerics.arrays import Floats, Ints, Seed, ratio
 from robfda.numerics.scales import typical_size
 from robfda.parallel.runner import Workers
-from robfda.prediction.leave_out import read_subjects
-from robfda.prediction.regression.line import inner_products
+from robfda.prediction.regression.line import Data, inner_products
 from robfda.prediction.regression.on_functions import regress_on_functions
 from robfda.prediction.regression.on_scores import counts_to_try, regress_on_scores
 from robfda.prediction.regression.result import (
@@ -32,7 +36,9 @@ from robfda.prediction.regression.result import (
 )
 from robfda.report.text import share_text
 from robfda.samples.dataset import SampleLike
+from robfda.samples.grouping import read_subjects
 from robfda.samples.matching import number_per_observation
+from robfda.samples.sample import Sample
 
 LEAST_N = 8
 _FEW = 20
@@ -45,10 +51,8 @@ def _leading(pca: TrimmedPCA, count: int) -> TrimmedPCA:
     return replace(pca, **vars(weighted_components(pca.sample, pca.weights, count)))
 
 
-def _leverage(pca: TrimmedPCA) -> Floats:
-    found = outlier_map(
-        pca.scores, pca.standard_deviations, pca.orthogonal_distances, len(pca.components)
-    )
+def _leverage(pca: TrimmedPCA, count: int) -> Floats:
+    found = outlier_map(pca.scores, pca.standard_deviations, pca.orthogonal_distances, count)
     within = ratio(found.score_distances, found.score_cutoff)
     # Where the components span the data, the orthogonal distances are rounding errors.
     cutoff = max(found.orthogonal_cutoff, 1e-6 * pca.standard_deviations[0])
@@ -80,10 +84,18 @@ def _notes(
     return notes
 
 
+def _data(sample: Sample, y: Floats, terms: Terms | None, subjects: Ints | None) -> Data:
+    if terms is None:  # The response is centred at its median already.
+        return Data(sample.points, y, np.ones((len(y), 1)), y, subjects)
+    residuals = least_norm_residuals(terms, y[:, None], np.ones(1))[:, 0]
+    return Data(sample.points, y, terms.design, residuals, subjects)
+
+
 def trimmed_regression(
     x: SampleLike,
     y: ArrayLike,
     *,
+    covariates: CovariatesLike = None,
     subjects: ArrayLike | None = None,
     n_components: float | None = None,
     max_components: int | None = None,
@@ -116,6 +128,9 @@ def trimmed_regression(
         else that `as_sample` takes.
     y : array_like of shape (n,)
         The response. A Series is matched to `x` by label.
+    covariates : DataFrame, dict, Series or array_like, optional
+        Numbers or factors that predict beside the functions, as in `trimmed_lm`. They have no
+        penalty, and ``predict`` then needs them too.
     subjects : array_like of shape (n,), optional
         The subject of each observation, if some are replicates. Cross-validation then leaves out
         whole subjects. A Series is matched to `x` by label.
@@ -176,7 +191,8 @@ def trimmed_regression(
             f"y is {response[0]:g} for every observation, so there is nothing to predict. Check "
             "that it is the right column."
         )
-    subject_numbers = read_subjects(subjects, sample)
+    subject_numbers = read_subjects(subjects, sample.labels)
+    terms = None if covariates is None else build_terms(read_covariates(covariates, sample.labels))
     if reweight is None:
         reweight = beta is None and beta1 is None
     pca = trimmed_pca(
@@ -193,36 +209,42 @@ def trimmed_regression(
     )
     is_robust = not is_classical(pca)
     is_usual = pca.weights >= 0.5 if pca.reweighted else ~pca.trimmed
+    if terms and is_robust:
+        is_usual &= covariate_weights(terms) == 1
 
     centre = np.median(response)
     unit = typical_size(np.abs(response - centre))
     limit = _LARGEST_RESPONSE if is_robust else np.inf
     standard = np.clip(ratio(response - centre, unit), -limit, limit)
+    data = _data(sample, standard, terms, subject_numbers)
     is_penalised = n_components is None and most is None
     if is_penalised:
         may_return = is_usual | reweight if is_robust else None
-        line = regress_on_functions(sample.points, standard, is_usual, may_return, subject_numbers)
+        line = regress_on_functions(data, is_usual, may_return)
     else:
         counts = counts_to_try(pca, n_components, most, int(is_usual.sum()), is_robust)
         line = regress_on_scores(
-            pca,
-            standard,
-            is_usual,
-            counts,
-            is_robust=is_robust,
-            subjects=subject_numbers,
-            progress=progress,
+            pca, data, is_usual, counts, is_robust=is_robust, progress=progress
         )
 
     domain = sample.domain
     slopes = unit * line.slopes
     mean = domain.flatten(pca.mean)
-    at_mean = centre + unit * line.at_origin + domain.isometry.apply(mean - line.origin) @ slopes
-    fitted = at_mean + inner_products(sample.points, mean, slopes)
+    at_mean = centre + unit * line.of_design[0] + domain.isometry.apply(mean - line.origin) @ slopes
+    of_covariates = unit * line.of_design[1:]
+    fitted = (
+        at_mean + inner_products(sample.points, mean, slopes) + data.design[:, 1:] @ of_covariates
+    )
     residuals = response - fitted
     is_outlier = np.abs(residuals) > RESIDUAL_CUTOFF * unit * line.scale
+    # A penalty can use nearly as many components as there are functions, too many for a map.
+    n_mapped = (
+        min(line.size, count_for_share(pca.explained_ratio, MAP_SHARE))
+        if is_penalised
+        else line.size
+    )
     pca = _leading(pca, line.size)
-    leverage = _leverage(pca)
+    leverage = _leverage(pca, n_mapped)
 
     n_used = int(np.count_nonzero(line.weights) if is_penalised else is_usual.sum())
     notes = _notes(
@@ -251,9 +273,13 @@ def trimmed_regression(
         left_out_residuals=np.where(
             np.abs(standard) < limit, unit * line.left_out_residuals, residuals
         ),
-        n_subjects=None if subject_numbers is None else int(subject_numbers.max()) + 1,
+        covariate_coefficients=dict(
+            zip(terms.column_names[1:] if terms else [], of_covariates.tolist(), strict=True)
+        ),
         pca=pca,
         response_name=str(getattr(y, "name", None) or "response"),
         notes=tuple(notes),
         _at_mean=float(at_mean),
+        _terms=terms,
+        _subjects=subject_numbers,
     )

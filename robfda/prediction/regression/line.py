@@ -1,10 +1,10 @@
-"""What both kinds of regression return, and the error by which both choose their size."""
+"""What both kinds of regression take and return, and the error by which both choose their size."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from robfda.numerics.arrays import Floats, squared
+from robfda.numerics.arrays import Floats, Ints, squared
 from robfda.numerics.points import Points
 from robfda.numerics.scales import NORMAL_MAD
 
@@ -15,15 +15,29 @@ _ERROR_CUTOFF = 3
 
 
 @dataclass(frozen=True, eq=False)
+class Data:
+    """The functions, a standardised response, and a `design` of a constant and any covariates.
+
+    `plain_residuals` are those of a robust fit to the design alone.
+    """
+
+    points: Points
+    y: Floats
+    design: Floats
+    plain_residuals: Floats
+    subjects: Ints | None
+
+
+@dataclass(frozen=True, eq=False)
 class Line:
-    """A fit to a standardised response: `at_origin` plus `slopes` times the coordinates.
+    """A fit: `of_design` times the design, plus `slopes` times the coordinates.
 
     The coordinates are those seen from `origin`. `cv_errors` has the error for 1, 2, ... components
     or degrees of freedom, and `size` is the number used.
     """
 
     origin: Floats
-    at_origin: float
+    of_design: Floats
     slopes: Floats
     scale: float
     weights: Floats
@@ -49,3 +63,9 @@ def squared_errors(residuals: Floats, is_robust: bool) -> Floats:
     """
     cutoff = _ERROR_CUTOFF * robust_sd(residuals) if is_robust else np.inf
     return squared(np.clip(np.abs(residuals), LEAST_SCALE, cutoff))
+
+
+def first_as_good(errors: Floats) -> int:
+    """Return the first model within one standard error of the best. Each has a row of errors."""
+    excess = errors - errors[errors.mean(axis=1).argmin()]
+    return int(np.argmax(excess.mean(axis=1) <= excess.std(axis=1) / np.sqrt(errors.shape[1])))

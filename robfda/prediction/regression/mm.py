@@ -25,11 +25,6 @@ class LinearFit:
     weights: Floats
 
 
-def with_intercept(predictors: Floats) -> Floats:
-    """Put a column of ones before the predictors."""
-    return np.column_stack([np.ones(len(predictors)), predictors])
-
-
 def _solve(design: Floats, y: Floats) -> Floats:
     return np.linalg.lstsq(design, y)[0]
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robfda.numerics.arrays import Bools, Floats, Ints
-from robfda.numerics.points import Points
-from robfda.prediction.regression.line import Line, robust_sd, squared_errors
+from robfda.numerics.arrays import Bools, Floats
+from robfda.numerics.moments import weighted_mean
+from robfda.prediction.regression.line import Data, Line, first_as_good, robust_sd, squared_errors
 from robfda.prediction.ridge import Ridge, fit_ridge
 
 # The penalties among which those for 1, 2, ... degrees of freedom are found, the largest first.
@@ -36,63 +36,71 @@ class _Fit:
 
 def _penalties_by_degrees(ridge: Ridge) -> Floats:
     """Return the penalties that leave the slopes 1, 2, ... effective degrees of freedom."""
-    degrees = ridge.shrinkages(_PENALTIES)[:, 1:].sum(axis=1)
+    degrees = ridge.shrinkages(_PENALTIES)[:, ridge.n_fixed :].sum(axis=1)
     wanted = np.arange(1, max(round(degrees[-1]), 1) + 1)
     return np.interp(wanted, degrees, _PENALTIES)
-
-
-def _fit(points: Points, y: Floats, is_kept: Bools, subjects: Ints | None, is_robust: bool) -> _Fit:
-    ridge = fit_ridge(points, is_kept)
-    penalties = _penalties_by_degrees(ridge)
-    left_out = ridge.left_out(y[:, None], penalties, subjects)[..., 0]
-    errors = np.sqrt(squared_errors(left_out[:, is_kept], is_robust).mean(axis=1))
-    best = errors.argmin()
-    return _Fit(ridge, float(penalties[best]), left_out[best].copy(), errors)
 
 
 def _fitting(residuals: Floats, sets_scale: Bools) -> Bools:
     return np.abs(residuals) <= max(_CUTOFF * robust_sd(residuals[sets_scale]), _EXACT)
 
 
-def _robust_fit(
-    points: Points, y: Floats, is_usual: Bools, may_return: Bools, subjects: Ints | None
-) -> _Fit:
-    def fit_to(is_kept: Bools) -> _Fit:
-        return _fit(points, y, is_kept, subjects, is_robust=True)
+def _fit(data: Data, is_kept: Bools, is_robust: bool = True) -> _Fit:
+    ridge = fit_ridge(data.points, is_kept, data.design)
+    penalties = _penalties_by_degrees(ridge)
+    left_out = ridge.left_out(data.y[:, None], penalties, data.subjects)[..., 0]
+    errors = np.sqrt(squared_errors(left_out[:, is_kept], is_robust).mean(axis=1))
+    best = errors.argmin()
+    return _Fit(ridge, float(penalties[best]), left_out[best].copy(), errors)
 
-    # Start from the usual functions with a usual response.
-    fit = fit_to(is_usual & _fitting(y - np.median(y[is_usual]), is_usual))
-    distances = points.distances_to(fit.ridge.mean)
-    may_return = may_return & (is_usual | (distances / _TOO_FAR <= np.median(distances)))
+
+def _grown_from_usual(data: Data, start: Bools, is_usual: Bools, may_return: Bools) -> _Fit:
+    fit = _fit(data, start)
     # Concentrate on those of the usual functions that fit best.
     for _ in range(2):
         sizes = np.abs(fit.studentised())
-        fit = fit_to(is_usual & (sizes <= np.quantile(sizes[is_usual], _CORE_SHARE)))
+        fit = _fit(data, is_usual & (sizes <= np.quantile(sizes[is_usual], _CORE_SHARE)))
     # Take back whatever fits, with the benefit of the doubt where the fit is uncertain.
     for _ in range(2):
-        fit = fit_to(may_return & _fitting(fit.studentised(), is_usual))
-    # By now the fit has seen the unusual functions, so they get no such benefit.
-    for _ in range(2):
-        fit = fit_to(may_return & _fitting(fit.left_out, may_return))
+        fit = _fit(data, may_return & _fitting(fit.studentised(), is_usual))
     return fit
 
 
-def regress_on_functions(
-    points: Points, y: Floats, is_usual: Bools, may_return: Bools | None, subjects: Ints | None
-) -> Line:
+def _settled(data: Data, fit: _Fit, may_return: Bools) -> _Fit:
+    for _ in range(2):
+        fit = _fit(data, may_return & _fitting(fit.left_out, may_return))
+    return fit
+
+
+def _robust_fit(data: Data, is_usual: Bools, may_return: Bools) -> _Fit:
+    distances = data.points.distances_to(weighted_mean(data.points, 1.0 * is_usual))
+    may_return = may_return & (is_usual | (distances / _TOO_FAR <= np.median(distances)))
+    has_usual_response = _fitting(data.plain_residuals, is_usual)
+    starts = [
+        # Only this start finds a subgroup whose members fit together, but not one by one.
+        _fit(data, may_return & has_usual_response),
+        _grown_from_usual(data, is_usual & has_usual_response, is_usual, may_return),
+    ]
+    fits = [_settled(data, start, may_return) for start in starts]
+    # The first is taken unless it predicts the usual functions clearly worse.
+    errors = squared_errors(np.array([fit.left_out[is_usual] for fit in fits]), is_robust=True)
+    return fits[first_as_good(errors)]
+
+
+def regress_on_functions(data: Data, is_usual: Bools, may_return: Bools | None) -> Line:
     """Fit from the usual functions, and take back those that `may_return` and fit.
 
     With None for that, this is ordinary ridge regression on all observations.
     """
     if may_return is None:
-        fit = _fit(points, y, is_usual, subjects, is_robust=False)
+        fit = _fit(data, np.ones_like(is_usual), is_robust=False)
     else:
-        fit = _robust_fit(points, y, is_usual, may_return, subjects)
+        fit = _robust_fit(data, is_usual, may_return)
     is_kept = fit.ridge.is_kept
-    (at_mean,), (slopes,) = fit.ridge.coefficients(y[:, None], fit.penalty)
+    (of_design,), (slopes,) = fit.ridge.coefficients(data.y[:, None], fit.penalty)
     return Line(
         origin=fit.ridge.mean,
-        at_origin=float(at_mean),
+        of_design=of_design,
         slopes=slopes,
         scale=max(float(np.hypot.reduce(fit.left_out[is_kept]) / np.sqrt(is_kept.sum())), _EXACT),
         weights=1.0 * is_kept,

@@ -6,15 +6,17 @@ from robfda.arguments import check_count
 from robfda.estimators.component_counts import count_for_share, is_share
 from robfda.estimators.pca import TrimmedPCA
 from robfda.numerics.arrays import Bools, Floats, Ints, ratio
+from robfda.numerics.leave_out import (
+    left_out_of_least_squares,
+    orthonormalising_map,
+)
 from robfda.numerics.scales import FAR
 from robfda.parallel.runner import Parallel
-from robfda.prediction.leave_out import left_out_residuals
-from robfda.prediction.regression.line import Line, squared_errors
+from robfda.prediction.regression.line import Data, Line, first_as_good, squared_errors
 from robfda.prediction.regression.mm import (
     LinearFit,
     least_squares,
     mm_regression,
-    with_intercept,
 )
 
 # Cross-validation tries one component for every so many observations that were kept.
@@ -42,55 +44,54 @@ def counts_to_try(
     return range(count, count + 1)
 
 
-def _fewest_as_good(errors: Floats) -> int:
-    """Return the first model within one standard error of the best. Each has a row of errors."""
-    excess = errors - errors[errors.mean(axis=1).argmin()]
-    return int(np.argmax(excess.mean(axis=1) <= excess.std(axis=1) / np.sqrt(errors.shape[1])))
-
-
 def _left_out(design: Floats, residuals: Floats, weights: Floats, subjects: Ints | None) -> Floats:
     """Return the residuals of a weighted fit without each observation, at the same weights."""
-    triangle = np.linalg.qr(design * np.sqrt(weights)[:, None], mode="r")
-    basis = design @ np.linalg.pinv(triangle)
-    unshrunk = np.ones((1, basis.shape[1]))
-    return left_out_residuals(residuals[None, :, None], basis, unshrunk, weights, subjects).ravel()
+    basis = design @ orthonormalising_map(design, weights)
+    return left_out_of_least_squares(residuals[:, None], basis, weights, subjects)[:, 0]
 
 
 def regress_on_scores(
     pca: TrimmedPCA,
-    y: Floats,
+    data: Data,
     is_used: Bools,
     counts: range,
     *,
     is_robust: bool,
-    subjects: Ints | None,
     progress: bool | None,
 ) -> Line:
     """Fit the observations that are used on each of the `counts` of scores, and return the best."""
     sds = pca.standard_deviations[: counts[-1]]
-    design = with_intercept(np.clip(ratio(pca.scores[:, : counts[-1]], sds), -FAR, FAR))
+    scores = np.clip(ratio(pca.scores[:, : counts[-1]], sds), -FAR, FAR)
+    y, n_fixed = data.y, data.design.shape[1]
+    # The MM-estimator wants centred covariates of size 1, as the scores are.
+    centres = np.append(0, data.design[is_used, 1:].mean(axis=0))
+    sizes = np.abs(data.design[is_used] - centres).max(axis=0)
+    design = np.hstack([ratio(data.design - centres, sizes), scores])
     fits: list[LinearFit] = []
     weights = np.zeros((counts[-1] + 1, len(y)))
 
     def fit_first(count: int) -> Floats:
-        columns = design[:, : count + 1]
+        columns = design[:, : n_fixed + count]
         starts = [np.append(fits[-1].coefficients, 0)] if fits else []
         used = columns[is_used], y[is_used]
         fit = mm_regression(*used, starts) if is_robust else least_squares(*used)
         fits.append(fit)
         weights[count, is_used] = fit.weights
-        return _left_out(columns, y - columns @ fit.coefficients, weights[count], subjects)
+        return _left_out(columns, y - columns @ fit.coefficients, weights[count], data.subjects)
 
     # One thread, since each fit starts from the one before.
     left_out = np.array(Parallel(1, progress).threads(fit_first, counts, "Regression"))
     errors = squared_errors(left_out[:, is_used], is_robust)
-    chosen = _fewest_as_good(errors)
+    chosen = first_as_good(errors)
     best, size = fits[chosen], counts[chosen]
     domain = pca.sample.domain
+    of_design = ratio(best.coefficients[:n_fixed], sizes)
+    of_design[0] -= of_design @ centres
     return Line(
         origin=domain.flatten(pca.mean),
-        at_origin=float(best.coefficients[0]),
-        slopes=ratio(best.coefficients[1:], sds[:size]) @ domain.coordinates(pca.components[:size]),
+        of_design=of_design,
+        slopes=ratio(best.coefficients[n_fixed:], sds[:size])
+        @ domain.coordinates(pca.components[:size]),
         scale=best.scale,
         weights=weights[size].copy(),
         left_out_residuals=left_out[chosen],

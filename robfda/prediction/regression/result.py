@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, Self, TypeAlias, get_args
 
@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 
 from robfda.arguments import check_choice
 from robfda.estimators.pca import TrimmedPCA
+from robfda.inference.linear.covariates import CovariatesLike
+from robfda.inference.linear.terms import Terms
 from robfda.io.new_data import as_new_observations
 from robfda.notes import warn_user
-from robfda.numerics.arrays import Bools, Floats, largest, ratio, row_norms
+from robfda.numerics.arrays import Bools, Floats, Ints, largest, ratio, row_norms
 from robfda.numerics.ridge import RESIDUAL_RIDGE, RidgeMetric, fit_ridge_metric
 from robfda.plots.displays.regression import (
     plot_coefficient,
@@ -24,6 +26,7 @@ from robfda.plots.displays.regression import (
 from robfda.plots.machinery.canvas import ColourLike, GroupsLike
 from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.prediction.regression.line import inner_products
+from robfda.prediction.regression.significance import prediction_pvalue
 from robfda.report.summary import Fact, Summary
 from robfda.report.text import listing, plural, share_text
 from robfda.samples.dataset import SampleLike
@@ -51,7 +54,13 @@ class TrimmedRegression(Flags, Trims):
     coefficient : ndarray
         The coefficient function, in the shape of one observation.
     intercept : float
-        The fit is this plus the inner product of an observation with `coefficient`.
+        The fit is this plus the inner product of an observation with `coefficient`, plus the part
+        of any covariates.
+    covariate_coefficients : dict
+        The coefficient of each covariate, and of each level of a factor less the first.
+    pvalue : float
+        For the hypothesis that the functions add nothing to the prediction. It comes from the ranks
+        of the responses, among the functions that trimming keeps.
     response, fitted, residuals : ndarray of shape (n,)
         The response, its fit, and the first less the second.
     scale : float
@@ -128,25 +137,48 @@ class TrimmedRegression(Flags, Trims):
     _at_mean: float
     left_out_residuals: Floats | None = None
     is_penalised: bool = False
-    n_subjects: int | None = None
+    covariate_coefficients: dict[str, float] = field(default_factory=dict)
+    _terms: Terms | None = None
+    _subjects: Ints | None = None
+
+    def _to_state(self) -> State:
+        return super()._to_state() | {"_terms": self._terms and self._terms.to_state()}
 
     @classmethod
     def _from_state(cls, state: State) -> Self:
         state.pop("_slopes", None)  # 0.2.0 stored the coefficient twice.
+        if state.get("_terms"):
+            state["_terms"] = Terms.from_state(state["_terms"])
         return super()._from_state(state)
+
+    @property
+    def n_subjects(self) -> int | None:
+        """The number of subjects, if they were given."""
+        return None if self._subjects is None else int(self._subjects.max()) + 1
+
+    @cached_property
+    def pvalue(self) -> float:
+        """For the hypothesis that the functions add nothing to the prediction."""
+        design = self._terms.design if self._terms else np.ones((len(self.sample), 1))
+        is_usual = ~self.pca.trimmed
+        return prediction_pvalue(
+            self.sample.points, self.response, design, is_usual, self._subjects
+        )
 
     @property
     def trimmed(self) -> Bools:
         """True for the observations that have no weight."""
         return np.asarray(self.weights == 0)
 
-    def predict(self, new: SampleLike) -> Floats:
+    def predict(self, new: SampleLike, covariates: CovariatesLike = None) -> Floats:
         """Predict the response of new observations, and warn of any far outside the fitted data.
 
         Parameters
         ----------
         new : Sample or array_like
             Observations on the same grid, or one without its leading axis.
+        covariates : DataFrame, dict, Series or array_like, optional
+            Their covariates, if the fit has any.
 
         Returns
         -------
@@ -162,7 +194,14 @@ class TrimmedRegression(Flags, Trims):
             )
         domain = sample.domain
         origin, slopes = domain.flatten(self.pca.mean), domain.coordinates(self.coefficient)
-        return self._at_mean + inner_products(sample.points, origin, slopes)
+        of_functions = self._at_mean + inner_products(sample.points, origin, slopes)
+        if (covariates is None) != (self._terms is None):
+            names = listing(self._terms.covariates) if self._terms else "none"
+            raise ValueError(f"predict needs the same covariates as the fit, which has {names}.")
+        if self._terms is None:
+            return of_functions
+        design = self._terms.design_of(covariates, sample.labels)
+        return of_functions + design[:, 1:] @ list(self.covariate_coefficients.values())
 
     @cached_property
     def _of_kept(self) -> RidgeMetric:
@@ -233,11 +272,12 @@ class TrimmedRegression(Flags, Trims):
             ("Sample", self.sample.describe()),
             (self._size_name.capitalize(), f"{self.n_components}{chosen}"),
             *self._error_facts(),
+            ("p-value of the functions", f"{self.pvalue:.3g}"),
             ("Kept", share_text(len(self.kept), len(self.sample))),
             ("Residual scale of those kept", self.scale),
             ("Weighted R-squared of those kept", self._r_squared()),
         ]
-        facts.append(("Intercept", self.intercept))
+        facts += [("Intercept", self.intercept), *self.covariate_coefficients.items()]
         for kind in reversed(KINDS[1:]):
             facts.append((kind.capitalize(), listing(self.labels[self.kind == kind]) or "none"))
         worst = largest(self.outlyingness, N_SHOWN)

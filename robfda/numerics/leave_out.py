@@ -1,29 +1,12 @@
 """The exact error of a linear fit on what it has not seen: an observation, or a whole subject."""
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from robfda.numerics.arrays import Floats, Ints
+from robfda.numerics.arrays import Floats, Ints, ratio, row_norms
 from robfda.numerics.memory import require_floats
-from robfda.samples.grouping import read_factor
-from robfda.samples.sample import Sample
 
-_LEAST_SUBJECTS = 3
 # This keeps the residual of an observation that decides its own fit finite.
 _TINY = 1e-12
-
-
-def read_subjects(subjects: ArrayLike | None, sample: Sample) -> Ints | None:
-    """Return the number of each observation's subject, if there are subjects."""
-    if subjects is None:
-        return None
-    factor = read_factor("subjects", subjects, sample.labels)
-    if len(factor.levels) < _LEAST_SUBJECTS:
-        raise ValueError(
-            f"Leaving out whole subjects needs at least {_LEAST_SUBJECTS}, but subjects has "
-            f"{len(factor.levels)} distinct values. Give the subject of each observation."
-        )
-    return factor.codes
 
 
 def left_out_residuals(
@@ -50,4 +33,21 @@ def left_out_residuals(
         hat = (r * shrinkages[:, None]) @ (basis[rows].T * weights[rows])
         system = np.eye(len(r)) * (1 + _TINY) - hat @ q
         left_out[:, rows] += q @ np.linalg.solve(system, hat @ residuals[:, rows])
+    return left_out
+
+
+def orthonormalising_map(design: Floats, weights: Floats) -> Floats:
+    """Return T such that ``design @ T`` is orthonormal under the weights, up to its rank."""
+    weighted = design * np.sqrt(weights)[:, None]
+    norms = row_norms(weighted.T)
+    triangle = np.linalg.qr(ratio(weighted, norms), mode="r")
+    return ratio(np.linalg.pinv(triangle, rtol=_TINY), norms[:, None])
+
+
+def left_out_of_least_squares(
+    residuals: Floats, basis: Floats, weights: Floats, subjects: Ints | None
+) -> Floats:
+    """Do as `left_out_residuals` for one fit without a penalty, and a row for each observation."""
+    unshrunk = np.ones((1, basis.shape[1]))
+    left_out: Floats = left_out_residuals(residuals[None], basis, unshrunk, weights, subjects)[0]
     return left_out

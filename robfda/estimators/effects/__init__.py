@@ -1,0 +1,1 @@
+"""Slopes and differences with simultaneous bands, for every method that estimates them."""

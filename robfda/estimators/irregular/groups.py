@@ -1,0 +1,85 @@
+"""Groups of subjects: reading them, and the difference between two groups' means."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+
+from robfda.estimators.effects.signs import Signs
+from robfda.estimators.irregular.em import Model, Sums, posterior
+from robfda.io.visits import LongColumns, Visits
+from robfda.numerics.arrays import Floats, ratio
+from robfda.report.text import listing
+from robfda.samples.dataframes import as_pandas, is_table
+from robfda.samples.grouping import Factor, read_factor
+
+
+def _by_subject(data: Any, columns: LongColumns | None, name: Hashable) -> Any:
+    """Return the one value that a column of a long table has for each subject."""
+    import pandas as pd
+
+    table = as_pandas(data) if is_table(data) else pd.DataFrame(data if columns else None)
+    if columns is None or name not in table:
+        raise ValueError(
+            f"groups={name!r} must name a column of a long table. Otherwise, pass a Series with "
+            "the group of each subject."
+        )
+    ids = list(columns.id) if isinstance(columns.id, list | tuple) else columns.id
+    by_subject = table.groupby(ids, observed=True)[name]
+    counts = by_subject.nunique()
+    if np.any(counts > 1):
+        raise ValueError(
+            f"{name!r} changes within the subjects {listing(counts.index[counts > 1])}. Each "
+            "subject must be in one group."
+        )
+    return by_subject.first()
+
+
+def read_groups(groups: Any, data: Any, columns: LongColumns | None, visits: Visits) -> Factor:
+    """Read the group of each subject, from a column or from a value for each."""
+    if not np.iterable(groups) or isinstance(groups, str):
+        groups = _by_subject(data, columns, groups).reindex(visits.labels).to_numpy()
+    return read_factor("groups", groups, visits.labels)
+
+
+def check_group_sizes(groups: Factor) -> None:
+    """Refuse groups that cannot be compared."""
+    is_single = np.bincount(groups.codes) < 2
+    if len(groups.levels) < 2 or is_single.any():
+        raise ValueError(
+            "groups needs two or more groups, each of two or more subjects. Check "
+            f"{listing(groups.levels[is_single] if is_single.any() else groups.levels)}."
+        )
+
+
+def changes_of_means(model: Model, sums: Sums) -> Floats:
+    """Return how far each subject moves the coefficients of its group's mean.
+
+    This is one Newton step of the jackknife on the mean's estimating equation, the sum over the
+    group of w B' S^-1 r = 0, with the scatter S held fixed.
+    """
+    known = posterior(model, sums)
+    with_factors = sums.grams @ model.factors / model.variance
+    scores = known.residual_products / model.variance - np.einsum(
+        "npq,nq->np", with_factors, known.scores
+    )
+    information = sums.grams / model.variance - with_factors @ known.scatters @ with_factors.mT
+    # A subject's weight falls as the mean moves away from it.
+    falls = 2 * known.weights / (model.df + sums.counts)
+    slopes = information - falls[:, None, None] * scores[:, :, None] * scores[:, None]
+    slopes *= known.weights[:, None, None]
+    totals = np.array([slopes[sums.groups == g].sum(axis=0) for g in range(len(model.mean))])
+    inverses = np.linalg.pinv(totals[sums.groups] - slopes, hermitian=True)
+    changes: Floats = np.einsum("npq,nq,n->np", inverses, scores, known.weights)
+    return changes
+
+
+def largest_t(changes: Floats, signs: Signs) -> Floats:
+    """Return for each resample the largest |t| of the sum of the changes, with flipped signs."""
+    squares = np.square(changes).sum(axis=0)
+    largest = np.empty(signs.count)
+    for rows, flips in signs.blocks():
+        totals = np.square(flips @ changes)
+        variances = np.maximum(squares - totals / len(changes), 0)
+        largest[rows] = np.sqrt(ratio(totals, variances).max(axis=1))
+    return largest

@@ -1,0 +1,258 @@
+"""The result of `trimmed_lm`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, Self, TypeAlias, get_args
+
+import numpy as np
+
+from robfda.arguments import check_choice
+from robfda.estimators.effects.contrasts import Contrasts
+from robfda.estimators.effects.effect import Effect
+from robfda.estimators.mean import plot_weights
+from robfda.inference.linear.covariates import CovariatesLike
+from robfda.inference.linear.model import Model
+from robfda.inference.linear.terms import Terms
+from robfda.numerics.arrays import Bools, Floats, Ints
+from robfda.plots.displays.effects import plot_effect_bands
+from robfda.plots.machinery.canvas import ColourLike, plain_canvas
+from robfda.plots.machinery.figures import AxesLike, Drawn
+from robfda.report.summary import Fact, Summary
+from robfda.report.table import Table
+from robfda.report.text import listing
+from robfda.samples.results import Columns, Functions, SampleResult, Trims
+from robfda.storage import State
+
+LinearPlot: TypeAlias = Literal["effects", "weights"]
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class TrimmedLM(SampleResult, Trims):
+    """The result of `trimmed_lm`.
+
+    Attributes
+    ----------
+    pvalues : dict
+        For each term, such as "age" or "case:sex", that of the hypothesis that it has no effect
+        anywhere, on average over the covariates with which it interacts.
+    statistics : dict
+        The largest absolute t of each term.
+    coefficients : dict
+        A function for each column of the design: "intercept", "age", "sex[male]" and so on. Each
+        level of a factor is compared with the first.
+    fitted, residuals : ndarray
+        The fit to each observation, and the observation less that.
+    weights : ndarray of shape (n,)
+        The weight of each observation, from 0 to 1.
+    beta : float or None
+        The share trimmed, or None if the trimming was adaptive.
+    level : float
+        The error rate of the bands.
+    n_subjects : int
+        The number of independent units: the subjects, or else the observations.
+    n_resamples : int
+        The number of bootstrap resamples.
+    notes : tuple of str
+        Caveats, as in the summary.
+    sample : Sample
+        The data.
+    labels
+        The label of each observation.
+    trimmed
+        True for the observations that have no weight.
+    kept
+        The observations that were not trimmed.
+
+    Notes
+    -----
+    The kinds of ``plot(kind)`` are "effects", "weights".
+    Each slope, and each level less the first, in its band; or each observation's weight.
+    """
+
+    pvalues: dict[str, float]
+    statistics: dict[str, float]
+    coefficients: dict[str, Floats]
+    weights: Floats
+    beta: float | None
+    level: float
+    n_resamples: int
+    notes: tuple[str, ...]
+    _terms: Terms
+    _subjects: Ints | None
+    _seed: int
+
+    def _to_state(self) -> State:
+        return super()._to_state() | {"_terms": self._terms.to_state()}
+
+    @classmethod
+    def _from_state(cls, state: State) -> Self:
+        return super()._from_state(state | {"_terms": Terms.from_state(state["_terms"])})
+
+    @cached_property
+    def _model(self) -> Model:
+        return Model(
+            self.sample,
+            self._terms,
+            self.weights,
+            self._subjects,
+            self.level,
+            self.n_resamples,
+            self._seed,
+        )
+
+    @property
+    def n_subjects(self) -> int:
+        """The number of independent units: the subjects, or else the observations."""
+        return len(self.sample) if self._subjects is None else int(self._subjects.max()) + 1
+
+    @property
+    def trimmed(self) -> Bools:
+        """True for the observations that have no weight."""
+        return np.asarray(self.weights == 0)
+
+    def _at_rows(self, design: Floats) -> Floats:
+        return np.tensordot(design, np.array(list(self.coefficients.values())), 1)
+
+    @property
+    def fitted(self) -> Floats:
+        """The fit to each observation."""
+        return self._at_rows(self._terms.design)
+
+    @property
+    def residuals(self) -> Floats:
+        """Each observation less its fit."""
+        return self.sample.values - self.fitted
+
+    def predict(self, covariates: CovariatesLike) -> Floats:
+        """Return the mean function at some values of the covariates.
+
+        Parameters
+        ----------
+        covariates : DataFrame, dict, Series or array_like
+            A column for each covariate. In a dict, a single value stands for a whole column.
+
+        Returns
+        -------
+        ndarray
+            A function for each row, along the first axis.
+        """
+        return self._at_rows(self._terms.design_of(covariates))
+
+    def effect(
+        self,
+        name: str,
+        first: object = None,
+        second: object = None,
+        *,
+        at: Mapping[str, Any] | None = None,
+    ) -> Effect:
+        """Estimate a slope, or the difference between two levels, with a simultaneous band.
+
+        Parameters
+        ----------
+        name : str
+            The covariate.
+        first, second : level or float, optional
+            The effect is the mean at the first less that at the second. Without them it is the
+            slope of a number or, for a factor with two levels, the later less the earlier.
+        at : dict, optional
+            The values of other covariates, which matter if they interact with this one. By default
+            the levels of a factor count equally, and a number is at its median.
+
+        Returns
+        -------
+        Effect
+            The ``estimate``, its band, its ``pvalue`` and the ``regions`` in which it is not 0.
+        """
+        return self._model.effect(name, first, second, at, self.notes)
+
+    def contrasts(self, name: str, *, at: Mapping[str, Any] | None = None) -> Contrasts:
+        """Estimate the differences between all pairs of levels, adjusted for their number.
+
+        Parameters
+        ----------
+        name : str
+            The factor.
+        at : dict, optional
+            The values of other covariates, which matter if they interact with this one. By default
+            the levels of a factor count equally, and a number is at its median.
+
+        Returns
+        -------
+        Contrasts
+            An `Effect` for each pair.
+        """
+        return self._model.contrasts(name, at, self.notes)
+
+    def _columns(self) -> Columns:
+        return {"weight": self.weights, "trimmed": self.trimmed}
+
+    def _functions(self) -> Functions:
+        return dict(self.coefficients)
+
+    def summary(self) -> Summary:
+        """Return the table of terms, and the observations that were trimmed."""
+        rule = "adaptive" if self.beta is None else f"beta = {self.beta:g}"
+        facts: list[Fact] = [
+            ("Sample", self.sample.describe()),
+            (
+                "Independent units",
+                f"{self.n_subjects} {'observations' if self._subjects is None else 'subjects'}",
+            ),
+            ("p-values", listing(f"{term} {pvalue:.3g}" for term, pvalue in self.pvalues.items())),
+            ("Trimming", rule),
+            ("Trimmed", listing(self.labels[self.trimmed]) or "none"),
+            ("Resamples", self.n_resamples),
+        ]
+        rows = []
+        for term, (name, pvalue) in zip(self._terms.tested, self.pvalues.items(), strict=True):
+            df = np.prod([len(self._terms.covariates[part].column_names) for part in term])
+            stars = "*" * sum(pvalue <= limit for limit in (0.05, 0.01, 0.001))
+            rows.append([name, df, self.statistics[name], f"{pvalue:.3g}", stars])
+        table = Table("Terms", ["term", "df", "largest |t|", "p-value", ""], rows)
+        title = "Least-squares linear model" if self.beta == 0 else "Trimmed linear model"
+        return Summary(title, facts, [table], [*self.notes, *self.sample.notes])
+
+    def plot(
+        self,
+        kind: LinearPlot = "effects",
+        *,
+        ax: AxesLike = None,
+        color: ColourLike = None,
+        label: str | None = None,
+    ) -> Drawn:
+        """Draw the fit.
+
+        Parameters
+        ----------
+        kind : {"effects", "weights"}
+            Each slope, and each level less the first, in its band; or each observation's weight.
+        ax : Axes or array of Axes, optional
+            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
+            The panels of channels lie inside one Axes, as its ``child_axes``.
+        color : colour, optional
+            The colour of the result; by default one that the Axes do not hold yet. A heat map
+            gets a frame in it. With groups, a list or a dict with a colour for each.
+        label : str, optional
+            The name of the result in the legend, or in the title of a heat map. A result that has
+            a label, or joins another on an Axes, leaves out companions such as the classical mean.
+
+        Returns
+        -------
+        Axes or array of Axes
+            What was drawn on. A plot in panels returns their array.
+        """
+        canvas = plain_canvas(ax, color, label)
+        if check_choice("kind", kind, get_args(LinearPlot)) == "weights":
+            return plot_weights(self.labels, self.weights, canvas)
+        effects = []
+        for name, one in self._terms.covariates.items():
+            if one.levels is None:
+                effects.append(self.effect(name))
+            else:
+                effects += [self.effect(name, level, one.levels[0]) for level in one.levels[1:]]
+        bands = [effect._band() for effect in effects]
+        return plot_effect_bands(self.sample.layout, bands, self.level, canvas, on_one_scale=False)

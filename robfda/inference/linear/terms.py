@@ -1,0 +1,190 @@
+"""The terms of a linear model, its design matrix, and the contrasts that test or compare."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from itertools import combinations, product
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+
+from robfda.inference.linear.covariates import Covariate, CovariatesLike, named_columns
+from robfda.numerics.arrays import Floats, ratio, row_norms
+from robfda.numerics.memory import require_floats
+from robfda.report.text import listing
+from robfda.samples.dataframes import as_column
+from robfda.samples.labels import Labels
+from robfda.samples.matching import rows_for
+from robfda.storage import State
+
+# The names of the covariates that are multiplied. The intercept has none.
+Term: TypeAlias = tuple[str, ...]
+
+# A column is collinear if the earlier ones leave no more than this share of its norm.
+_COLLINEAR = 1e-10
+
+
+def _row_products(left: Floats, right: Floats) -> Floats:
+    """Multiply each column of one matrix by each of another. One row stands for all."""
+    products = left[:, :, None] * right[:, None]
+    return products.reshape(len(products), -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Terms:
+    """Covariates by their names, and the interactions among them."""
+
+    covariates: dict[str, Covariate]
+    interactions: tuple[Term, ...] = ()
+
+    @property
+    def tested(self) -> list[Term]:
+        """Every term but the intercept."""
+        return [*((name,) for name in self.covariates), *self.interactions]
+
+    def covariate(self, name: object) -> Covariate:
+        """Return a covariate, or say which there are."""
+        if str(name) not in self.covariates:
+            raise ValueError(
+                f"There is no covariate {name!r}. They are {listing(self.covariates)}."
+            )
+        return self.covariates[str(name)]
+
+    @property
+    def column_names(self) -> list[str]:
+        """The name of each column of the design."""
+        parts = ([self.covariates[name].column_names for name in term] for term in self.tested)
+        return ["intercept", *(":".join(names) for part in parts for names in product(*part))]
+
+    def _rows(self, codings: Mapping[str, Floats], within: Term = ()) -> Floats:
+        """Return rows of the design, with 0 for the terms that lack any covariate `within`."""
+        ones: Floats = np.ones((max(map(len, codings.values())), 1))
+        blocks = [
+            reduce(_row_products, (codings[name] for name in term), ones)
+            * (set(within) <= set(term))
+            for term in [(), *self.tested]
+        ]
+        return np.hstack(blocks)
+
+    @cached_property
+    def design(self) -> Floats:
+        """The design matrix of the fitted observations."""
+        return self._rows({name: one.coding(one.values) for name, one in self.covariates.items()})
+
+    def design_of(self, new: CovariatesLike, labels: Labels | None = None) -> Floats:
+        """Return the design matrix of new covariates, matched to any `labels`.
+
+        A single value stands for a whole column.
+        """
+        columns = named_columns(new)
+        if all(name == f"x{k}" for k, name in enumerate(columns, start=1)):
+            columns = dict(zip(self.covariates, columns.values(), strict=False)) | columns
+        absent = [name for name in self.covariates if name not in columns]
+        if absent:
+            raise ValueError(f"The new covariates lack {listing(absent)}.")
+        codings = {}
+        for name, one in self.covariates.items():
+            column = as_column(columns[name])
+            codings[name] = one.coding_of(column if np.ndim(column) else [column])
+            if labels is not None and np.ndim(column):
+                codings[name] = codings[name][rows_for(name, labels, column, len(codings[name]))]
+        lengths = {len(coding) for coding in codings.values()}
+        if len(lengths - {1}) > 1:
+            raise ValueError(f"The new covariates differ in length: {listing(sorted(lengths))}.")
+        return self._rows(codings)
+
+    def _held_at(self, at: Mapping[str, Any] | None) -> dict[str, Floats]:
+        averages = {name: one.average() for name, one in self.covariates.items()}
+        given = {str(name): self.covariate(name).coding_of([v]) for name, v in (at or {}).items()}
+        return averages | given
+
+    def level_rows(self, name: str) -> Floats:
+        """Return the row of each level of a factor, with the other covariates at their average."""
+        factor = self.covariate(name)
+        return self._rows(self._held_at(None) | {name: factor.coding_of(factor.factor.levels)})
+
+    def contrast(self, name: str, change: Floats, at: Mapping[str, Any] | None = None) -> Floats:
+        """Return the row for a `change` in a covariate's coding, with the others held `at`."""
+        return self._rows(self._held_at(at) | {name: change}, within=(name,))
+
+    def hypothesis(self, term: Term) -> Floats:
+        """Return rows that are all 0 if a term has no effect, on average over the others."""
+        choices = product(*(self.covariates[name].departures()[:, None] for name in term))
+        changes = (dict(zip(term, rows, strict=True)) for rows in choices)
+        return np.vstack([self._rows(self._held_at(None) | change, term) for change in changes])
+
+    def to_state(self) -> State:
+        """Return the terms as plain data, for a pickle."""
+        covariates = [vars(one) for one in self.covariates.values()]
+        return {"covariates": covariates, "interactions": self.interactions}
+
+    @classmethod
+    def from_state(cls, state: State) -> Self:
+        """Undo `to_state`."""
+        return cls(
+            {one["name"]: Covariate(**one) for one in state["covariates"]}, state["interactions"]
+        )
+
+
+def _with_lower_orders(interactions: Iterable[Sequence[str]], terms: Terms) -> tuple[Term, ...]:
+    """Return the interactions and all within them, with their covariates in the table's order."""
+    found: list[Term] = []
+    for given in interactions:
+        if isinstance(given, str) or len(set(given)) < max(len(given), 2):
+            raise ValueError(
+                "Each interaction needs two or more different covariates, as in "
+                f"interactions=[('case', 'sex')], but one is {given!r}."
+            )
+        names = sorted(
+            (terms.covariate(name).name for name in given), key=list(terms.covariates).index
+        )
+        found += [term for size in range(2, len(names) + 1) for term in combinations(names, size)]
+    return tuple(sorted(dict.fromkeys(found), key=len))
+
+
+def _refuse_empty_cells(terms: Terms) -> None:
+    for term in terms.interactions:
+        factors = [one for one in map(terms.covariate, term) if one.levels is not None]
+        counts = np.zeros([len(one.factor.levels) for one in factors], dtype=int)
+        np.add.at(counts, tuple(one.values for one in factors), 1)
+        empty = [
+            " and ".join(
+                f"{one.name} = {one.factor.names[k]}" for one, k in zip(factors, cell, strict=True)
+            )
+            for cell in np.argwhere(counts == 0)
+        ]
+        if empty:
+            raise ValueError(
+                f"The interaction {':'.join(term)} has an empty cell: no observation has "
+                f"{listing(empty, 3)}. Merge levels, or leave the interaction out."
+            )
+
+
+def refuse_collinear(terms: Terms, weights: Floats, among: str = "") -> None:
+    """Name a column that the earlier ones determine, among the observations that have weight."""
+    design = terms.design[weights > 0]
+    design = ratio(design, row_norms(design.T))
+    triangle = np.linalg.qr(design).R
+    for column in np.flatnonzero(np.abs(np.diag(triangle)) <= _COLLINEAR)[:1]:
+        parts = np.linalg.solve(triangle[:column, :column], triangle[:column, column])
+        names = np.array(terms.column_names)
+        raise ValueError(
+            f"The covariates are collinear{among}: {names[column]} is determined by "
+            f"{listing(names[:column][np.abs(parts) > 1e-6]) or 'being 0'}. Leave one of them out."
+        )
+
+
+def build_terms(covariates: list[Covariate], interactions: Iterable[Sequence[str]] = ()) -> Terms:
+    """Return the terms, unless the observations cannot determine them."""
+    main_effects = Terms({one.name: one for one in covariates})
+    terms = Terms(main_effects.covariates, _with_lower_orders(interactions, main_effects))
+    _refuse_empty_cells(terms)
+    n, names = len(covariates[0].values), terms.column_names
+    if n <= len(names):
+        raise ValueError(
+            f"The model has {len(names)} coefficients, too many for {n} observations: "
+            f"{listing(names)}. Leave out some covariates, or merge levels."
+        )
+    require_floats(6 * n * len(names), "The design matrix")
+    refuse_collinear(terms, np.ones(n))
+    return terms

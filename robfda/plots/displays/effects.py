@@ -1,0 +1,83 @@
+"""Slopes and differences in their bands, with the places where those leave out 0."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from robfda.numerics.arrays import Bools, Floats
+from robfda.plots.displays.group_differences import outline, shade
+from robfda.plots.machinery.canvas import Canvas
+from robfda.plots.machinery.channels import size_for
+from robfda.plots.machinery.figures import FAINT, SKY, WIDE, Drawn, as_drawn, cutoff_style
+from robfda.plots.machinery.images import Image, Scale, draw_images
+from robfda.plots.machinery.layout import Layout
+from robfda.plots.machinery.legends import LegendEntry
+from robfda.plots.machinery.lines import LinePlot, line_plot, share_scales
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """An estimate with its edges, and the cells at which they leave out 0."""
+
+    estimate: Floats
+    lower: Floats
+    upper: Floats
+    differs: Bools
+    name: str
+    title: str
+
+
+def _draw_band(plot: LinePlot, band: Band, coverage: str) -> list[LegendEntry]:
+    sheet = plot.sheet
+    area = plot.band(
+        band.lower, band.upper, color=sheet.accent(SKY), alpha=0.5 if sheet.is_plain else 0.25
+    )
+    line = plot.line(band.estimate, color=sheet.colour)
+    for panel in plot.panels:
+        panel.axhline(0, **cutoff_style())
+    if not sheet.is_alone:
+        return [sheet.main(LegendEntry(line, band.name))]
+    shade(plot, band.differs)
+    return [LegendEntry(line, "estimate"), LegendEntry(area, f"{coverage} simultaneous band")]
+
+
+def plot_effect_bands(
+    layout: Layout,
+    bands: Sequence[Band],
+    level: float,
+    canvas: Canvas,
+    *,
+    on_one_scale: bool = True,
+) -> Drawn:
+    """Draw each effect in a panel of its own."""
+    from matplotlib.patches import Patch
+
+    layout = layout.for_spread(f"effect on {layout.value_name}")
+    coverage = f"{100 * (1 - level):g}%"
+    if layout.is_image:
+        images = []
+        for number, band in enumerate(bands):
+            mark = f"\ndotted: not 0 at {coverage}" if band.differs.any() else ""
+            scale = Scale(layout.value_name, True, 0 if on_one_scale else number)
+            images.append(Image(band.estimate, band.title + mark, scale))
+        axes = draw_images(layout, images, canvas)
+        for panels, band in zip(axes.reshape(len(bands), -1), bands, strict=True):
+            outline(layout, panels, band.differs.astype(float))
+        return as_drawn(axes)
+
+    if len(bands) == 1:
+        plots = [line_plot(canvas, layout, WIDE)]
+        axes = np.array([plots[0].sheet.ax])
+    else:
+        axes, sheets = canvas.sheets(len(bands), size=size_for(layout, (3.9, 2.9)))
+        plots = [LinePlot(sheet, layout) for sheet in sheets]
+    for plot, band in zip(plots, bands, strict=True):
+        entries = _draw_band(plot, band, coverage)
+        if plot.sheet.is_alone and any(one.differs.any() for one in bands):
+            entries.append(LegendEntry(Patch(color=FAINT, alpha=0.4, linewidth=0), "leaves out 0"))
+        plot.sheet.legend(entries, outside=True, show=plot is plots[-1])
+        plot.name_axes(band.title if plot.sheet.number == 1 else " ")
+    if on_one_scale:
+        share_scales(plots)
+    return as_drawn(axes)
