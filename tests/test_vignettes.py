@@ -63,7 +63,9 @@ def test_outlier_displays(run):
     assert v.places.loc[["local", "shape"], ["integrated", "modified band"]].min(axis=None) > 20
     assert set(v.places.loc[v.planted].sum().nsmallest(2).index) == {"h-depth", "projection"}
     assert v.verdicts.loc["outliergram", v.planted].tolist() == [False, False, True]
-    assert v.found.outliers.tolist() == v.planted
+    assert v.verdicts.loc["detect_outliers", v.planted].all()
+    # At the level 0.01, one false alarm is expected among 77 regular curves.
+    assert v.verdicts.loc["detect_outliers", "false alarms"] <= 1
 
 
 def test_own_data(run):

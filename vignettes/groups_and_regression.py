@@ -129,5 +129,5 @@ robfda.show_figures("groups_and_regression")
 # %%
 # Further reading
 # ---------------
-# :doc:`../groups` defines the three methods, and :doc:`../validation` gives their level, power and
+# :doc:`../groups` and :doc:`../prediction` define the methods. :doc:`../validation` gives their level, power and
 # errors over many samples.
