@@ -77,7 +77,8 @@ from robfda.prediction.classification.classifier import TrimmedClassifier
 from robfda.prediction.classification.fit import trimmed_classifier
 from robfda.prediction.regression.fit import trimmed_regression
 from robfda.prediction.regression.result import TrimmedRegression
-from robfda.prepare.registration.fit import Registered, register
+from robfda.prepare.registration.fit import register
+from robfda.prepare.registration.result import Registered
 from robfda.prepare.scatter import remove_scatter
 from robfda.prepare.smoothing.fit import Smoothed, smooth
 from robfda.report.summary import Summary

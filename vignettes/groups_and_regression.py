@@ -129,5 +129,5 @@ robfda.show_figures("groups_and_regression")
 # %%
 # Further reading
 # ---------------
-# :doc:`../groups` and :doc:`../prediction` define the methods. :doc:`../validation` gives their level, power and
-# errors over many samples.
+# :doc:`../groups` and :doc:`../prediction` define the methods. :doc:`../validation` gives
+# their level, power and errors over many samples.

@@ -1,28 +1,41 @@
-"""The iteration behind `register`: weigh the curves, average them, and shift them onto that."""
+"""The iteration behind `register`: weigh the curves, average them, and move them onto that."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from robfda.numerics.arrays import Bools, Floats
 from robfda.numerics.scales import standardised
-from robfda.prepare.registration.search import ShiftSearch
-from robfda.prepare.registration.timeline import Timeline
+from robfda.prepare.registration.timeline import Interpolated, Timeline
 
-# The iteration ends when the weighted root mean square change is this share of a grid step.
-_TOLERANCE = 0.01
+# The iteration ends when the template changes by less than this share of its own variation.
+_TOLERANCE = 0.005
 # The weights are fixed after this many rounds, since near-ties in the ranks would never settle.
 _ROUNDS_OF_REWEIGHING = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Alignment:
-    """The shifts, the weights behind their template, and which shifts were the largest allowed."""
+class Moves:
+    """Each curve's own time at each grid point, the inverse of that, and what defines both."""
 
-    shifts: Floats
-    weights: Floats
+    times: Floats
+    inverse_times: Floats
+    parameters: Floats
     at_limit: Bools
+
+
+# From the curves, the template, which curves have weight, and the last round's moves, if any.
+Search: TypeAlias = Callable[[Floats, Floats, Bools, Moves | None], Moves]
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment:
+    """The last round's moves, and the weights behind their template."""
+
+    moves: Moves
+    weights: Floats
     converged: bool
     n_iter: int
 
@@ -54,34 +67,28 @@ def _cut_to_range(curves: Floats, is_kept: Bools) -> Floats:
 def align(
     timeline: Timeline,
     curves: Floats,
-    quadrature: Floats,
-    limit: float,
-    max_iter: int,
+    search: Search,
     weigh: Callable[[Floats], Floats],
+    max_iter: int,
 ) -> Alignment:
-    """Alternate between the template and the shifts. `weigh` gives the weights of some curves."""
+    """Alternate between the template and the moves. `weigh` gives the weights of some curves."""
     curves = standardised(curves, np.median(curves, axis=(0, 1)))
-    shifts = np.zeros(len(curves))
-    moved = curves
-    n_iter = 0
-    converged = False
-    while not converged and n_iter < max_iter:
+    interpolated = Interpolated(timeline, curves)
+    weights = weigh(curves)
+    # The mean of narrow peaks that do not overlap is a comb, which each of them matches.
+    template = _typical_curve(curves, weights)
+    moves = None
+    for n_iter in range(1, max_iter + 1):
+        if n_iter <= _ROUNDS_OF_REWEIGHING:
+            searched = _cut_to_range(curves, weights > 0)
+        moves = search(searched, template, weights > 0, moves)
+        moved = interpolated.at(moves.times)
         if n_iter < _ROUNDS_OF_REWEIGHING:
             weights = weigh(moved)
-            searched = _cut_to_range(curves, weights > 0)
-        if n_iter == 0:
-            # The mean of narrow peaks that do not overlap is a comb, which each of them matches.
-            template = _typical_curve(curves, weights)
-        else:
-            template = template_of(moved, weights, timeline.overlap(shifts))
-        search = ShiftSearch(timeline, template, quadrature, limit)
-        found = search.best_shifts(searched)
-        centred = np.clip(found - np.median(found[weights > 0]), -limit, limit)
-        changes = (centred - shifts) / search.steps_at(centred)
-        shifts = centred
-        moved = timeline.shifted(curves, shifts)
-        n_iter += 1
-        converged = bool(np.average(changes**2, weights=weights) <= _TOLERANCE**2)
-    is_whole_cycle = timeline.period == 2 * limit
-    at_limit = (np.abs(found) >= limit * (1 - 1e-9)) & (not is_whole_cycle)
-    return Alignment(shifts, weights, at_limit, converged, n_iter)
+        before, template = template, template_of(moved, weights, timeline.overlap(moves.times))
+        change = (template - before).var(axis=0).sum()
+        converged = bool(change <= _TOLERANCE**2 * template.var(axis=0).sum())
+        if converged:
+            break
+    assert moves is not None
+    return Alignment(moves, weights, converged, n_iter)

@@ -1,13 +1,17 @@
-"""Shift curves in time onto their trimmed mean."""
+"""Shift or warp curves in time onto their trimmed mean."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-from typing import Literal, TypeAlias, get_args
+from dataclasses import replace
 
 import numpy as np
 
-from robfda.arguments import check_choice, check_count, check_positive, check_sample_size
+from robfda.arguments import (
+    check_count,
+    check_flag,
+    check_positive,
+    check_sample_size,
+)
 from robfda.distances.metrics import Metric
 from robfda.distances.radii import metric_notes
 from robfda.estimators.mean import trimmed_mean
@@ -15,140 +19,29 @@ from robfda.estimators.trimming import Beta, breakdown_caveats
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.notes import Remark
-from robfda.numerics.arrays import Floats, largest
+from robfda.numerics.arrays import Floats
 from robfda.numerics.memory import require_floats
 from robfda.parallel.runner import Workers
-from robfda.plots.displays.preparation import plot_before_and_after
-from robfda.plots.displays.samples import plot_overlay
-from robfda.plots.machinery.canvas import ColourLike, GroupsLike
-from robfda.plots.machinery.figures import AxesLike, Drawn
-from robfda.plots.machinery.points import Marks, plot_against_position
-from robfda.prepare.registration.alignment import Alignment, align, template_of
-from robfda.prepare.registration.timeline import Timeline
-from robfda.report.summary import Fact, Summary
-from robfda.report.table import Table
-from robfda.report.text import label_text, listing, plural
+from robfda.prepare.registration.alignment import Alignment, Search, align, template_of
+from robfda.prepare.registration.result import Registered
+from robfda.prepare.registration.shifts import ShiftSearch
+from robfda.prepare.registration.timeline import Interpolated, Timeline
+from robfda.prepare.registration.warps import WarpSearch
+from robfda.report.text import listing, plural
 from robfda.samples.dataset import SampleLike
 from robfda.samples.grids import positions
-from robfda.samples.grouping import canvas_for
-from robfda.samples.results import N_SHOWN, Columns, Functions, StandsForSample
 from robfda.samples.sample import Sample
 
-RegistrationPlot: TypeAlias = Literal["comparison", "sample", "shifts"]
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Registered(StandsForSample):
-    """The result of `register`. Every function takes it in place of its `sample`.
-
-    Attributes
-    ----------
-    sample : Sample
-        The registered curves ``x(t + shift)``, on the same grid.
-    original : Sample
-        The curves as they were given.
-    shifts : ndarray of shape (n,)
-        By how much each curve is late, in the units of the grid; for dates, in days.
-    template : ndarray
-        The trimmed mean of the registered curves.
-    weights : ndarray of shape (n,)
-        Each curve's weight in that mean.
-    converged : bool
-        Whether the shifts settled.
-    n_iter : int
-        The number of rounds.
-    labels
-        The label of each observation.
-    shape
-        The shape of the sample's values.
-    notes
-        Caveats, and what was done to the data, as in the summary.
-
-    Notes
-    -----
-    The kinds of ``plot(kind)`` are "comparison", "sample", "shifts".
-    The curves before and after, in two panels; the registered curves alone; or each
-    shift against its position in the sample.
-    """
-
-    original: Sample
-    shifts: Floats
-    template: Floats
-    weights: Floats
-    converged: bool
-    n_iter: int
-
-    def _columns(self) -> Columns:
-        return {"shift": self.shifts, "weight": self.weights}
-
-    def _functions(self) -> Functions:
-        return {"template": self.template}
-
-    def summary(self) -> Summary:
-        """Return the spread of the shifts, and the largest of them."""
-        lower, upper = np.quantile(self.shifts, [0.25, 0.75])
-        facts: list[Fact] = [
-            ("Sample", self.sample.describe()),
-            ("Shifts", f"{self.shifts.min():.4g} to {self.shifts.max():.4g}"),
-            ("Their central half", f"{lower:.4g} to {upper:.4g}"),
-            ("Converged", self.converged),
-            ("Rounds", self.n_iter),
-        ]
-        rows = [
-            [label_text(self.labels[row]), self.shifts[row], self.weights[row]]
-            for row in largest(np.abs(self.shifts), N_SHOWN)
-        ]
-        table = Table("Largest shifts", ["label", "shift", "weight"], rows)
-        return Summary("Shift registration", facts, [table], self.sample.notes)
-
-    def plot(
-        self,
-        kind: RegistrationPlot = "comparison",
-        *,
-        ax: AxesLike = None,
-        color: ColourLike = None,
-        label: str | None = None,
-        groups: GroupsLike = None,
-    ) -> Drawn:
-        """Draw the registered curves or their shifts.
-
-        Parameters
-        ----------
-        kind : {"comparison", "sample", "shifts"}
-            The curves before and after, in two panels; the registered curves alone; or each
-            shift against its position in the sample.
-        ax : Axes or array of Axes, optional
-            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
-            The panels of channels lie inside one Axes, as its ``child_axes``.
-        color : colour, optional
-            The colour of the result; by default one that the Axes do not hold yet. A heat map
-            gets a frame in it. With groups, a list or a dict with a colour for each.
-        label : str, optional
-            The name of the result in the legend, or in the title of a heat map. A result that has
-            a label, or joins another on an Axes, leaves out companions such as the classical mean.
-        groups : array_like of shape (n,), optional
-            The group of each observation, to colour it by. A Series is matched by label.
-
-        Returns
-        -------
-        Axes or array of Axes
-            What was drawn on. A plot in panels returns their array.
-        """
-        check_choice("kind", kind, get_args(RegistrationPlot))
-        canvas = canvas_for(self.labels, ax, color, label, groups)
-        if kind == "comparison":
-            return plot_before_and_after(self.original, self.sample, canvas)
-        if kind == "sample":
-            return plot_overlay(self.sample, canvas)
-        marks = Marks(self.labels, largest(np.abs(self.shifts), N_SHOWN))
-        name = f"shift in {self.sample.layout.axis_names[0]}"
-        return plot_against_position(self.shifts, name, marks, canvas)
+# By default a warp has a knot for every few grid points, and no more than this many.
+_MOST_KNOTS = 5
 
 
 def _check_curves(sample: Sample) -> None:
     domain = sample.require_grid("register")
     if len(domain.axes) > 1:
-        raise ValueError(f"register shifts curves in time, but x holds {domain.describe()}.")
+        raise ValueError(
+            f"register shifts curves in time, or warps them, but x holds {domain.describe()}."
+        )
     if not domain.mask.all():
         raise ValueError(
             "register needs a value at every grid point, and some are missing in all curves. Cut "
@@ -182,21 +75,39 @@ def _largest_shift(max_shift: float | None, timeline: Timeline) -> float:
     return float(max_shift)
 
 
-def _notes(sample: Sample, timeline: Timeline, found: Alignment) -> list[str]:
-    shifts = found.shifts
-    done = f"Curves were shifted onto their trimmed mean, by up to {np.abs(shifts).max():.3g}"
-    n_held = np.count_nonzero(~timeline.is_measured(shifts))
-    if n_held:
-        share = n_held / (len(shifts) * len(timeline.t))
+def _warp_search(t: Floats, quadrature: Floats, n_knots: int | None) -> WarpSearch:
+    if n_knots is None:
+        n_knots = min(len(t) // _MOST_KNOTS, _MOST_KNOTS)
+    return WarpSearch(t, quadrature, check_count("n_knots", n_knots, least=0, most=len(t) - 4))
+
+
+def _explained_share(sample: Sample, fitted: Floats, weights: Floats) -> float:
+    """Return the share of the weighted variation around the mean that some fits explain."""
+    roots = np.sqrt(weights)
+    total = np.hypot.reduce(roots * sample.distances_to(sample.weighted_mean(weights)))
+    left = np.hypot.reduce(roots * replace(sample, values=sample.values - fitted).norms())
+    return float(1 - (left / total) ** 2) if left < total else 0.0
+
+
+def _notes(sample: Sample, timeline: Timeline, found: Alignment, warp: bool) -> list[str]:
+    times, at_limit = found.moves.times, found.moves.at_limit
+    done = (
+        f"Curves were {'warped' if warp else 'shifted'} onto their trimmed mean, by up to "
+        f"{np.abs(times - timeline.t).max():.3g}"
+    )
+    if share := np.mean(timeline.overlap(times) < 1 - 1e-9):
         done += f"; beyond its measured range each keeps its end value ({share:.1%} of all values)"
     notes: list[str] = [Remark(f"{done}.")]
-    if found.at_limit.any():
+    if at_limit.any():
         notes.append(
-            f"The shifts of {plural(int(found.at_limit.sum()), 'curve')} reached max_shift: "
-            f"{listing(sample.labels[found.at_limit])}. They may have another shape."
+            f"The shifts of {plural(int(at_limit.sum()), 'curve')} reached max_shift: "
+            f"{listing(sample.labels[at_limit])}. They may have another shape."
         )
     if not found.converged:
-        notes.append(f"The shifts did not settle in {found.n_iter} rounds. Raise max_iter.")
+        notes.append(
+            f"The template did not settle in {plural(found.n_iter, 'round')}. Raise max_iter, "
+            "unless the curves have no shape in common."
+        )
     return notes
 
 
@@ -204,6 +115,8 @@ def register(
     x: SampleLike,
     beta: Beta = None,
     *,
+    warp: bool = False,
+    n_knots: int | None = None,
     metric: Metric = "l2",
     max_shift: float | None = None,
     period: float | None = None,
@@ -212,9 +125,9 @@ def register(
     workers: Workers = None,
     progress: bool | None = None,
 ) -> Registered:
-    r"""Shift each curve in time so that it best matches the trimmed mean of them all.
+    r"""Shift or warp each curve in time, so that it best matches the trimmed mean of them all.
 
-    Two steps alternate. The template m is the trimmed mean of the shifted curves. Each shift is
+    Two steps alternate. The template m is the trimmed mean of the moved curves. Each shift is
 
     .. math:: s_i = \arg\min_s \min_c \operatorname{ave}_t \{X_i(t) - c - m(t - s)\}^2,
 
@@ -222,7 +135,16 @@ def register(
     search takes the minimum nearest to the best match of the whole curve. The curves with weight
     have a median shift of 0. Channels share their shift.
 
-    Trimmed curves have no say in the template. They are shifted too, and for that search alone
+    A warp also changes the tempo, and keeps both ends fixed. It is the inverse of the increasing
+    spline g that minimises
+
+    .. math:: \log\{1 - \operatorname{cor}(X_i, m \circ g)\} + 2 \operatorname{ave}_k \theta_k^2,
+
+    where the :math:`\theta_k` are the centred log slopes between the coefficients of g. The
+    correlation ignores a curve's level and size. The second term keeps a warp from following noise,
+    and matters the less the better a curve fits.
+
+    Trimmed curves have no say in the template. They are moved too, and for that search alone
     their values are cut to the range of the others, so that a spike is not taken for the peak.
 
     Parameters
@@ -233,6 +155,11 @@ def register(
     beta : float or "auto", optional
         The share trimmed from the template, as in `trimmed_mean`. The default is soft trimming,
         which resists 20% of outliers; 0 is least-squares registration.
+    warp : bool
+        Whether to warp the curves rather than shift them.
+    n_knots : int, optional
+        The number of inner knots of a warp: by default 5, or fewer on a short grid. Curves with
+        many features need more.
     metric : {"l2", "l1", "sup", "dtw", "pattern"} or callable
         The distance by which the radii are measured, as in `alpha_radii`.
     max_shift : float, optional
@@ -256,7 +183,7 @@ def register(
     Returns
     -------
     Registered
-        The aligned curves as ``sample``, and their ``shifts``.
+        The aligned curves as ``sample``, with their ``shifts`` and ``warps``.
 
     Examples
     --------
@@ -270,11 +197,17 @@ def register(
     original = as_sample(x, grid)
     _check_curves(original)
     max_iter = check_count("max_iter", max_iter)
+    if check_flag("warp", warp) and (period is not None or max_shift is not None):
+        raise ValueError(
+            "period and max_shift are for shifts, and a warp keeps both ends fixed. Shift first, "
+            "as in register(register(x, period=...), warp=True)."
+        )
+    if n_knots is not None and not warp:
+        raise ValueError("n_knots is for warps. Pass warp=True too.")
     t = positions(original.grid)
     rising = slice(None) if t[-1] > t[0] else slice(None, None, -1)
     timeline = _timeline(t[rising], period)
-    limit = _largest_shift(max_shift, timeline)
-    require_floats(8 * original.values.size, "Registration")
+    require_floats(16 * original.values.size, "Registration")
     curves = np.asarray(original.values, dtype=float).reshape(len(original), len(t), -1)[:, rising]
     quadrature = original.quadrature_weights.reshape(len(t), -1).mean(axis=1)[rising]
 
@@ -285,19 +218,29 @@ def register(
         sample = replace(original, values=as_observations(moved))
         return trimmed_mean(sample, beta, metric=metric, workers=workers, progress=progress).weights
 
-    found = align(timeline, curves, quadrature, limit, max_iter, weigh)
-    moved = timeline.shifted(curves, found.shifts)
-    template = template_of(moved, found.weights, timeline.overlap(found.shifts))
-    notes = _notes(original, timeline, found) + metric_notes(metric, original)
+    search: Search
+    if warp:
+        search = _warp_search(timeline.t, quadrature, n_knots)
+    else:
+        search = ShiftSearch(timeline, quadrature, _largest_shift(max_shift, timeline))
+    found = align(timeline, curves, search, weigh, max_iter)
+    times = found.moves.times
+    moved = Interpolated(timeline, curves).at(times)
+    template = template_of(moved, found.weights, timeline.overlap(times))
+    # The registered curves would overstate the share of timing, as interpolation damps their noise.
+    fitted = timeline.interpolant(template)(timeline.inside(found.moves.inverse_times))
+    notes = _notes(original, timeline, found, warp) + metric_notes(metric, original)
     # Curves that were far only in time are not far now, and aligned ones may agree to rounding.
     if breakdown_caveats(original, found.weights):
         notes += breakdown_caveats(replace(original, values=as_observations(moved)), found.weights)
     return Registered(
         sample=original.with_values(as_observations(moved), *notes),
         original=original,
-        shifts=found.shifts,
+        shifts=np.average(times - timeline.t, 1, quadrature) if warp else found.moves.parameters,
         template=as_observations(template[None])[0],
         weights=found.weights,
         converged=found.converged,
         n_iter=found.n_iter,
+        timing_share=_explained_share(original, as_observations(fitted), found.weights),
+        _warped_times=times[:, rising] if warp else None,
     )

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from robfda.numerics.arrays import Bools, Floats, row_blocks
+from robfda.numerics.arrays import Floats, row_blocks
 
 if TYPE_CHECKING:
     from scipy.interpolate import PPoly
@@ -23,26 +23,20 @@ class Timeline:
     t: Floats
     period: float | None
 
-    def is_measured(self, shifts: Floats) -> Bools:
-        """Tell for each shift s which points ``t + s`` are in the measured range."""
-        return self.overlap(shifts) >= 1 - 1e-9
-
-    def overlap(self, shifts: Floats) -> Floats:
-        """Return 1 where ``t + s`` is in the measured range, falling to 0 a step beyond it."""
+    def overlap(self, times: Floats) -> Floats:
+        """Return 1 for times in the measured range, falling to 0 a step beyond it."""
         t = self.t
-        points = t + shifts[:, None]
         if self.period is not None:
-            return np.ones(points.shape)
-        steps_before = (t[0] - points) / (t[1] - t[0])
-        steps_after = (points - t[-1]) / (t[-1] - t[-2])
+            return np.ones(times.shape)
+        steps_before = (t[0] - times) / (t[1] - t[0])
+        steps_after = (times - t[-1]) / (t[-1] - t[-2])
         return np.clip(1 - np.maximum(steps_before, steps_after), 0, 1)
 
-    def points(self, shifts: Floats) -> Floats:
-        """Return ``t + s`` for each shift, wrapped around the period or held at the ends."""
-        points = self.t + shifts[:, None]
+    def inside(self, times: Floats) -> Floats:
+        """Return the times wrapped around the period, or held at the ends."""
         if self.period is None:
-            return np.clip(points, self.t[0], self.t[-1])
-        wrapped: Floats = self.t[0] + (points - self.t[0]) % self.period
+            return np.clip(times, self.t[0], self.t[-1])
+        wrapped: Floats = self.t[0] + (times - self.t[0]) % self.period
         return wrapped
 
     def interpolant(self, values: Floats) -> PPoly:
@@ -63,20 +57,27 @@ class Timeline:
         slopes = (np.gradient(values, axis=0).T / np.gradient(knots)).T
         return CubicHermiteSpline(knots, values, slopes)
 
-    def shifted(self, curves: Floats, shifts: Floats) -> Floats:
-        """Return ``x(t + s)``, kept within the range of each channel's values."""
-        moved = np.empty(curves.shape)
-        for rows in row_blocks(len(curves), 8 * curves[0].size):
-            moved[rows] = self._evaluate(curves[rows], self.points(shifts[rows]))
-        return np.clip(moved, curves.min(axis=(0, 1)), curves.max(axis=(0, 1)), out=moved)
 
-    def _evaluate(self, curves: Floats, points: Floats) -> Floats:
-        """Return each curve at its own points, which SciPy's evaluation does not allow."""
-        cubic = self.interpolant(curves.swapaxes(0, 1))
-        knots = cubic.x
-        pieces = np.clip(knots.searchsorted(points, side="right") - 1, 0, len(knots) - 2)
-        offsets = (points - knots[pieces])[..., None]
-        values = np.zeros(curves.shape)
-        for coefficients in cubic.c[:, pieces, np.arange(len(curves))[:, None]]:
-            values = values * offsets + coefficients
-        return values
+class Interpolated:
+    """Curves that can each be evaluated at times of its own, which SciPy does not allow."""
+
+    def __init__(self, timeline: Timeline, curves: Floats) -> None:
+        cubic = timeline.interpolant(curves.swapaxes(0, 1))
+        self.timeline = timeline
+        self.knots = cubic.x
+        # By curve, piece, power and channel.
+        self.coefficients = np.ascontiguousarray(cubic.c.transpose(2, 1, 0, 3))
+        self.range = curves.min(axis=(0, 1)), curves.max(axis=(0, 1))
+
+    def at(self, times: Floats) -> Floats:
+        """Return each curve at its row of times, kept within the range of each channel's values."""
+        n, n_pieces, _, n_channels = self.coefficients.shape
+        values = np.empty((*times.shape, n_channels))
+        for rows in row_blocks(n, 8 * values[0].size):
+            inside = self.timeline.inside(times[rows])
+            pieces = np.clip(self.knots.searchsorted(inside, side="right") - 1, 0, n_pieces - 1)
+            offsets = (inside - self.knots[pieces])[..., None]
+            chosen = self.coefficients[np.arange(n)[rows, None], pieces]
+            cubic, square, linear, constant = np.moveaxis(chosen, 2, 0)
+            values[rows] = ((cubic * offsets + square) * offsets + linear) * offsets + constant
+        return np.clip(values, *self.range, out=values)
