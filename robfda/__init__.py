@@ -4,7 +4,7 @@ Every function takes an array with the observations along its first axis, a tabl
 It returns a result with ``summary()``, ``plot()`` and ``to_frame()``.
 
 Samples
-    as_sample, read_sample, from_long, from_basis, from_gram
+    as_sample, read_sample, from_long, from_basis, from_gram, concat
 Preparation
     smooth, register, remove_scatter
 Radii and depths
@@ -17,7 +17,7 @@ Outliers
     detect_outliers, conformal_outliers, prediction_band, functional_boxplot, magnitude_shape,
     outliergram, muod, tvdmss
 Groups and prediction
-    compare_groups, trimmed_lm, trimmed_regression, trimmed_classifier
+    trimmed_kmeans, compare_groups, trimmed_lm, trimmed_regression, trimmed_classifier
 Simulation, data and pipelines
     The modules simulate, datasets and sklearn
 Scripts
@@ -42,6 +42,8 @@ from robfda.depths.profile import RadiiProfile, radii_profile
 from robfda.depths.projection import ProjectionDepth, projection_depth
 from robfda.depths.radii import AlphaRadii, alpha_radii
 from robfda.depths.spatial import spatial_depth
+from robfda.estimators.clustering.fit import trimmed_kmeans
+from robfda.estimators.clustering.result import TrimmedKMeans
 from robfda.estimators.components import PrincipalComponents
 from robfda.estimators.covariance import TrimmedCov, trimmed_cov
 from robfda.estimators.effects.contrasts import Contrasts
@@ -59,6 +61,7 @@ from robfda.inference.groups.compare import compare_groups
 from robfda.inference.groups.result import GroupComparison
 from robfda.inference.linear.fit import trimmed_lm
 from robfda.inference.linear.result import TrimmedLM
+from robfda.io.concat import concat
 from robfda.io.convert import as_sample
 from robfda.io.inner_products import from_basis, from_gram
 from robfda.io.long import from_long
@@ -80,7 +83,8 @@ from robfda.prediction.regression.result import TrimmedRegression
 from robfda.prepare.registration.fit import register
 from robfda.prepare.registration.result import Registered
 from robfda.prepare.scatter import remove_scatter
-from robfda.prepare.smoothing.fit import Smoothed, smooth
+from robfda.prepare.smoothing.fit import smooth
+from robfda.prepare.smoothing.result import Smoothed
 from robfda.report.summary import Summary
 from robfda.samples.sample import Sample
 
@@ -117,6 +121,7 @@ __all__ = [
     "Summary",
     "TrimmedClassifier",
     "TrimmedCov",
+    "TrimmedKMeans",
     "TrimmedLM",
     "TrimmedMean",
     "TrimmedPCA",
@@ -126,6 +131,7 @@ __all__ = [
     "band_depth",
     "bootstrap_band",
     "compare_groups",
+    "concat",
     "conformal_outliers",
     "datasets",
     "detect_outliers",
@@ -156,6 +162,7 @@ __all__ = [
     "spherical_pca",
     "trimmed_classifier",
     "trimmed_cov",
+    "trimmed_kmeans",
     "trimmed_lm",
     "trimmed_mean",
     "trimmed_pca",

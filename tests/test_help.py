@@ -91,12 +91,13 @@ WORDINGS = {
     **dict.fromkeys(["ax", "color", "progress", "cache", "download"], 1),
     **dict.fromkeys(["beta1", "by", "reference", "reweight", "subsample"], 2),
     **dict.fromkeys(["label", "workers"], 3),
-    **dict.fromkeys(["groups", "metric", "n_components", "x"], 4),
-    "beta": 5,
+    **dict.fromkeys(["metric", "n_components", "x"], 4),
+    "groups": 5,
+    "beta": 6,
     "missing": 5,
     "alpha": 6,
-    "rng": 8,
-    "grid": 8,
+    "rng": 9,
+    "grid": 10,
 }
 
 
@@ -133,7 +134,20 @@ def test_a_sample_offers_its_documented_members_and_keeps_the_others():
 
 
 @pytest.mark.parametrize(
-    "name", ["sel", "drop", "map", "derivative", "detrend", "crop", "resample", "inner", "plot"]
+    "name",
+    [
+        "sel",
+        "drop",
+        "map",
+        "derivative",
+        "detrend",
+        "channel",
+        "mean_by",
+        "crop",
+        "resample",
+        "inner",
+        "plot",
+    ],
 )
 def test_a_dataset_explains_a_method_as_a_sample_does(name):
     ours, theirs = (

@@ -52,7 +52,8 @@ def _choose_grid(places_of_each: list[Ints], points: Axis) -> Axis:
     if t[last] - t[first] < _LEAST_OVERLAP * typical_range:
         raise ValueError(
             "The curves have too little of their range in common, and nothing is extrapolated. "
-            f"Pass grid= on a range that all cover. {_TOO_SPARSE}"
+            "Pass grid= on a range that all cover or, for trials of unequal length, rescale=True. "
+            f"{_TOO_SPARSE}"
         )
     count = int(np.median([len(places) for places in places_of_each]))
     if last - first < 2 * count:
@@ -130,6 +131,7 @@ def on_common_grid(curves: IrregularCurves, grid: Axis | None, missing: str) -> 
             warn_user(
                 f"{note} To keep a longer range, pass it as grid= with "
                 "missing='drop_observations', which leaves out the short curves. To use every "
-                "measurement, pass the table to irregular_pca."
+                "measurement, pass the table to irregular_pca or, for trials of unequal length, "
+                "rescale=True."
             )
     return RawSample(np.array(filled), [axis], curves.labels, notes=(note,))

@@ -8,10 +8,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from robfda.arguments import a_type, is_from
+from robfda.arguments import a_type, check_flag, is_from
 from robfda.io.axes import GridLike, read_grid
 from robfda.io.containers import from_fdatabasis, from_fdatagrid, from_xarray
 from robfda.io.tables.names import label_names
+from robfda.io.trials import padded_trial, rescaled, rescaled_rows
 from robfda.samples.dataframes import as_pandas, is_table
 from robfda.samples.dataset import SampleLike
 from robfda.samples.grids import Quadrature
@@ -32,6 +33,7 @@ def as_sample(
     observations: Literal["rows", "columns"] | None = None,
     drop: str | int | Sequence[str | int] | None = None,
     na_values: str | float | Sequence[str | float] | None = None,
+    rescale: bool = False,
     quadrature: Quadrature | None = None,
     missing: MissingPolicy = "raise",
     axis_names: str | Sequence[str | None] | None = None,
@@ -65,6 +67,10 @@ def as_sample(
         For a table: the columns to leave out.
     na_values : str, float or sequence of them, optional
         For a table: the values that mark a gap.
+    rescale : bool
+        Put each curve on 0 to 100% of its own duration, from its first value to its last. `grid`
+        then holds percentages, by default 0, 1, ..., 100. The data may be a list of arrays of
+        unequal length.
     quadrature : {"trapezoid", "unit"} or array_like, optional
         The weights :math:`w_j`: the trapezoid rule, all 1, or your own. By default the trapezoid
         rule, but a `Sample` keeps its own.
@@ -104,7 +110,9 @@ def as_sample(
     for name, given in for_tables.items():
         if given is not None and not is_table(source):
             raise TypeError(f"{name}= is for tables with named columns, not {a_type(source)}.")
-    if isinstance(source, Sample):
+    if check_flag("rescale", rescale):
+        raw, grid = _unpack_trials(source, grid, labels, for_tables), None
+    elif isinstance(source, Sample):
         if not len(source):
             raise ValueError(EMPTY)
         if labels is not None:
@@ -119,15 +127,32 @@ def as_sample(
         raw = to_raw(source)
         quadrature = domain.quadrature if quadrature is None else quadrature
     else:
-        raw = unpack(source, grid, labels=labels, **for_tables)
-        if labels is not None and not _names_columns(labels, source):
-            raw = with_labels(raw, labels)
+        raw = _unpack_labelled(source, grid, labels, for_tables)
         if observations == "columns" and isinstance(grid, str | int):  # It named a column.
             grid = None
     raw = with_options(raw, grid, axis_names, value_name)
     if channel_names is not None:
         raw = replace(raw, channels=channel_names)
     return build_sample(raw, "trapezoid" if quadrature is None else quadrature, missing)
+
+
+def _unpack_labelled(
+    data: object, grid: GridLike | None, labels: Any, for_tables: dict[str, Any]
+) -> RawSample:
+    raw = unpack(data, grid, labels=labels, **for_tables)
+    return raw if labels is None or _names_columns(labels, data) else with_labels(raw, labels)
+
+
+def _unpack_trials(
+    data: object, grid: GridLike | None, labels: Any, for_tables: dict[str, Any]
+) -> RawSample:
+    if isinstance(data, list | tuple) and data:
+        trials = [padded_trial(real_array(array), None) for array in data]
+        return rescaled(trials, RawSample(np.empty(0), labels=labels), grid)
+    if isinstance(data, Sample):
+        data.require_grid("rescale=True")
+        return rescaled_rows(to_raw(as_sample(data, labels=labels, missing="keep")), grid)
+    return rescaled_rows(_unpack_labelled(data, None, labels, for_tables), grid)
 
 
 def _names_columns(labels: object, data: object) -> bool:

@@ -13,6 +13,8 @@ from robfda.samples.grids import Axis, grid_text, same_axes
 from robfda.samples.raw import RawSample
 from robfda.samples.resampling import resample_axis
 
+_FOR_TRIALS = "For trials of unequal length, pass rescale=True."
+
 
 def _axes(observation: RawSample) -> list[Axis]:
     return [axis for axis in observation.grid or () if axis is not None]
@@ -30,7 +32,9 @@ def _refuse_other_grid(found: RawSample, first: RawSample, first_name: str) -> V
     problem = f"It is on {_grid_text(found)} but {first_name} is on {_grid_text(first)}."
     pairs = list(zip(_axes(found), _axes(first), strict=False))
     if not pairs or found.values.ndim != first.values.ndim:
-        return ValueError(f"{problem} Bring them to one grid, or choose the files with a pattern.")
+        return ValueError(
+            f"{problem} Bring them to one grid, or choose the files with a pattern. {_FOR_TRIALS}"
+        )
     if all(len(a) == len(b) and a.dtype.kind == b.dtype.kind == "f" for a, b in pairs):
         largest = max(np.abs(a - b).max() for a, b in pairs)
         difference = f"Its grid differs from that of {first_name} by up to {largest:.3g}."
@@ -38,7 +42,7 @@ def _refuse_other_grid(found: RawSample, first: RawSample, first_name: str) -> V
         problem = difference if reads_the_same else f"{problem} {difference}"
     return ValueError(
         f"{problem} Pass grid= to resample every file onto those points, or choose the files with "
-        "a pattern."
+        f"a pattern. {_FOR_TRIALS}"
     )
 
 

@@ -3,8 +3,10 @@
 import glob
 import os
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +15,11 @@ from robfda.io.files import TABLES, errors_naming, read_table, text_format
 from robfda.io.folder_grids import on_one_grid
 from robfda.io.options import ReadOptions
 from robfda.io.other_formats import refuse_other_format
+from robfda.io.tables.cells import is_number
 from robfda.io.tables.columns import measurements, read_whole_grid
 from robfda.io.tables.table import WideTable
 from robfda.io.text_formats import read_format
+from robfda.io.trials import padded_trial, rescaled
 from robfda.notes import Remark
 from robfda.numerics.memory import require_floats
 from robfda.parallel.progress import Progress
@@ -129,23 +133,66 @@ def _files_at(path: Path) -> tuple[list[Path], list[str]]:
     return files, notes
 
 
-def read_folder(path: Path, options: ReadOptions, progress: bool | None) -> RawSample:
-    """Stack one observation per file, on the grid of the options if they have one."""
-    files, notes = _files_at(path)
+def _read_trial(path: Path, options: ReadOptions) -> RawSample:
+    """Read a file with the time in its first column and a channel in each other, or one column."""
+    table = read_table(path, replace(options, header=options.header is not False))
+    if options.header is None and table.header and is_number(table.header[0]):
+        table = read_table(path, replace(options, header=False))
+    columns = list(range(table.numbers.shape[1]))
+    times = None
+    if len(columns) > 1:
+        cells = table.texts[columns.pop(0)]
+        times = read_axis(read_whole_grid(cells, "Its first column", table, options).points)
+    names = None if table.header is None else [table.header[column] for column in columns]
+    raw = RawSample(measurements(table, columns), [times], notes=table.notes)
+    if len(columns) > 1:
+        return replace(raw, channels=names)
+    return replace(raw, values=raw.values[:, 0], value_name=names[0] if names else None)
+
+
+def _read_each(
+    files: list[Path],
+    read: Callable[[Path, ReadOptions], RawSample],
+    options: ReadOptions,
+    progress: bool | None,
+) -> list[RawSample]:
     observations: list[RawSample] = []
     with Progress(len(files), "Files", progress) as counter:
         for file in files:
             with errors_naming(file):
-                observations.append(_read_observation(file, options))
+                observations.append(read(file, options))
             if len(observations) == 1:
                 size = observations[0].values.size
                 require_floats(3 * size * len(files), "Reading the files", "Read fewer.")
             counter.advance()
-    observations = on_one_grid(observations, files, options)
-    notes += [note for observation in observations for note in observation.notes]
-    return replace(
-        observations[0],
-        values=np.array([observation.values for observation in observations]),
-        labels=_file_labels(files),
-        notes=tuple(dict.fromkeys(notes)),
+    return observations
+
+
+def _like_first(observations: list[RawSample], files: list[Path], notes: list[str]) -> RawSample:
+    """Return the first observation with the labels and notes of them all."""
+    notes = [*notes, *(note for observation in observations for note in observation.notes)]
+    return replace(observations[0], labels=_file_labels(files), notes=tuple(dict.fromkeys(notes)))
+
+
+def read_folder(path: Path, options: ReadOptions, progress: bool | None) -> RawSample:
+    """Stack one observation per file, on the grid of the options if they have one."""
+    files, notes = _files_at(path)
+    observations = on_one_grid(
+        _read_each(files, _read_observation, options, progress), files, options
     )
+    values = np.array([observation.values for observation in observations])
+    return replace(_like_first(observations, files, notes), values=values)
+
+
+def read_trials(path: Path, options: ReadOptions, grid: Any, progress: bool | None) -> RawSample:
+    """Stack one trial per file, each on 0 to 100% of its own duration."""
+    files, notes = _files_at(path)
+    found = _read_each(files, _read_trial, options, progress)
+    for file, trial in zip(files, found, strict=True):
+        if trial.channels != found[0].channels:
+            raise ValueError(
+                f"{file.name} and {files[0].name} differ in the names or the order of their "
+                "columns. Give all files the same header, or choose some with a pattern."
+            )
+    trials = [padded_trial(raw.values, (raw.grid or [None])[0]) for raw in found]
+    return rescaled(trials, _like_first(found, files, notes), grid)

@@ -5,13 +5,16 @@ from __future__ import annotations
 import os
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from robfda.arguments import check_flag
 from robfda.io.axes import read_axis_like, read_points
 from robfda.io.common_grid import IrregularCurves, on_common_grid
+from robfda.io.trials import Trial, rescaled
 from robfda.numerics.arrays import Floats, Ints
 from robfda.numerics.memory import require_floats
 from robfda.report.text import label_text, listing
@@ -27,7 +30,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # A table of pandas, polars or Arrow counts as array-like.
-TableLike: TypeAlias = ArrayLike | Mapping[Any, ArrayLike] | Sequence[Mapping[Any, object]]
+TableLike: TypeAlias = (
+    ArrayLike | Mapping[Any, ArrayLike] | Sequence[Mapping[Any, object]] | os.PathLike[str]
+)
 ColumnNames: TypeAlias = Hashable | Sequence[Hashable]
 
 # Curves that fill less of the union of their points do not share a grid.
@@ -43,18 +48,42 @@ class _GridColumn:
     notes: tuple[str, ...]
 
 
-def _as_frame(table: TableLike) -> pd.DataFrame:
+def _read_file(
+    path: Path, ids: list[Any], values: list[Any]
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    # The readers need pandas.
+    from robfda.io.files import errors_naming, read_table
+    from robfda.io.options import ReadOptions
+    from robfda.io.other_formats import refuse_other_format
+    from robfda.io.tables.long_file import long_frame_of
+
+    if not path.is_file():
+        raise FileNotFoundError(f"There is no file at {path}, from {Path.cwd()}.")
+    with errors_naming(path):
+        refuse_other_format(path)
+        table = read_table(path, ReadOptions(header=True, labels=ids))
+        return long_frame_of(table, ids, values), table.notes
+
+
+def as_frame(
+    table: TableLike, id: ColumnNames, value: ColumnNames
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """Return a table or a file as a data frame, with notes on how the file was read."""
     import pandas as pd
 
     if isinstance(table, str | os.PathLike):
-        raise TypeError("from_long takes a table, not a path. Read it first, as with pd.read_csv.")
+        return _read_file(Path(table).expanduser(), _as_names(id), _as_names(value))
     frame = as_pandas(table) if is_table(table) else pd.DataFrame(table)
     named_levels = [name for name in frame.index.names if name and name not in frame.columns]
-    return frame.reset_index(named_levels)
+    return frame.reset_index(named_levels), ()
+
+
+def _as_names(given: ColumnNames) -> list[Any]:
+    return list(given) if isinstance(given, list | tuple) else [given]
 
 
 def _columns(frame: pd.DataFrame, option: str, given: ColumnNames) -> list[Any]:
-    names = list(given) if isinstance(given, list | tuple) else [given]
+    names = _as_names(given)
     for name in names:
         if name not in frame.columns:
             raise ValueError(
@@ -126,13 +155,14 @@ class LongTable:
     values: Floats
     axis_names: list[str]
     value_names: list[str]
+    notes: tuple[str, ...]
 
 
 def read_long_table(
     frame: TableLike, id: ColumnNames, at: ColumnNames, value: ColumnNames
 ) -> LongTable:
     """Find and check the named columns."""
-    table = _as_frame(frame)
+    table, notes = as_frame(frame, id, value)
     id_columns = _columns(table, "id", id)
     grid_columns = _columns(table, "at", at)
     value_columns = _columns(table, "value", value)
@@ -141,13 +171,15 @@ def read_long_table(
     for name in [*id_columns, *grid_columns]:
         _refuse_gaps(table[name])
     observations, labels = _observations(table[id_columns])
+    axes = [_grid_column(table[name]) for name in grid_columns]
     return LongTable(
         observations=observations,
         labels=labels,
-        axes=[_grid_column(table[name]) for name in grid_columns],
+        axes=axes,
         values=_measurements(table[value_columns]),
         axis_names=list(map(str, grid_columns)),
         value_names=list(map(str, value_columns)),
+        notes=(*notes, *(note for axis in axes for note in axis.notes)),
     )
 
 
@@ -165,6 +197,37 @@ def _refuse_repeats(table: LongTable) -> None:
         )
 
 
+def _curves(table: LongTable) -> IrregularCurves:
+    (axis,) = table.axes
+    return IrregularCurves(table.labels, table.observations, axis.points, axis.places, table.values)
+
+
+def _rescaled_trials(table: LongTable, grid: ArrayLike | None) -> RawSample:
+    if len(table.axes) > 1:
+        raise ValueError("rescale=True is for curves, so at= must name one column.")
+    curves = _curves(table)
+    times = curves.points[curves.places]
+    trials = [Trial(times[rows], curves.values[rows]) for rows in curves.rows_of_each()]
+    return rescaled(trials, RawSample(curves.values, labels=curves.labels), grid)
+
+
+def _on_one_grid(table: LongTable, grid: ArrayLike | None, missing: MissingPolicy) -> RawSample:
+    axes = table.axes
+    shape = (len(table.labels), *(len(axis.points) for axis in axes), len(table.value_names))
+    filled_share = len(table.values) / (shape[0] * shape[1])
+    keeps_gaps = missing == "keep" and filled_share >= _LEAST_FILLED_SHARE
+    if len(axes) == 1 and (grid is not None or (filled_share < 1 and not keeps_gaps)):
+        axis = None if grid is None else read_axis_like(grid, axes[0].points)
+        return on_common_grid(_curves(table), axis, missing)
+    if grid is not None:
+        raise ValueError("grid= is for curves. Surfaces must be measured on a common grid.")
+    way_out = "Surfaces must be measured on a common grid."
+    require_floats(3 * np.prod(shape, dtype=float), "The common grid", way_out)
+    cube = np.full(shape, np.nan)
+    cube[(table.observations, *(axis.places for axis in axes))] = table.values
+    return RawSample(cube, [axis.points for axis in axes], table.labels)
+
+
 def from_long(
     frame: TableLike,
     *,
@@ -172,6 +235,7 @@ def from_long(
     at: ColumnNames,
     value: ColumnNames,
     grid: ArrayLike | None = None,
+    rescale: bool = False,
     quadrature: Quadrature = "trapezoid",
     missing: MissingPolicy = "raise",
 ) -> Sample:
@@ -185,8 +249,9 @@ def from_long(
 
     Parameters
     ----------
-    frame : DataFrame
-        A table of pandas, polars or Arrow, or anything that ``pandas.DataFrame`` takes.
+    frame : DataFrame or path
+        A text file or a workbook with a header, a table of pandas, polars or Arrow, or anything
+        that ``pandas.DataFrame`` takes.
     id : column name or list of them
         What identifies an observation. Observations keep the order in which they first appear.
     at : column name or list of them
@@ -195,6 +260,9 @@ def from_long(
         The measurement. Several columns are channels.
     grid : array_like, optional
         The common grid of curves.
+    rescale : bool
+        Put each curve on 0 to 100% of its own duration, from its first value to its last. `grid`
+        then holds percentages, by default 0, 1, ..., 100.
     quadrature : {"trapezoid", "unit"} or array_like
         The weight of each grid point in the inner product: by the trapezoid rule, all 1, or
         your own.
@@ -217,26 +285,11 @@ def from_long(
     """
     table = read_long_table(frame, id, at, value)
     _refuse_repeats(table)
-    observations, labels, axes, values = table.observations, table.labels, table.axes, table.values
-
-    shape = (len(labels), *(len(axis.points) for axis in axes), len(table.value_names))
-    filled_share = len(values) / (shape[0] * shape[1])
-    keeps_gaps = missing == "keep" and filled_share >= _LEAST_FILLED_SHARE
-    if len(axes) == 1 and (grid is not None or (filled_share < 1 and not keeps_gaps)):
-        curves = IrregularCurves(labels, observations, axes[0].points, axes[0].places, values)
-        axis = None if grid is None else read_axis_like(grid, axes[0].points)
-        raw = on_common_grid(curves, axis, missing)
-    elif grid is not None:
-        raise ValueError("grid= is for curves. Surfaces must be measured on a common grid.")
+    if check_flag("rescale", rescale):
+        raw = _rescaled_trials(table, grid)
     else:
-        way_out = "Surfaces must be measured on a common grid."
-        require_floats(3 * np.prod(shape, dtype=float), "The common grid", way_out)
-        cube = np.full(shape, np.nan)
-        cube[(observations, *(axis.places for axis in axes))] = values
-        raw = RawSample(cube, [axis.points for axis in axes], labels)
-
-    notes = (*(note for axis in axes for note in axis.notes), *raw.notes)
-    raw = replace(raw, axis_names=table.axis_names, notes=notes)
+        raw = replace(_on_one_grid(table, grid, missing), axis_names=table.axis_names)
+    raw = replace(raw, notes=(*table.notes, *raw.notes))
     if len(table.value_names) == 1:
         raw = replace(raw, values=raw.values[..., 0], value_name=table.value_names[0])
     else:

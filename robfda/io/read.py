@@ -16,10 +16,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
+from robfda.arguments import check_flag
 from robfda.io.axes import GridLike
 from robfda.io.convert import with_labels, with_options
 from robfda.io.options import FileFormat, ReadOptions, as_list
 from robfda.io.tables.names import label_names
+from robfda.io.trials import rescaled_rows
 from robfda.samples.grids import Quadrature
 from robfda.samples.labels import LabelsLike
 from robfda.samples.missing import MissingPolicy
@@ -46,6 +48,7 @@ def read_sample(
     variable: str | None = None,
     include: Literal["ignore", "grid", "both"] = "ignore",
     mmap: bool = False,
+    rescale: bool = False,
     missing: MissingPolicy = "raise",
     quadrature: Quadrature = "trapezoid",
     axis_names: str | Sequence[str | None] | None = None,
@@ -74,8 +77,8 @@ def read_sample(
         By default rows, with an error if the file looks like the other way round. For arrays,
         "columns" means the last axis.
     labels : str, int, bool or array_like, optional
-        The column or variable of labels, or a list of columns for labels of several levels;
-        whether the first column is one; or the labels themselves.
+        The column or variable of labels, or a list of columns for labels of several levels, such
+        as ``[0, "region"]``; whether the first column is one; or the labels themselves.
     drop : sequence of str or int
         Columns that are no measurements, by name or by position from 0.
     header : bool, optional
@@ -98,6 +101,10 @@ def read_sample(
         that of the observations.
     mmap : bool
         Leave a .npy file on disk. Other files are read whole.
+    rescale : bool
+        Put each curve on 0 to 100% of its own duration, from its first value to its last. `grid`
+        then holds percentages, by default 0, 1, ..., 100. In a folder, the first column of each
+        file is the time, and the others are channels.
     missing : {"raise", "interpolate", "drop_points", "drop_observations", "keep"}
         What to do where some observations lack a value that others have. Interpolation is
         linear and never extrapolates. "keep" leaves the gaps, for the functions that can work
@@ -130,10 +137,10 @@ def read_sample(
     """
     # The readers need pandas and scipy.io.
     from robfda.io.files import errors_naming, grid_is_in_file, read_file, text_format
-    from robfda.io.folders import read_folder
+    from robfda.io.folders import read_folder, read_trials
 
     options = ReadOptions(
-        grid=grid,
+        grid=None if check_flag("rescale", rescale) else grid,
         format=format,
         observations=observations,
         labels=labels,
@@ -156,10 +163,15 @@ def read_sample(
     if path.is_file() and not (special_format and special_format.is_one_observation):
         with errors_naming(path):
             raw = read_file(path, special_format, options)
-        if grid_is_in_file(path, options):
+            raw = rescaled_rows(raw, grid) if rescale else raw
+        if rescale or grid_is_in_file(path, options):
             grid = None
     else:
-        raw = read_folder(path, options, progress)
+        raw = (
+            read_trials(path, options, grid, progress)
+            if rescale
+            else read_folder(path, options, progress)
+        )
         grid = None
     with errors_naming(path):
         if grid is not None:  # The file's names belong to the file's grid.

@@ -1,5 +1,6 @@
 """Read measurements that each subject has at times of its own."""
 
+import os
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -109,7 +110,7 @@ def _from_long_table(data: Any, columns: LongColumns) -> Visits:
         time_name=table.axis_names[0],
         value_name=table.value_names[0],
         grid=None,
-        notes=axis.notes,
+        notes=table.notes,
     )
 
 
@@ -131,6 +132,11 @@ def _from_fdatairregular(data: Any) -> Visits:
 
 
 def _from_wide(data: Any, grid: GridLike | None) -> Visits:
+    if isinstance(data, str | os.PathLike):
+        raise ValueError(
+            "For a file with a row per measurement, name its columns with id=, at= and value=. For "
+            "one with a row per subject, pass read_sample(path, missing='keep')."
+        )
     # A subject, a time and a value make three columns, and sparse curves seldom have so few.
     if is_table(data) and grid is None and as_pandas(data).shape[1] <= 3:
         names = as_pandas(data).columns

@@ -69,7 +69,8 @@ def shape_text(shape: Iterable[int]) -> str:
 def listing(items: Iterable[Any], most: int = 6) -> str:
     """Join labels with commas, cutting a long list short."""
     every = list(items)
-    text = ", ".join(map(label_text, every[:most]))
+    texts = [f"({label_text(i)})" if isinstance(i, tuple) else label_text(i) for i in every[:most]]
+    text = ", ".join(texts)
     return text if len(every) <= most else f"{text} and {len(every) - most} more"
 
 

@@ -206,6 +206,27 @@ class Dataset(StandsForSample):
         """
         return self._with_sample(self.sample.resample(grid))
 
+    def channel(self, name: str | int) -> Self:
+        """Select one channel, as `Sample.channel` does.
+
+        Parameters
+        ----------
+        name : str or int
+            The name of the channel, or its position from 0.
+        """
+        return self._with_sample(self.sample.channel(name))
+
+    def mean_by(self, groups: GroupsLike) -> Sample:
+        """Average the observations of each group, as `Sample.mean_by` does. The target is left out.
+
+        Parameters
+        ----------
+        groups : array_like of shape (n,), or names
+            The group of each observation, such as its subject. A Series is matched by label. Labels
+            of several levels can stand in: name one of their levels, or a list of them.
+        """
+        return self.sample.mean_by(groups)
+
     def norms(self) -> Floats:
         """Return the norm of each observation, as `Sample.norms` does."""
         return self.sample.norms()

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from robfda.arguments import check_choice
+from robfda.arguments import check_choice, check_positive
 from robfda.numerics.arrays import Bools, Floats, read_only
 from robfda.report.text import listing, point_text, shape_text
 
@@ -49,6 +49,19 @@ def check_axis(axis: Axis) -> Axis:
         f"The grid is not sorted: {listing(pairs, 3)}. Sort the grid and the values with "
         "it, as in order = np.argsort(t); as_sample(x[:, order], t[order])."
     )
+
+
+def check_period(period: float | None, t: Floats) -> float | None:
+    """Return the length of a cycle, if there is one. It must hold the whole grid."""
+    if period is None:
+        return None
+    period = check_positive("period", period)
+    if period < np.ptp(t) * (1 - 1e-9):
+        raise ValueError(
+            f"period must be at least the {np.ptp(t):g} that the grid spans, not {period:g}. "
+            "For the months 1 to 12 it is 12."
+        )
+    return period
 
 
 def same_axis(first: Axis, second: Axis) -> bool:

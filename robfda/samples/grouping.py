@@ -10,6 +10,7 @@ from robfda.numerics.arrays import Ints
 from robfda.plots.machinery.canvas import (
     MOST_GROUPS,
     Canvas,
+    Clustering,
     ColourLike,
     Groups,
     GroupsLike,
@@ -20,7 +21,7 @@ from robfda.plots.machinery.canvas import (
 from robfda.plots.machinery.figures import AxesLike
 from robfda.report.text import label_text, listing
 from robfda.samples.dataframes import as_column, as_pandas, is_table
-from robfda.samples.labels import Labels, as_labels
+from robfda.samples.labels import Labels, as_labels, named_levels, tuple_labels
 from robfda.samples.matching import rows_for
 
 _LEAST_SUBJECTS = 3
@@ -37,6 +38,11 @@ class Factor:
     def names(self) -> list[str]:
         """The levels as text."""
         return [label_text(level) for level in self.levels]
+
+    def members(self) -> list[Ints]:
+        """Return the positions of the observations at each level."""
+        ends = np.bincount(self.codes).cumsum()
+        return np.split(np.argsort(self.codes, kind="stable"), ends[:-1])
 
     def position(self, level: object, name: str) -> int:
         """Return the number of a level of the factor with this `name`."""
@@ -55,10 +61,15 @@ def read_factor(option: str, given: Any, labels: Labels) -> Factor:
     """Read a level for each observation. Levels are sorted, or keep a categorical's order."""
     import pandas as pd
 
+    if isinstance(given, Clustering):
+        given = given._as_groups()
+    if levels := named_levels(labels, given):
+        columns = list(levels.values())
+        given = columns[0] if len(columns) == 1 else list(zip(*columns, strict=True))
     if isinstance(given, str) or not np.iterable(given):
         raise TypeError(
-            f"{option} must hold a value for each observation, such as a column of a table, not "
-            f"{given!r}."
+            f"{option} must hold a value for each observation, such as a column of a table, or "
+            f"name a level of the labels, not {given!r}."
         )
     given = as_column(given)
     if isinstance(given, dict):
@@ -80,10 +91,12 @@ def read_factor(option: str, given: Any, labels: Labels) -> Factor:
             "observations out with x.drop."
         )
     try:
-        codes, levels = pd.factorize(values, sort=True)
+        codes, distinct = pd.factorize(values, sort=True)
     except TypeError:  # The values cannot be compared with each other.
-        codes, levels = pd.factorize(values)
-    return Factor(np.asarray(levels), codes)
+        codes, distinct = pd.factorize(values)
+    if len(levels) > 1:
+        return Factor(tuple_labels(distinct, list(levels)), codes)
+    return Factor(np.asarray(distinct), codes)
 
 
 def read_subjects(subjects: Any, labels: Labels) -> Ints | None:

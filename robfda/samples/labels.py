@@ -29,6 +29,15 @@ def tuple_labels(rows: Iterable[tuple[Any, ...]], level_names: Sequence[Any]) ->
     return np.fromiter(rows, dtype=object).astype(dtype)
 
 
+def named_levels(labels: Labels, names: object) -> dict[str, list[Any]]:
+    """Return the levels of the labels that a name or a list of names picks, or else nothing."""
+    known = dict(labels.dtype.metadata or {}).get("level_names", ())
+    names = [names] if isinstance(names, str) else names
+    if not isinstance(names, list) or not all(isinstance(n, str) and n in known for n in names):
+        return {}
+    return {name: [label[known.index(name)] for label in labels] for name in names}
+
+
 def as_labels(labels: LabelsLike | None, n: int) -> Labels:
     """Return one label per observation, each as it was given. The default is 0, 1, 2, ..."""
     if labels is None:

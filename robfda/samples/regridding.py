@@ -1,4 +1,4 @@
-"""Values on a part of their grid, or on another grid."""
+"""Values on a part of their grid, in one channel, or on another grid."""
 
 import datetime
 import numbers
@@ -9,8 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from robfda.arguments import check_count
+from robfda.arguments import check_choice, check_count
 from robfda.notes import Remark
+from robfda.numerics.arrays import Floats
 from robfda.numerics.memory import require_floats
 from robfda.plots.machinery.layout import Layout
 from robfda.report.text import point_text
@@ -115,7 +116,27 @@ def cropped(
     )
 
 
-def _new_axis(given: Any, old: Axis) -> Axis:
+def one_channel(values: NDArray[Any], domain: GridDomain, name: str | int) -> Regridded:
+    """Keep the channel with this name or position."""
+    channels = domain.layout.channels
+    if not channels:
+        raise ValueError(f"The sample holds {domain.describe()}, which have no channels.")
+    if isinstance(name, str):
+        number = channels.index(check_choice("name", name, channels))
+    else:
+        number = check_count("name", name, least=0, most=len(channels) - 1)
+    rule = domain.quadrature
+    return Regridded(
+        values=np.array(values[..., number]),
+        layout=replace(domain.layout, channels=(), value_name=channels[number]),
+        names=replace(domain.names, channels=None),
+        quadrature=domain.weights[..., number] if np.ndim(rule) == domain.mask.ndim else rule,
+        note=Remark(f"Only the channel {channels[number]} was kept."),
+    )
+
+
+def new_axis(given: Any, old: Axis) -> Axis:
+    """Read the points of a new axis, or how many evenly spaced ones span the old."""
     if isinstance(given, numbers.Real):
         shares = np.linspace(0, 1, check_count("grid", given, least=2))
         return check_axis((old[0] + shares * (old[-1] - old[0])).astype(old.dtype))
@@ -136,32 +157,39 @@ def _one_per_axis(grid: Any, n_axes: int) -> Sequence[Any]:
     return list(grid)
 
 
-def resampled(values: NDArray[Any], domain: GridDomain, grid: NewGrid) -> Regridded:
-    """Interpolate linearly onto another grid."""
+def on_axes(values: Floats, domain: GridDomain, axes: tuple[Axis, ...], note: str) -> Regridded:
+    """Return values that are on other axes than the domain's."""
     if not isinstance(domain.quadrature, str):
         raise ValueError(
             "The sample's quadrature weights belong to its present grid. Choose a rule first: "
             "as_sample(x, quadrature='trapezoid')."
         )
-    pairs = zip(_one_per_axis(grid, len(domain.axes)), domain.axes, strict=True)
-    axes = tuple(old if given is None else _new_axis(given, old) for given, old in pairs)
-    growth = np.prod([max(len(a) / len(b), 1) for a, b in zip(axes, domain.axes, strict=True)])
-    require_floats(6 * values.size * growth, "Resampling")
-    values = np.asarray(values, dtype=float)
-    for number, (old, new) in enumerate(zip(domain.axes, axes, strict=True)):
-        if new is not old:
-            _refuse_extrapolation(old, new)
-            values = resample_axis(values, number + 1, old, new)
     return Regridded(
         values=np.ascontiguousarray(values),
         layout=replace(domain.layout, axes=axes),
         names=replace(domain.names, points=()),
         quadrature=domain.quadrature,  # type: ignore[arg-type]
-        note=Remark(f"Interpolated linearly from {grid_text(domain.axes)} to {grid_text(axes)}."),
+        note=note,
     )
 
 
-def _refuse_extrapolation(old: Axis, new: Axis) -> None:
+def resampled(values: NDArray[Any], domain: GridDomain, grid: NewGrid) -> Regridded:
+    """Interpolate linearly onto another grid."""
+    pairs = zip(_one_per_axis(grid, len(domain.axes)), domain.axes, strict=True)
+    axes = tuple(old if given is None else new_axis(given, old) for given, old in pairs)
+    growth = np.prod([max(len(a) / len(b), 1) for a, b in zip(axes, domain.axes, strict=True)])
+    require_floats(6 * values.size * growth, "Resampling")
+    values = np.asarray(values, dtype=float)
+    for number, (old, new) in enumerate(zip(domain.axes, axes, strict=True)):
+        if new is not old:
+            refuse_extrapolation(old, new)
+            values = resample_axis(values, number + 1, old, new)
+    note = Remark(f"Interpolated linearly from {grid_text(domain.axes)} to {grid_text(axes)}.")
+    return on_axes(values, domain, axes, note)
+
+
+def refuse_extrapolation(old: Axis, new: Axis) -> None:
+    """Refuse points beyond the measured range."""
     known, wanted = positions(old), positions(new)
     slack = _ROUNDING * np.ptp(known) / len(known)
     if wanted.min() < known.min() - slack or wanted.max() > known.max() + slack:

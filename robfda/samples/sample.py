@@ -21,11 +21,11 @@ from robfda.plots.machinery.canvas import ColourLike, GroupsLike
 from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.plots.machinery.layout import Layout
 from robfda.report.summary import Fact, Result, Summary
-from robfda.report.text import listing, point_text
+from robfda.report.text import listing, plural, point_text
 from robfda.samples.domain import Domain, GivenNames, GridDomain, domain_from_state, domain_to_state
 from robfda.samples.export import data_array, long_frame, wide_frame
 from robfda.samples.grids import Quadrature, positions, quadrature_weights
-from robfda.samples.grouping import canvas_for
+from robfda.samples.grouping import canvas_for, read_factor
 from robfda.samples.missing import (
     GAPS_KEPT,
     MissingPolicy,
@@ -35,7 +35,14 @@ from robfda.samples.missing import (
     refuse_gaps,
 )
 from robfda.samples.products import in_our_order, inner_products, plain_functions
-from robfda.samples.regridding import NewGrid, Regridded, axis_number, cropped, resampled
+from robfda.samples.regridding import (
+    NewGrid,
+    Regridded,
+    axis_number,
+    cropped,
+    one_channel,
+    resampled,
+)
 from robfda.samples.selection import Rows, RowsLike, rows_by_label, rows_by_position, rows_without
 from robfda.samples.transforms import derivative_name, finite_differences, less_running_median
 from robfda.samples.values import real_array
@@ -275,6 +282,58 @@ class Sample(Result, metaclass=_WithoutInternals):
         (61, 59)
         """
         return self.at_rows(rows_without(labels, self.labels))
+
+    def channel(self, name: str | int) -> Sample:
+        """Select one channel of vector-valued observations.
+
+        Parameters
+        ----------
+        name : str or int
+            The name of the channel, or its position from 0.
+
+        Returns
+        -------
+        Sample
+            The values of that channel, on the same grid.
+
+        Examples
+        --------
+        >>> import robfda
+        >>> robfda.datasets.load_digits(5).sample.channel("y").shape
+        (1055, 8)
+        """
+        return self._regridded(one_channel(self.values, self.require_grid("channel"), name))
+
+    def mean_by(self, groups: GroupsLike) -> Sample:
+        """Average the observations of each group, such as the trials of a subject.
+
+        Parameters
+        ----------
+        groups : array_like of shape (n,), or names
+            The group of each observation, such as its subject. A Series is matched by label. Labels
+            of several levels can stand in: name one of their levels, or a list of them.
+
+        Returns
+        -------
+        Sample
+            The ordinary mean of each group, labelled by the sorted groups. A gap is passed over.
+
+        Examples
+        --------
+        >>> import robfda
+        >>> robfda.as_sample([[0, 2], [5, 5], [2, 4]]).mean_by(["a", "b", "a"]).values.tolist()
+        [[1.0, 3.0], [5.0, 5.0]]
+        """
+        factor = read_factor("groups", groups, self.labels)
+        means = np.array([self.at_rows(rows).weighted_mean() for rows in factor.members()])
+        note = Remark(f"The means of {len(self)} observations in {plural(len(means), 'group')}.")
+        return Sample(
+            means,
+            factor.levels,
+            self.domain,
+            (*self.notes, note),
+            has_gaps=bool((np.isnan(means) & self.mask).any()),
+        )
 
     def norms(self) -> Floats:
         r"""Return the norm :math:`\|X_i\| = \sqrt{\langle X_i, X_i \rangle}` of each observation.

@@ -62,8 +62,9 @@ def _as_array(data: Any) -> NDArray[Any]:
         lengths = sorted({len(row) if isinstance(row, Sized) else 1 for row in data})
         detail = f" (lengths {listing(lengths)})" if len(lengths) > 1 else ""
         raise ValueError(
-            f"The data are ragged: the observations differ in size{detail}. For curves on "
-            "different grids, put them in a long table and use from_long or irregular_pca."
+            f"The data are ragged: the observations differ in size{detail}. For trials of "
+            "unequal length, use as_sample(data, rescale=True). For curves on different grids, put "
+            "them in a long table and use from_long or irregular_pca."
         ) from cause
 
 

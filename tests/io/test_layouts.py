@@ -150,5 +150,5 @@ def test_long_tables():
         robfda.as_sample(frame)
     with pytest.raises(ValueError, match=r"'<0\.1' in row 2"):
         robfda.from_long(frame.assign(y=["1", "2", "<0.1", "3"]), **names)
-    with pytest.raises(TypeError, match="read_csv"):
+    with pytest.raises(FileNotFoundError, match="no file at x.csv"):
         robfda.from_long("x.csv", **names)

@@ -48,8 +48,7 @@ class Contrasts(Result):
 
     def __getitem__(self, pair: tuple[Any, Any]) -> Effect:
         if pair not in self.effects:
-            pairs = listing(f"({label_text(known)})" for known in self.effects)
-            raise KeyError(f"The pairs are {pairs}, not ({label_text(pair)}).")
+            raise KeyError(f"The pairs are {listing(self.effects)}, not ({label_text(pair)}).")
         return self.effects[pair]
 
     def __iter__(self) -> Iterator[tuple[Any, Any]]:

@@ -152,9 +152,9 @@ def irregular_pca(
 
     Parameters
     ----------
-    data : DataFrame, FDataIrregular, Sample or array_like
-        A long table with a row for each measurement, scikit-fda's irregular data, or curves on
-        one grid with NaN in their gaps.
+    data : DataFrame, path, FDataIrregular, Sample or array_like
+        A long table or file with a row for each measurement, scikit-fda's irregular data, or
+        curves on one grid with NaN in their gaps.
     id, at, value : column name, optional
         For a long table: the columns with the subject, the time and the measurement. The result
         has the subjects in the order of their sorted ids. Several columns may make up `id`.

@@ -7,19 +7,17 @@ import numpy as np
 
 from robfda.estimators.effects.signs import Signs
 from robfda.estimators.irregular.em import Model, Sums, posterior
+from robfda.io.long import as_frame
 from robfda.io.visits import LongColumns, Visits
 from robfda.numerics.arrays import Floats, ratio
 from robfda.report.text import listing
-from robfda.samples.dataframes import as_pandas, is_table
 from robfda.samples.grouping import Factor, read_factor
 
 
 def _by_subject(data: Any, columns: LongColumns | None, name: Hashable) -> Any:
     """Return the one value that a column of a long table has for each subject."""
-    import pandas as pd
-
-    table = as_pandas(data) if is_table(data) else pd.DataFrame(data if columns else None)
-    if columns is None or name not in table:
+    table = None if columns is None else as_frame(data, columns.id, columns.value)[0]
+    if columns is None or table is None or name not in table:
         raise ValueError(
             f"groups={name!r} must name a column of a long table. Otherwise, pass a Series with "
             "the group of each subject."
@@ -37,7 +35,7 @@ def _by_subject(data: Any, columns: LongColumns | None, name: Hashable) -> Any:
 
 def read_groups(groups: Any, data: Any, columns: LongColumns | None, visits: Visits) -> Factor:
     """Read the group of each subject, from a column or from a value for each."""
-    if not np.iterable(groups) or isinstance(groups, str):
+    if isinstance(groups, str | int):
         groups = _by_subject(data, columns, groups).reindex(visits.labels).to_numpy()
     return read_factor("groups", groups, visits.labels)
 

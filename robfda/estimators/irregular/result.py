@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -314,7 +315,7 @@ class IrregularPCA(Flags):
         IrregularPCA
             The same model, with the scores, curves, weights and flags of the new subjects.
         """
-        is_long = is_table(new) or isinstance(new, dict)
+        is_long = is_table(new) or isinstance(new, dict | str | os.PathLike)
         if isinstance(new, np.ndarray | list):
             new = np.atleast_2d(new)
             if grid is None:  # Columns that were empty at the ends are not in the model's grid.

@@ -13,6 +13,7 @@ from robfda.arguments import check_choice
 from robfda.distances.metrics import Metric
 from robfda.distances.radii import check_alpha, check_metric, metric_notes
 from robfda.distances.replicates import replicate_caveats
+from robfda.estimators.clustering.result import TrimmedKMeans
 from robfda.inference.groups.as_linear_model import GROUP, group_terms
 from robfda.inference.groups.caveats import (
     design_caveats,
@@ -38,6 +39,7 @@ from robfda.numerics.arrays import Ints, Seed
 from robfda.numerics.memory import require_floats
 from robfda.numerics.scales import without_rounding
 from robfda.parallel.runner import Parallel, Workers
+from robfda.plots.machinery.canvas import Clustering
 from robfda.report.text import listing
 from robfda.samples.dataset import SampleLike
 from robfda.samples.domain import GridDomain
@@ -48,6 +50,10 @@ from robfda.samples.sample import Sample
 # Centring makes a test of spread inexact, so it is done only if the groups clearly need it.
 _PRETEST_LEVEL = 0.01
 _PRETEST_PERMUTATIONS = 199
+_CIRCULAR = (
+    "The groups are clusters of these same observations, so they differ by construction. The "
+    "p-value means nothing."
+)
 
 
 def _design(factor: Factor, blocks: ArrayLike | None, sample: Sample) -> Design:
@@ -121,7 +127,7 @@ def _by_subjects(
 
 def compare_groups(
     x: SampleLike,
-    groups: ArrayLike,
+    groups: ArrayLike | Clustering,
     beta: float | None = None,
     *,
     test: Test = "location",
@@ -226,6 +232,8 @@ def compare_groups(
     if check_choice("statistic", statistic, get_args(Statistic)) == "max":
         sample.require_grid("statistic='max'")
     factor = read_factor("groups", groups, sample.labels)
+    if isinstance(groups, TrimmedKMeans) and np.array_equal(groups.sample, sample, equal_nan=True):
+        sample = replace(sample, notes=(*sample.notes, _CIRCULAR))
     require_floats(8 * sample.values.size, "Comparing the groups")
     rule = GroupTrimming(alpha, metric, shares)
     seed = int(np.random.default_rng(rng).integers(2**63))
@@ -235,7 +243,7 @@ def compare_groups(
         if (test, statistic) != ("location", "max") or blocks is not None:
             raise ValueError(
                 "subjects= tests the location of functions on a grid, by the largest t and without "
-                "blocks=. For strata, use trimmed_lm. Or average each subject's trials first."
+                "blocks=. For strata, use trimmed_lm. Or average the trials with x.mean_by."
             )
         return _by_subjects(sample, factor, subject_numbers, rule, level, count, seed, parallel)
 
@@ -260,14 +268,15 @@ def compare_groups(
     notes += trimming_caveats(factor, design, trimming) + metric_notes(metric, sample)
     if shares is not None:  # The adaptive rule trims whatever is far.
         notes += group_breakdown_caveats(aligned, design, weights)
-    if test == "location":
+    # Blocks that hold each group at most once are subjects. Larger ones are strata.
+    are_subjects = design.counts().max() == 1
+    # A subject's median is often its own middle observation, which then seems to have no spread.
+    if test == "location" and not are_subjects:
         notes += spread_caveats(aligned, factor, weights)
     if blocks is None:
         notes += replicate_caveats(
             sample, "The p-value is too small", factor.codes, way_out="Pass subjects=."
         )
-    # Blocks that hold each group at most once are subjects. Larger ones are strata.
-    are_subjects = design.counts().max() == 1
     least = design.least_pvalue() if found.is_exact else 1 / (count + 1)
     return GroupComparison(
         sample=sample,

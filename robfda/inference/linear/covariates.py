@@ -11,7 +11,7 @@ from robfda.numerics.arrays import Floats
 from robfda.report.text import listing
 from robfda.samples.dataframes import as_column, as_pandas, is_table
 from robfda.samples.grouping import Factor, read_factor
-from robfda.samples.labels import Labels
+from robfda.samples.labels import Labels, named_levels
 from robfda.samples.matching import number_per_observation
 
 CovariatesLike: TypeAlias = Any
@@ -106,4 +106,5 @@ def _read_covariate(name: str, column: Any, labels: Labels) -> Covariate:
 
 def read_covariates(covariates: CovariatesLike, labels: Labels) -> list[Covariate]:
     """Read each column. Text, booleans and categoricals are factors."""
-    return [_read_covariate(*pair, labels) for pair in named_columns(covariates).items()]
+    columns = named_levels(labels, covariates) or named_columns(covariates)
+    return [_read_covariate(name, column, labels) for name, column in columns.items()]

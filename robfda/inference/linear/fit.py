@@ -93,7 +93,8 @@ def trimmed_lm(
         else that `as_sample` takes.
     covariates : DataFrame, dict, Series or array_like
         A column for each covariate, matched to `x` by label if it has labels. Text, booleans and
-        categoricals are factors. Columns without names are called x1, x2 and so on.
+        categoricals are factors. Columns without names are called x1, x2 and so on. Labels of
+        several levels can stand in: name one of their levels, or a list of them.
     subjects : array_like of shape (n,), optional
         The subject of each observation, if some have several. Whole subjects are then the
         independent units, whether a covariate varies within them or between them.

@@ -71,4 +71,7 @@ def label_names(labels: object, header: Sequence[Any]) -> list[str]:
     """Return the columns that a list in ``labels=`` names, or none if it holds the labels."""
     if not isinstance(labels, list | tuple) or 2 * len(labels) > len(header):
         return []
-    return list(labels) if all(isinstance(name, str) and name in header for name in labels) else []
+    names = list(labels)
+    if any(isinstance(name, str) for name in names):  # Beside a name, a number is a position.
+        names = [header[k] if isinstance(k, int) and 0 <= k < len(header) else k for k in names]
+    return names if all(isinstance(name, str) and name in header for name in names) else []

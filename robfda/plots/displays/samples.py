@@ -1,5 +1,6 @@
 """Plots of a whole sample: overlaid, in panels, about its centre, or coloured by a score."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -31,10 +32,11 @@ from robfda.plots.machinery.functions import (
     draw_apart,
     draw_together,
     image_of,
+    trace,
 )
 from robfda.plots.machinery.images import Image, draw_images
 from robfda.plots.machinery.layout import Layout
-from robfda.plots.machinery.legends import key
+from robfda.plots.machinery.legends import LegendEntry, key
 from robfda.plots.machinery.lines import (
     MOST_LINES,
     LinePlot,
@@ -101,7 +103,28 @@ def _images(layout: Layout, traces: list[Trace], centre: Trace | None) -> list[I
     return [replace(image, colour=one.style.get("color")) for image, one in pairs]
 
 
-def _plot_groups_apart(sample: Observations, groups: Groups, canvas: Canvas) -> Drawn:
+def plot_group_centres(layout: Layout, centres: Floats, canvas: Canvas) -> Drawn:
+    """Draw the centres of the first groups: lines together, and surfaces side by side."""
+    groups = canvas.groups
+    assert groups is not None
+    traces = [
+        trace(layout, centre, f"{name} (n = {len(groups.rows(k))})", color=groups.colours[k])
+        for k, (name, centre) in enumerate(zip(groups.names, centres, strict=False))
+    ]
+    if layout.is_image:
+        return as_drawn(draw_images(layout, _images(layout, traces, None), canvas))
+    plot = line_plot(canvas, layout, WIDE)
+    entries = [LegendEntry(plot.line(one.values, **one.style), one.name) for one in traces]
+    plot.sheet.legend(list(map(plot.sheet.part, entries)), outside=True)
+    return plot.name_axes()
+
+
+def plot_groups_apart(
+    sample: Observations, canvas: Canvas, centres: Iterable[Floats] = ()
+) -> Drawn:
+    """Draw each group of curves in a panel. The first groups may have a centre each."""
+    groups = canvas.groups
+    assert groups is not None
     axes, sheets = canvas.sheets(len(groups.names), size=size_for(sample.layout, (3.4, 3.0)))
     plots = [LinePlot(sheet, sample.layout) for sheet in sheets]
     for number, plot in enumerate(plots):
@@ -110,6 +133,8 @@ def _plot_groups_apart(sample: Observations, groups: Groups, canvas: Canvas) -> 
         plot.lines(on_grid(sample, shown), colors=groups.colours[number])
         plot.name_axes(canvas.titled(f"{groups.names[number]} (n = {len(members)})"))
         note_thinning(plot.sheet.ax, len(shown), len(members))
+    for plot, centre in zip(plots, centres, strict=False):
+        plot.line(sample.layout.evaluate(centre), color=ink(), zorder=3)
     share_scales(plots)
     return as_drawn(axes)
 
@@ -117,7 +142,7 @@ def _plot_groups_apart(sample: Observations, groups: Groups, canvas: Canvas) -> 
 def plot_panels(sample: Observations, canvas: Canvas) -> Drawn:
     """Draw the first few observations apart or, for curves in groups, each group."""
     if canvas.groups is not None and not sample.layout.is_image:
-        return _plot_groups_apart(sample, canvas.groups, canvas)
+        return plot_groups_apart(sample, canvas)
     traces = [observation(sample, row, canvas.groups) for row in _first_rows(sample, canvas)]
     if sample.layout.is_image:
         return as_drawn(draw_images(sample.layout, _images(sample.layout, traces, None), canvas))

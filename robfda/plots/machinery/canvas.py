@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,6 +18,7 @@ from robfda.numerics.arrays import Ints
 from robfda.plots.machinery.figures import (
     BLUE,
     FAINT,
+    GREY,
     PALETTE,
     PANEL,
     PLAIN,
@@ -31,12 +32,23 @@ from robfda.report.text import label_text, listing
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+
+@runtime_checkable
+class Clustering(Protocol):
+    """A result that stands for the group of each of its observations."""
+
+    def _as_groups(self) -> Any:
+        """Return the groups as a Series by label."""
+
+
 # A colour of matplotlib's or, with groups, one for each: in their order, or by their names.
 ColourLike: TypeAlias = str | Sequence[Any] | Mapping[Any, Any] | None
 # The group of each observation.
-GroupsLike: TypeAlias = ArrayLike | None
+GroupsLike: TypeAlias = ArrayLike | Clustering | None
 
 MOST_GROUPS = 20
+# The group of the observations that a clustering leaves out. It comes last, and is grey.
+NO_CLUSTER = "no cluster"
 # An invisible artist carries an Axes' record under this attribute, so clearing the Axes ends it.
 _RECORD = "robfda_record"
 
@@ -84,6 +96,8 @@ def group_colours(names: Sequence[str], given: ColourLike) -> list[Any]:
     import matplotlib
 
     if given is None:
+        if list(names[-1:]) == [NO_CLUSTER]:
+            return [*group_colours(names[:-1], None), GREY]
         if len(names) <= len(PALETTE):
             return list(PALETTE[: len(names)])
         return [matplotlib.colormaps["tab20"](k) for k in range(len(names))]

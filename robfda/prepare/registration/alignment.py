@@ -83,7 +83,7 @@ def align(
             searched = _cut_to_range(curves, weights > 0)
         moves = search(searched, template, weights > 0, moves)
         moved = interpolated.at(moves.times)
-        if n_iter < _ROUNDS_OF_REWEIGHING:
+        if n_iter < min(_ROUNDS_OF_REWEIGHING, max_iter):
             weights = weigh(moved)
         before, template = template, template_of(moved, weights, timeline.overlap(moves.times))
         change = (template - before).var(axis=0).sum()

@@ -29,7 +29,7 @@ from robfda.prepare.registration.timeline import Interpolated, Timeline
 from robfda.prepare.registration.warps import WarpSearch
 from robfda.report.text import listing, plural
 from robfda.samples.dataset import SampleLike
-from robfda.samples.grids import positions
+from robfda.samples.grids import check_period, positions
 from robfda.samples.sample import Sample
 
 # By default a warp has a knot for every few grid points, and no more than this many.
@@ -50,18 +50,6 @@ def _check_curves(sample: Sample) -> None:
     if len(domain.axes[0]) < 4:
         raise ValueError(f"register needs at least 4 grid points, not {len(domain.axes[0])}.")
     check_sample_size(len(sample), 2, "register")
-
-
-def _timeline(t: Floats, period: float | None) -> Timeline:
-    if period is None:
-        return Timeline(t, None)
-    period = check_positive("period", period)
-    if period < (t[-1] - t[0]) * (1 - 1e-9):
-        raise ValueError(
-            f"period must be at least the {t[-1] - t[0]:g} that the grid spans, not {period:g}. "
-            "For the months 1 to 12 it is 12."
-        )
-    return Timeline(t, period)
 
 
 def _largest_shift(max_shift: float | None, timeline: Timeline) -> float:
@@ -206,7 +194,7 @@ def register(
         raise ValueError("n_knots is for warps. Pass warp=True too.")
     t = positions(original.grid)
     rising = slice(None) if t[-1] > t[0] else slice(None, None, -1)
-    timeline = _timeline(t[rising], period)
+    timeline = Timeline(t[rising], check_period(period, t))
     require_floats(16 * original.values.size, "Registration")
     curves = np.asarray(original.values, dtype=float).reshape(len(original), len(t), -1)[:, rising]
     quadrature = original.quadrature_weights.reshape(len(t), -1).mean(axis=1)[rising]

@@ -61,7 +61,7 @@ class _Template:
         """Return the s for which ``x(t) - template(t - s)`` varies least."""
         if len(self.timeline.t) > _MOST_POINTS:
             rough = self._thinned().best_shifts(_pair_means(curves, axis=1))
-            places = ((self._candidates[1:] + self._candidates[:-1]) / 2).searchsorted(rough)
+            places: Ints = ((self._candidates[1:] + self._candidates[:-1]) / 2).searchsorted(rough)
         else:
             places = self._best_candidates(curves)
         shifts = np.empty(len(curves))

@@ -52,7 +52,7 @@ class WarpSearch:
     ) -> Moves:
         """Return the best warps, changed together so that the median of those kept is none."""
         interpolant = Timeline(self.time, None).interpolant(template)
-        log_slopes = np.zeros((len(curves), len(self.ramps)))
+        log_slopes: Floats = np.zeros((len(curves), len(self.ramps)))
         if last is not None:
             log_slopes += last.parameters
         at_starts = self._shapes(interpolant(self._rises(self.starts) @ self.ramps))

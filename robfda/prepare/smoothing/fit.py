@@ -2,23 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias, get_args
-
 import numpy as np
-from numpy.typing import NDArray
 
-from robfda.arguments import check_choice, check_count, check_flag, check_positive
+from robfda.arguments import check_count, check_flag, check_positive
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.notes import Remark
-from robfda.numerics.arrays import Bools, Floats, largest
+from robfda.numerics.arrays import Bools, Floats
 from robfda.numerics.memory import require_floats
 from robfda.parallel.runner import Parallel, Workers
-from robfda.plots.displays.preparation import plot_smoothing
-from robfda.plots.displays.samples import plot_overlay
-from robfda.plots.machinery.canvas import ColourLike, GroupsLike
-from robfda.plots.machinery.figures import AxesLike, Drawn
+from robfda.prepare.smoothing.lines import as_curves, direction, in_shape
+from robfda.prepare.smoothing.result import Smoothed
 from robfda.prepare.smoothing.robust import penalty_for_df
 from robfda.prepare.smoothing.splines import Smoother, mean_step, typical_step
 from robfda.prepare.smoothing.whole_sample import (
@@ -26,18 +20,12 @@ from robfda.prepare.smoothing.whole_sample import (
     fit_curves,
     penalty_by_cross_validation,
 )
-from robfda.report.summary import Fact, Summary
 from robfda.report.text import plural
 from robfda.samples.dataset import SampleLike
-from robfda.samples.grids import Axis, positions
-from robfda.samples.grouping import canvas_for
+from robfda.samples.grids import check_period, positions
 from robfda.samples.missing import MissingPolicy, check_policy, first_cell
 from robfda.samples.regridding import axis_number
-from robfda.samples.results import Columns, StandsForSample
 from robfda.samples.sample import Sample
-from robfda.samples.transforms import derivative_name
-
-SmoothingPlot: TypeAlias = Literal["fits", "sample"]
 
 # With more degrees of freedom, as a share of the points, the splines nearly interpolate.
 _NEARLY_ALL = 0.7
@@ -45,173 +33,6 @@ _NEARLY_ALL = 0.7
 _FEW_KNOTS = 0.8
 # A larger share of spikes is more likely the nature of the data than a fault.
 _MANY_SPIKES = 0.1
-_FITS_DRAWN = 6
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Smoothed(StandsForSample):
-    """The result of `smooth`. Every function takes it in place of its `sample`.
-
-    Attributes
-    ----------
-    sample : Sample
-        The smooth curves, on the same grid.
-    original : Sample
-        The curves as they were given.
-    df : float
-        The degrees of freedom of a curve without gaps or spikes: 2 for a straight line, and the
-        number of grid points for interpolation.
-    penalty : float
-        The weight of roughness, for a grid rescaled to a mean step of 1.
-    is_spike : ndarray of bool
-        True for the values that got no weight. It has the shape of `original`, which has more rows
-        than `sample` if observations were dropped.
-    robust : bool
-        Whether the loss was robust.
-    axis : int
-        The grid axis that was smoothed.
-    labels
-        The label of each observation.
-    shape
-        The shape of the sample's values.
-    notes
-        Caveats, and what was done to the data, as in the summary.
-
-    Notes
-    -----
-    The kinds of ``plot(kind)`` are "fits", "sample".
-    The few observations with the most spikes and gaps, each with its measurements and its
-    spline; or all smooth curves together.
-    """
-
-    original: Sample
-    df: float
-    penalty: float
-    is_spike: Bools
-    robust: bool
-    axis: int
-    _coefficients: Floats
-    # The position in `original` of each observation in `sample`.
-    _rows: NDArray[np.intp]
-    # The unit of the knots. Results stored by 0.2.0 have none, and used the mean step.
-    _step: float | None = None
-
-    def derivative(self, order: int = 1) -> Sample:
-        """Return the derivatives of the splines.
-
-        Parameters
-        ----------
-        order : {1, 2}
-            How often to differentiate. The second derivative is 0 at the ends of the grid.
-
-        Returns
-        -------
-        Sample
-            The derivatives, on the same grid.
-        """
-        order = check_count("order", order, most=2)
-        t = _rising(self.sample.layout.axes[self.axis])
-        smoother = Smoother(t.points, self._step or mean_step(t.points))
-        require_floats(4 * self.sample.values.size, "The derivative")
-        rows = self._coefficients.reshape(-1, smoother.size)
-        slopes = rows @ smoother.derivative_basis(smoother.t, order).T
-        slopes /= (t.sign * smoother.step) ** order
-        values = _in_shape(slopes, self.sample.shape, self.axis)
-        values[np.isnan(self.sample.values)] = np.nan
-        name = derivative_name(order, self.sample.layout.value_name)
-        return self.sample.with_values(values, value_name=name, missing="keep")
-
-    def _columns(self) -> Columns:
-        n = len(self.sample)
-        original = self.original.values[self._rows]
-        is_filled = np.isnan(original) & ~np.isnan(self.sample.values)
-        return {
-            "spikes": self.is_spike[self._rows].reshape(n, -1).sum(axis=1),
-            "filled": is_filled.reshape(n, -1).sum(axis=1),
-        }
-
-    def summary(self) -> Summary:
-        """Return the degrees of freedom, and how many values were spikes or gaps."""
-        columns = self._columns()
-        facts: list[Fact] = [
-            ("Sample", self.sample.describe()),
-            ("Degrees of freedom", self.df),
-            ("Loss", "bisquare" if self.robust else "squared"),
-            ("Spikes ignored", int(columns["spikes"].sum())),
-            ("Gaps filled", int(columns["filled"].sum())),
-            ("Penalty", self.penalty),
-        ]
-        return Summary("Smoothing splines", facts, notes=self.sample.notes)
-
-    def plot(
-        self,
-        kind: SmoothingPlot = "fits",
-        *,
-        ax: AxesLike = None,
-        color: ColourLike = None,
-        label: str | None = None,
-        groups: GroupsLike = None,
-    ) -> Drawn:
-        """Draw the smooth curves.
-
-        Parameters
-        ----------
-        kind : {"fits", "sample"}
-            The few observations with the most spikes and gaps, each with its measurements and its
-            spline; or all smooth curves together.
-        ax : Axes or array of Axes, optional
-            Where to draw; by default in a new figure. A plot in panels needs one Axes for each.
-            The panels of channels lie inside one Axes, as its ``child_axes``.
-        color : colour, optional
-            The colour of the result; by default one that the Axes do not hold yet. A heat map
-            gets a frame in it. With groups, a list or a dict with a colour for each.
-        label : str, optional
-            The name of the result in the legend, or in the title of a heat map. A result that has
-            a label, or joins another on an Axes, leaves out companions such as the classical mean.
-        groups : array_like of shape (n,), optional
-            The group of each observation, to colour it by. A Series is matched by label.
-
-        Returns
-        -------
-        Axes or array of Axes
-            What was drawn on. A plot in panels returns their array.
-        """
-        check_choice("kind", kind, get_args(SmoothingPlot))
-        canvas = canvas_for(self.labels, ax, color, label, groups)
-        if kind == "sample":
-            return plot_overlay(self.sample, canvas)
-        columns = self._columns()
-        shown = largest(columns["spikes"] + columns["filled"], _FITS_DRAWN)
-        given = self._rows[shown]
-        return plot_smoothing(
-            self.sample, shown, self.original.values[given], self.is_spike[given], canvas
-        )
-
-
-@dataclass(frozen=True, eq=False)
-class _Rising:
-    """A grid axis as rising numbers, and the sign that made them rise."""
-
-    points: Floats
-    sign: float
-
-
-def _rising(axis: Axis) -> _Rising:
-    t = positions(axis)
-    sign = 1.0 if t[-1] > t[0] else -1.0
-    return _Rising(sign * t, sign)
-
-
-def _as_curves(values: NDArray[Any], axis: int) -> Floats:
-    """Return the values as (observations, channels or lines of a surface, points)."""
-    along_last = np.moveaxis(np.asarray(values, dtype=float), axis + 1, -1)
-    return along_last.reshape(len(values), -1, along_last.shape[-1])
-
-
-def _in_shape(curves: NDArray[Any], shape: tuple[int, ...], axis: int) -> NDArray[Any]:
-    """Undo `_as_curves`."""
-    others = [size for k, size in enumerate(shape) if k != axis + 1]
-    return np.ascontiguousarray(np.moveaxis(curves.reshape(*others, -1), -1, axis + 1))
 
 
 def _is_inside_measured(curves: Floats) -> Bools:
@@ -267,6 +88,7 @@ def smooth(
     robust: bool = True,
     df: float | None = None,
     spike_width: int = 3,
+    period: float | None = None,
     axis: int | str = 0,
     missing: MissingPolicy = "raise",
     grid: GridLike | None = None,
@@ -297,6 +119,9 @@ def smooth(
         need this option.
     spike_width : int
         The most consecutive points that a spike may have.
+    period : float, optional
+        The length of a cycle, in the units of the grid, such as 365 for the days of a year. The
+        splines then join smoothly at the ends, and gaps there are filled too.
     axis : int or str
         The number or name of the grid axis to smooth along, for surfaces and volumes.
     missing : {"raise", "drop_points", "drop_observations", "keep"}
@@ -314,7 +139,8 @@ def smooth(
     Returns
     -------
     Smoothed
-        The smooth curves as ``sample``. Its method ``derivative`` gives their derivatives.
+        The smooth curves as ``sample``. Its methods ``derivative`` and ``resample`` evaluate the
+        splines.
 
     Examples
     --------
@@ -339,9 +165,10 @@ def smooth(
     asked = None if df is None else _check_df(df, n_points)
     require_floats(8 * original.values.size, "Smoothing")
 
-    t = _rising(domain.axes[axis]).points
-    smoother = Smoother(t, typical_step(t))
-    curves = _as_curves(original.values, axis)
+    t = direction(domain.axes[axis]) * positions(domain.axes[axis])
+    period = check_period(period, t)
+    smoother = Smoother(t, typical_step(t), period)
+    curves = as_curves(original.values, axis)
     spike_width_if_robust = width if robust else None  # None asks for the squared loss.
     if asked is None:
         penalty = penalty_by_cross_validation(smoother, curves, spike_width_if_robust)
@@ -350,9 +177,11 @@ def smooth(
     coefficients, is_spike = fit_curves(smoother, curves, penalty, spike_width_if_robust, parallel)
 
     fitted = (coefficients.reshape(-1, smoother.size) @ smoother.basis.T).reshape(curves.shape)
+    if period is None:
+        fitted[~_is_inside_measured(curves)] = np.nan
     # A curve that is too short for a spline stays as it is.
-    fitted = np.where(np.isnan(fitted) | ~_is_inside_measured(curves), curves, fitted)
-    values = np.where(original.mask, _in_shape(fitted, original.shape, axis), np.nan)
+    fitted = np.where(np.isnan(fitted), curves, fitted)
+    values = np.where(original.mask, in_shape(fitted, original.shape, axis), np.nan)
     if missing == "raise":
         _refuse_open_gaps(values, original)
     reached = float(smoother.degrees_of_freedom(np.array([penalty]))[0])
@@ -378,9 +207,10 @@ def smooth(
         df=reached,
         # The roughness scales with the step to the power -3, and the field is for the mean step.
         penalty=penalty * (smoother.step / mean_step(t)) ** 3,
-        is_spike=_in_shape(is_spike, original.shape, axis),
+        is_spike=in_shape(is_spike, original.shape, axis),
         robust=robust,
         axis=axis,
+        period=period,
         _coefficients=coefficients[rows],
         _rows=rows,
         _step=smoother.step,
