@@ -4,6 +4,8 @@ import hashlib
 import os
 from pathlib import Path
 
+from robfda.extras import require_package
+
 BASE_URL = (
     "https://raw.githubusercontent.com/andrewssobral/nway/a6dc5b3970ef395c03fc7e6dc1ea2fc105185b86/"
 )
@@ -20,13 +22,12 @@ def _is_intact(path: Path) -> bool:
 
 def locate(name: str, cache: str | os.PathLike[str] | None, download: bool) -> Path:
     """Return the path of a checked copy of the file."""
-    import pooch
-
     own = Path(os.environ.get("ROBFDA_DATA", ""), "nway", name).expanduser()
     if os.environ.get("ROBFDA_DATA") and own.is_file():
         if not _is_intact(own):
             raise ValueError(f"{own} has the wrong checksum. Replace it with {BASE_URL}{name}.")
         return own
+    pooch = require_package("pooch", f"Fetching {name}")
     cached = Path(cache or pooch.os_cache("robfda"), "nway", name).expanduser()
     if cached.is_file():
         if _is_intact(cached):

@@ -29,9 +29,9 @@ def _cutoff(distances: Floats, root: int) -> float:
     """Estimate the 97.5% point of the regular observations' distances.
 
     Chi-square quantiles would be too low: trimming shrinks the eigenvalues unevenly, and the
-    orthogonal distance has no such law. Roots of both distances are nearly normal, though. So a
-    normal law is fitted to the roots. The fit starts from their smaller half and admits all but
-    gross outliers, so that these may be nearly half of the sample.
+    orthogonal distance has no such distribution. Roots of both distances are nearly normal, though.
+    So a normal distribution is fitted to the roots. The fit starts from their smaller half and
+    admits all but gross outliers, so that these may be nearly half of the sample.
     """
     roots = np.sort(np.minimum(distances, np.finfo(float).max) ** (1 / root))
     # Half of a small sample is too few to fit, so up to three quarters are taken.

@@ -4,7 +4,7 @@ import numpy as np
 
 from robfda.numerics.arrays import Floats, ratio
 
-NORMAL_MAD = 1.482602218505602  # Makes the MAD of a normal law its standard deviation.
+NORMAL_MAD = 1.482602218505602  # Makes the MAD of a normal distribution its standard deviation.
 # Standardised values are cut here, so that their fourth powers stay finite.
 FAR = 1e60
 # A few dozen rounding errors of float64, and a few of float32, as shares of a number.

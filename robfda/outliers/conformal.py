@@ -1,4 +1,4 @@
-"""Conformal p-values: tests of new observations whose level holds for any law."""
+"""Conformal p-values: tests of new observations whose level holds for any distribution."""
 
 from __future__ import annotations
 
@@ -236,17 +236,17 @@ def conformal_outliers(
     workers: Workers = None,
     progress: bool | None = None,
 ) -> ConformalOutliers:
-    r"""Test whether new observations come from the law of a clean reference sample.
+    r"""Test whether new observations come from the distribution of a clean reference sample.
 
     Each new observation is pooled with the n of the reference, and all n + 1 get their
     alpha-radius r in the pool. Its p-value is
 
     .. math:: p = \frac{1 + \#\{i : r_i \ge r_{new}\}}{n + 1}.
 
-    If it and the reference are exchangeable, as independent draws from one law are, then
-    :math:`P(p \le a) \le a` for every a, whatever that law. The probability is over the reference
-    too. Outliers in the reference cost power. Removing regular observations from it, as trimming
-    does, voids the guarantee.
+    If it and the reference are exchangeable, as independent draws from one distribution are, then
+    :math:`P(p \le a) \le a` for every a, whatever that distribution. The probability is over the
+    reference too. Outliers in the reference cost power. Removing regular observations from it, as
+    trimming does, voids the guarantee.
 
     Parameters
     ----------

@@ -39,8 +39,10 @@ Workers: TypeAlias = int | Cluster | None
 
 def _available_cores() -> int:
     """Return the cores that this process may use, within its affinity and any CPU quota."""
-    from loky import cpu_count
-
+    try:
+        from loky import cpu_count
+    except ImportError:  # A browser has neither loky nor threads.
+        return 1
     return int(cpu_count())
 
 

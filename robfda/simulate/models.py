@@ -42,7 +42,7 @@ class Simulated(Dataset):
     is_outlier : ndarray of bool
         The contaminated observations.
     mean : ndarray or None
-        The mean of the regular observations' law, where known.
+        The mean of the regular observations' distribution, where known.
     components, eigenvalues : ndarray or None
         The functions and the squared scales of their expansion, where known. These are the
         covariance's eigenvalues if the scores have variance 1, which Student scores do not.

@@ -176,6 +176,13 @@ class Study(Result, NotesInSummary):
             )
         return Summary("Monte Carlo study: mean errors", facts, tables, notes)
 
+    def _brief(self) -> Summary:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        # The errors are the result, so the repr shows them all.
+        return self.summary().as_text()
+
     def plot(
         self,
         kind: StudyPlot = "errors",

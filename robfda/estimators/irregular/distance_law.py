@@ -1,4 +1,4 @@
-"""The law of the squared Mahalanobis distances of regular subjects, which gives the p-values."""
+"""The distribution of the regular subjects' Mahalanobis distances, which gives the p-values."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,8 @@ from scipy.special import chdtrc, chdtri, fdtrc
 from robfda.estimators.irregular.em import Model
 from robfda.numerics.arrays import Floats, Ints
 
-# The degrees of freedom of the F law, for each value that a parameter has. Chosen by simulation.
+# The degrees of freedom of the F distribution, for each value that a parameter has. Chosen by
+# simulation.
 _DF_PER_VALUE = 2
 
 
@@ -28,11 +29,12 @@ class DistanceLaw:
 
 
 def distance_law(model: Model, squared_distances: Floats, counts: Ints) -> DistanceLaw:
-    """Return the law for a model, given the distances of the subjects that it was fitted to.
+    """Return the distribution for a model, from the distances of the fitted subjects.
 
     The scatter of a t model is a multiple of the covariance of normal data. The unit undoes that:
-    it gives the squared distances the median of their chi-square laws. With few values, a t model
-    also fits some subjects too well at the cost of the others, hence the longer tail of an F law.
+    it gives the squared distances the median of their chi-square distributions. With few values, a
+    t model also fits some subjects too well at the cost of the others, hence the longer tail of an
+    F distribution.
     """
     medians = chdtri(np.arange(1, counts.max() + 1), 0.5)[counts - 1]
     unit = max(float(np.median(squared_distances / medians)), 1e-3)

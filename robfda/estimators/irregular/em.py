@@ -2,7 +2,7 @@
 
 The values x of a subject are multivariate t with the centre ``B @ theta`` and the scatter
 ``F @ F.T + sigma**2 * I``. B holds splines at the subject's times, and ``F = B @ H``. Given a
-weight u with a Gamma law, x is normal with that scatter over u, and its scores z have the
+weight u with a Gamma distribution, x is normal with that scatter over u, and its scores z have the
 covariance I / u.
 """
 

@@ -145,10 +145,11 @@ def irregular_pca(
     .. math:: x_{ij} = \mu(t_{ij}) + \sum_{k=1}^q z_{ik}\, \phi_k(t_{ij}) + \sigma\, e_{ij},
 
     where :math:`\mu` and the :math:`\phi_k` are cubic splines, and the scores z and errors e
-    together follow a multivariate t law. The EM algorithm maximises the likelihood. It gives a
-    subject with m values at the Mahalanobis distance d the weight :math:`(\nu + m) / (\nu + d^2)`,
-    so that outlying subjects count for little. Each subject's curve and flag then rest on its
-    visits less any that the others contradict, so that one wrong value does not spoil them.
+    together follow a multivariate t distribution. The EM algorithm maximises the likelihood. It
+    gives a subject with m values at the Mahalanobis distance d the weight
+    :math:`(\nu + m) / (\nu + d^2)`, so that outlying subjects count for little. Each subject's
+    curve and flag then rest on its visits less any that the others contradict, so that one wrong
+    value does not spoil them.
 
     Parameters
     ----------
@@ -162,8 +163,8 @@ def irregular_pca(
         The group of each subject: a column of a long table, or a Series by subject. Each group
         then has its own mean, and ``effect`` compares two.
     df : float
-        The degrees of freedom :math:`\nu`. The default, 1, is the Cauchy law, which resists
-        outliers well. ``np.inf`` is the normal model, which does not.
+        The degrees of freedom :math:`\nu`. The default, 1, is the Cauchy distribution, which
+        resists outliers well. ``np.inf`` is the normal model, which does not.
     n_components : int, optional
         The number q of components. By default BIC chooses it, among the regular subjects.
     n_knots : int, optional

@@ -81,7 +81,7 @@ def units_of(visits: Visits, ends: Axis) -> Units:
 
 @dataclass(frozen=True, eq=False)
 class ScaledModel:
-    """A model for standardised data, their units, and the law of its squared distances."""
+    """A model for standardised data, their units, and the distribution of its squared distances."""
 
     model: Model
     units: Units

@@ -106,7 +106,7 @@ def spherical_pca(
     With m the spatial median, the components are the eigenfunctions of
     :math:`\sum_i U_i \otimes U_i`, :math:`U_i = (X_i - m) / \|X_i - m\|` (Locantore and others,
     1999), in that operator's order. Each eigenvalue is the squared MAD of the scores, scaled to
-    be consistent at the normal law.
+    be consistent at the normal distribution.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""Choose beta by fitting two Gamma laws to the radii."""
+"""Choose beta by fitting two Gamma distributions to the radii."""
 
 from __future__ import annotations
 
@@ -37,22 +37,22 @@ _NARROWEST_SHAPE = 1e6
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class GammaMixture(PerObservation):
-    """The result of `gamma_mixture_beta`. The law of the smaller radii comes first.
+    """The result of `gamma_mixture_beta`. The distribution of the smaller radii comes first.
 
     Attributes
     ----------
     beta : float
         The share of the sample assigned to the smaller group.
     weights, shapes, scales : ndarray of shape (2,)
-        The parameters of the two Gamma laws.
+        The parameters of the two Gamma distributions.
     posterior : ndarray of shape (n, 2)
-        The probability that each observation comes from each law.
+        The probability that each observation comes from each distribution.
     converged : bool
         Whether the likelihood stopped rising.
     n_iter : int
         The number of steps.
     bic_one, bic_two : float
-        The BIC of one Gamma law and of the mixture. The smaller is the better.
+        The BIC of one Gamma distribution and of the mixture. The smaller is the better.
     radii : ndarray of shape (n,)
         What was fitted.
     labels : ndarray of shape (n,)
@@ -87,7 +87,7 @@ class GammaMixture(PerObservation):
         }
 
     def summary(self) -> Summary:
-        """Return beta, the two laws, and whether two groups are called for."""
+        """Return beta, the two distributions, and whether two groups are called for."""
         n = len(self.radii)
         facts = [
             ("beta", self.beta),
@@ -101,7 +101,7 @@ class GammaMixture(PerObservation):
         means = self.shapes * self.scales
         laws = list(zip(names, self.weights, self.shapes, self.scales, means, strict=True))
         tables = [
-            Table("Gamma laws", ["", "weight", "shape", "scale", "mean"], laws),
+            Table("Gamma distributions", ["", "weight", "shape", "scale", "mean"], laws),
             most_outlying_table(self.labels, self._columns(), largest(self.radii, N_SHOWN)),
         ]
         return Summary("Gamma mixture of the radii", facts, tables, self.notes)
@@ -172,8 +172,8 @@ def _caveats(fit: GammaFit, radii: Floats, one_law_suffices: bool) -> list[str]:
     notes = []
     if one_law_suffices:
         notes.append(
-            "One Gamma law fits as well as two (by BIC): the radii show no second group, so this "
-            "beta is arbitrary. Prefer a fixed beta, or reweight=True."
+            "One Gamma distribution fits as well as two (by BIC): the radii show no second "
+            "group, so this beta is arbitrary. Prefer a fixed beta, or reweight=True."
         )
     smaller = _in_smaller_group(fit.posterior)
     if smaller.any() and np.median(radii[smaller]) < np.median(radii[~smaller]):
@@ -182,14 +182,14 @@ def _caveats(fit: GammaFit, radii: Floats, one_law_suffices: bool) -> list[str]:
             "Look at the histogram before trimming by this beta."
         )
     if fit.at_shape_limit:
-        notes.append("One law sits on tied or lone radii; its shape is held at a bound.")
+        notes.append("One distribution sits on tied or lone radii; its shape is held at a bound.")
     if not fit.converged:
         notes.append(f"The fit did not converge in {fit.n_iter} steps.")
     return notes
 
 
 def _fit_of_equal_radii(radius: float, n: int) -> GammaFit:
-    """Describe equal radii by the narrowest law that a fit may use."""
+    """Describe equal radii by the narrowest distribution that a fit may use."""
     shapes = np.full(2, _NARROWEST_SHAPE)
     logs = np.log([radius])
     log_likelihood = n * float(gamma_log_density(logs, shapes[:1], logs)[0])
@@ -210,9 +210,10 @@ def _fit_of_equal_radii(radius: float, n: int) -> GammaFit:
 def fit_mixture(radii: Floats, labels: Labels) -> GammaMixture:
     """Fit the mixture to radii that `check_radii` has passed."""
     n = len(radii)
-    check_sample_size(n, 5, "A mixture of two Gamma laws")
+    check_sample_size(n, 5, "A mixture of two Gamma distributions")
     positive = radii[radii > 0]
-    # A Gamma law has no zeros. Half the least positive radius keeps them apart from the rest.
+    # A Gamma distribution has no zeros. Half the least positive radius keeps them apart from the
+    # rest.
     in_place_of_zero = positive.min() / 2 if len(positive) else 1.0
     fitted = merge_ties(np.maximum(radii, in_place_of_zero))
     notes = []
@@ -223,8 +224,8 @@ def fit_mixture(radii: Floats, labels: Labels) -> GammaMixture:
         (fit,) = fit_gamma_mixtures(fitted[None])
         if len(positive) < n:
             notes.append(
-                f"A Gamma law cannot give 0, so {plural(n - len(positive), 'zero')} were fitted "
-                "as half the smallest positive radius."
+                f"A Gamma distribution cannot give 0, so {plural(n - len(positive), 'zero')} were "
+                "fitted as half the smallest positive radius."
             )
     bic_one = 2 * math.log(n) - 2 * fit.single_log_likelihood
     bic_two = 5 * math.log(n) - 2 * fit.log_likelihood
@@ -245,7 +246,7 @@ def fit_mixture(radii: Floats, labels: Labels) -> GammaMixture:
 
 
 def check_radii(values: Floats) -> Floats:
-    """Refuse values that a Gamma law cannot describe."""
+    """Refuse values that a Gamma distribution cannot describe."""
     unusable = np.flatnonzero(~(np.isfinite(values) & (values >= 0)))
     if len(unusable):
         raise ValueError(
@@ -264,12 +265,12 @@ def _is_vector(data: object) -> bool:
 def gamma_mixture_beta(
     radii: Ranked | SampleLike, *, metric: Metric = "l2", grid: GridLike | None = None
 ) -> GammaMixture:
-    r"""Estimate the share of outliers from a mixture of two Gamma laws.
+    r"""Estimate the share of outliers from a mixture of two Gamma distributions.
 
     The density :math:`\pi\, \Gamma(r; a_1, s_1) + (1 - \pi)\, \Gamma(r; a_2, s_2)` is fitted to
     the radii by maximum likelihood, from several deterministic starts. Each observation goes to
-    its more probable law, and beta is the share in the smaller group. The shapes are bounded,
-    since a law on tied radii would have infinite likelihood.
+    its more probable distribution, and beta is the share in the smaller group. The shapes are
+    bounded, since a distribution on tied radii would have infinite likelihood.
 
     Parameters
     ----------
@@ -287,7 +288,7 @@ def gamma_mixture_beta(
     Returns
     -------
     GammaMixture
-        The share to trim as ``beta``, and the two fitted laws.
+        The share to trim as ``beta``, and the two fitted distributions.
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Maximum likelihood for one Gamma law and for a mixture of two.
+"""Maximum likelihood for one Gamma distribution and for a mixture of two.
 
 All starts advance together, also those of several samples. A step is Newton's where that raises the
 likelihood, else EM's.
@@ -33,7 +33,7 @@ _WEIGHT = 4
 
 @dataclass(frozen=True, eq=False)
 class GammaFit:
-    """Two Gamma laws, in order of their means. `posterior` has a row per observation."""
+    """Two Gamma distributions, in order of their means. `posterior` has a row per observation."""
 
     weights: Floats
     shapes: Floats
@@ -47,7 +47,7 @@ class GammaFit:
 
 
 def gamma_log_density(logs: Floats, shapes: Floats, log_means: Floats) -> Floats:
-    """Return the log density at ``exp(logs)`` of Gamma laws with these shapes and log means."""
+    """Return the log density at ``exp(logs)`` for these Gamma shapes and log means."""
     offsets = logs - log_means
     constant = shapes * np.log(shapes) - shapes - gammaln(shapes)
     return constant - shapes * (np.expm1(np.minimum(offsets, 200)) - offsets) - logs
@@ -81,7 +81,7 @@ def _shape_limit(logs: Floats) -> float:
 
 @dataclass(frozen=True, eq=False)
 class _Likelihood:
-    """The likelihood of a mixture of two Gamma laws.
+    """The likelihood of a mixture of two Gamma distributions.
 
     Each start has its own data: their logarithms as (start, 1, observation), their sufficient
     statistics as (start, observation, 3), and a column with the limit on its shapes.
@@ -174,7 +174,7 @@ class _Likelihood:
         )
 
     def of_one_law(self) -> Floats:
-        """Return the maximal log-likelihood of a single Gamma law."""
+        """Return the maximal log-likelihood of a single Gamma distribution."""
         log_shapes, log_means, _ = self.m_step(np.ones(self.logs.shape))[..., None]
         return np.asarray(
             gamma_log_density(self.logs, np.exp(log_shapes), log_means).sum(axis=(1, 2))
@@ -241,7 +241,7 @@ def _climb(model: _Likelihood, memberships: Floats, owners: Ints) -> tuple[_Clim
 
 
 def fit_gamma_mixtures(samples: Floats) -> list[GammaFit]:
-    """Fit each row of positive values, not all equal, by a mixture of two Gamma laws."""
+    """Fit each row of positive values, not all equal, by a mixture of two Gamma distributions."""
     require_floats(_FLOATS_PER_VALUE * samples.size, "The Gamma mixture", "Fit it to fewer radii.")
     logs = np.log(samples)
     log_scales = (logs.min(axis=1) + logs.max(axis=1)) / 2

@@ -47,7 +47,7 @@ _SHAPE_QUANTILES = (0.1, 0.6)
 
 
 def relative_quantiles(degrees: float, tails: Floats) -> Floats:
-    """Return upper quantiles of a chi-square law, divided by its median."""
+    """Return upper quantiles of a chi-square distribution, divided by its median."""
     quantiles: Floats = chdtri(degrees, tails) / chdtri(degrees, 0.5)
     return quantiles
 

@@ -1,4 +1,4 @@
-"""The last step of reweighting: tell the long tail of a skewed law from a cluster of outliers.
+"""The last step of reweighting: tell a long, skewed tail from a cluster of outliers.
 
 Both are rejected by cutoffs that are made for Gaussian data, and both lie to one side. Along that
 direction a cluster makes two modes, and a tail makes one.
@@ -20,13 +20,13 @@ _NO_SAY_FROM = 6
 _LEAST_ONE_SIDEDNESS = 1 / 3
 # To admit a cluster costs more than to drop a tail, so the tail must fit better by this much.
 _LEAST_LOG_LIKELIHOOD_RATIO = 1
-# Where the log-normal law starts, in standard deviations below the least value.
+# Where the log-normal distribution starts, in standard deviations below the least value.
 _THRESHOLDS = np.array([0.1, 0.3, 1, 3, 30])
 _EM_ROUNDS = 15
 
 
 def two_groups_log_likelihood(z: Floats, in_second: Floats) -> float:
-    """Fit two normal laws with one variance by EM, from the memberships `in_second`."""
+    """Fit two normal distributions with one variance by EM, from the memberships `in_second`."""
     for _ in range(_EM_ROUNDS):
         in_second = np.clip(in_second, 1e-12, 1 - 1e-12)
         share = min(in_second.mean(), 0.5)
@@ -40,14 +40,14 @@ def two_groups_log_likelihood(z: Floats, in_second: Floats) -> float:
 
 
 def skewed_log_likelihood(z: Floats) -> float:
-    """Fit a shifted log-normal law. Its furthest threshold makes it all but normal."""
+    """Fit a shifted log-normal distribution. Its furthest threshold makes it all but normal."""
     logs = np.log(z - z.min() + z.std() * _THRESHOLDS[:, None])
     normal_part = -len(z) / 2 * (np.log(2 * np.pi * logs.var(axis=1)) + 1)
     return float(np.max(normal_part - logs.sum(axis=1)))
 
 
 def with_skewed_tail(points: Points, weights: Floats) -> Floats:
-    """Give the rejected observations their weight back, if they are the tail of a skewed law."""
+    """Give the rejected observations their weight back, if they are a skewed tail."""
     mean = weighted_mean(points, weights)
     distances = points.distances_to(mean)
     median = float(np.median(distances))

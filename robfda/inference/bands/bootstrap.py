@@ -217,8 +217,8 @@ def bootstrap_band(
 
     The band is :math:`\hat\mu(t) \pm c\, s(t)`, with s the bootstrap standard error and c the
     `level` quantile of :math:`\max_t |\hat\mu^*(t) - \hat\mu(t)| / s(t)`. Because s is estimated,
-    c is widened as for Student's law with n / 4 degrees of freedom. For skewed data, the target
-    of a trimmed mean is not the mean.
+    c is widened as for Student's distribution with n / 4 degrees of freedom. For skewed data, the
+    target of a trimmed mean is not the mean.
 
     Parameters
     ----------

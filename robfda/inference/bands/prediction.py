@@ -1,4 +1,4 @@
-"""A band that holds a whole new observation with a given probability, for any law."""
+"""A band that holds a whole new observation with a given probability, for any distribution."""
 
 from __future__ import annotations
 

@@ -16,7 +16,7 @@ _WILD_MADS = 10
 
 
 def _towards_student(critical_value: float, n: int) -> float:
-    """Widen a normal quantile as for Student's law with n / 4 degrees of freedom.
+    """Widen a normal quantile as for Student's distribution with n / 4 degrees of freedom.
 
     This is the first term of Fisher's expansion, which holds for moderate quantiles only.
     """

@@ -154,7 +154,7 @@ def compare_groups(
     where :math:`\bar m` weighs each mean by :math:`1 / v_g`. The group labels are permuted, and
     the trimming is done anew each time. The p-value at t is the share of permutations whose
     largest F reaches :math:`F(t)` (Westfall and Young, 1993). The level is exact if all groups
-    follow one law, whatever that law is.
+    follow one distribution, whatever that distribution is.
 
     Parameters
     ----------

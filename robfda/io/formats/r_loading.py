@@ -19,6 +19,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 import pandas as pd
 
+from robfda.extras import require_package
 from robfda.io.formats.r_objects import FUNCTIONAL_CLASSES, Frame, Functional, Unreadable, plain
 from robfda.io.limits import require_file_memory
 from robfda.io.tables.columns import file_labels
@@ -196,7 +197,8 @@ def _usable_encoding(declared: str | None) -> str:
 
 def load(path: Path, encoding: str | None) -> Any:
     """Return the object in an .rds file, or the objects in a workspace by name."""
-    from robfda.io.formats.r_parsing import parse  # It needs rdata.
+    require_package("rdata", "Reading an R file")
+    from robfda.io.formats.r_parsing import parse
 
     with path.open("rb") as file:
         if file.read(2) == _ZSTD:

@@ -13,7 +13,8 @@ CUTOFF = 3.0
 _N_ROUNDS = 3
 # A radius rests on at least this many neighbours.
 LEAST_NEIGHBOURS = 3
-# The upper tail of a log radius is about as long as that of Student's law with these degrees.
+# The upper tail of a log radius is about as long as that of Student's distribution with these
+# degrees.
 TAIL_DEGREES = 10
 # Radii within one per cent of each other are not told apart.
 LEAST_SCALE = 0.01

@@ -182,7 +182,7 @@ class Detection(Flags):
             ("Kinds", listing(map("{} {}".format, counts, kinds)) or "none"),
             *self._group_facts(),
             level_fact(self.level, self.adjust),
-            ("Fitted on", f"{self._model.inliers.size} regular observations"),
+            ("Fitted on", f"{self._model.inliers.size} observations that are clearly regular"),
         ]
         if self.alpha != 0.5:
             facts.append(("Alpha", f"{self.alpha:g}, the share of a regular group"))
@@ -413,7 +413,7 @@ def detect_outliers(
         notes.append(
             "An adjustment relies on very small p-values, which are too small for skewed or "
             "heavy-tailed data. It may then flag far more than its level promises. Given a clean "
-            "reference, conformal_outliers keeps the promise for any law."
+            "reference, conformal_outliers keeps the promise for any distribution."
         )
     verdicts = _verdicts(model, sample, own, parallel)
     found = _detection(model, sample, verdicts, level, alpha, adjust)

@@ -40,7 +40,7 @@ from robfda.report.text import label_text, listing
 from robfda.samples.sample import Sample
 
 LEAST_N = 8
-# A larger reference would hardly change the laws, and the time grows with it.
+# A larger reference would hardly change the distributions, and the time grows with it.
 MOST_IN_REFERENCE = 1500
 
 

@@ -30,7 +30,7 @@ def _degrees(geometry: str) -> float:
 
 @dataclass(frozen=True, eq=False)
 class RadiusModel:
-    """A reference sample, its groups and inliers, and the law of each thing that is measured."""
+    """A reference sample, its groups and inliers, and the distribution of each measure."""
 
     geometries: Geometries
     test_laws: list[NormalFit]

@@ -20,9 +20,10 @@ def _leading_moments(values: Floats, counts: Ints, floor: float) -> tuple[Floats
 def best_split(positions: Floats, most: int) -> tuple[float, float]:
     """Return the evidence for an upper cluster of at most `most` numbers, and its boundary.
 
-    Let the boundary lie s standard deviations from the mean of either side. Cutting a uniform law
-    in two gives s = sqrt(3), and cutting a peaked law gives less. The evidence is the excess over
-    that, (1 / sqrt(3) - 1 / s) sqrt(m (n - m) / n - 2), for an upper side of m of the n numbers.
+    Let the boundary lie s standard deviations from the mean of either side. Cutting a uniform
+    distribution in two gives s = sqrt(3), and cutting a peaked distribution gives less. The
+    evidence is the excess over that, (1 / sqrt(3) - 1 / s) sqrt(m (n - m) / n - 2), for an upper
+    side of m of the n numbers.
     """
     descending = np.sort(positions)[::-1]
     n = len(descending)

@@ -74,7 +74,7 @@ def minimum_determinant(points: Floats) -> Ellipsoid:
 
 
 def _consistency_factor(d: int, kept: float) -> float:
-    """Return the factor that makes up for keeping the central share `kept` of a normal law."""
+    """Return the factor that makes up for keeping the central share `kept` of normal data."""
     return float(kept / chdtr(d + 2, chdtri(d, 1 - kept)))
 
 

@@ -159,7 +159,7 @@ def plot_gamma_mixture(
     (small,) = ax.plot(points, densities[:, 0], linewidth=2, color=colours[0])
     (large,) = ax.plot(points, densities[:, 1], linewidth=2, color=colours[1], linestyle="--")
     (mixture,) = ax.plot(points, densities.sum(axis=1), ":", color=colours[2], linewidth=1)
-    # A law on tied radii is a spike, which would flatten all else.
+    # A distribution on tied radii is a spike, which would flatten all else.
     ax.set_ylim(0, min(ax.get_ylim()[1], 1.5 * histogram_top))
     laws = [
         LegendEntry(small, f"small radii, weight {weights[0]:.3f}"),

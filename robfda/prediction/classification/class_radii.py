@@ -102,7 +102,7 @@ def to_keep(excess: Floats, limit: float, codes: Ints) -> Bools:
 def class_pvalues(radii: Floats, of_members: Floats, codes: Ints) -> Floats:
     """Return the chance of a radius as large in each class, given those of its members.
 
-    A normal law is fitted to the upper half of the members' log radii.
+    A normal distribution is fitted to the upper half of the members' log radii.
     """
     is_usable = np.isfinite(of_members) & (of_members > 0)
     pvalues = np.asarray(radii == 0, dtype=float)  # This stands if all members are copies.

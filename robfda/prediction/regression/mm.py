@@ -11,7 +11,7 @@ from robfda.prediction.regression.line import LEAST_SCALE
 
 _CONCENTRATION_STEPS = 10
 _MOST_STEPS = 30
-# The standard normal law, cut at this point, has this standard deviation.
+# The standard normal distribution, cut at this point, has this standard deviation.
 _SCALE_CUTOFF = 3
 _TRUNCATED_SD = 0.9866
 
@@ -68,12 +68,18 @@ def _best_breakdown(n: int, n_parameters: int) -> float:
 
 
 def mm_regression(design: Floats, y: Floats, starts: Sequence[Floats] = ()) -> LinearFit:
-    """Fit with a breakdown point of up to 50% and an efficiency of 95% at the normal law.
+    """Fit with a breakdown point of up to 50% and an efficiency of 95% at the normal distribution.
 
     The design has the intercept first, and then uncorrelated predictors centred at 0.
     """
-    from statsmodels.robust.norms import TukeyBiweight
-    from statsmodels.robust.resistant_linear_model import RLMDetS, RLMDetSMM
+    try:
+        from statsmodels.robust.norms import TukeyBiweight
+        from statsmodels.robust.resistant_linear_model import RLMDetS, RLMDetSMM
+    except ImportError as cause:
+        raise ImportError(
+            "A robust regression on components needs statsmodels 0.15 or later. Upgrade it, or "
+            "leave out n_components and max_components for the default fit."
+        ) from cause
 
     n, p = design.shape
     size = (n + p + 1) // 2

@@ -12,7 +12,7 @@ from robfda.numerics.scales import NORMAL_MAD, nan_medians
 
 # Smaller residuals are rounding.
 ROUNDING = 1e-9
-# Tukey's constant for 95% efficiency at the normal law.
+# Tukey's constant for 95% efficiency at the normal distribution.
 _BISQUARE = 4.685
 # Fewer observations cannot show whether a feature is common to them.
 _LEAST_TO_SHARE = 5
