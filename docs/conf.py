@@ -70,20 +70,32 @@ sphinx_gallery_conf = {
     "examples_dirs": "../vignettes",
     "gallery_dirs": "vignettes",
     "filename_pattern": r"\.py$" if RUNS_EEM else r"(?<!eem)\.py$",
-    "within_subsection_order": "gallery_order.vignette_order",
+    "within_subsection_order": "gallery.vignette_order",
     "backreferences_dir": "api/used_in",
     "doc_module": ("robfda",),
     "reference_url": {"robfda": None},
     "remove_config_comments": True,
     "download_all_examples": False,
     "write_computation_times": False,
+    "min_reported_time": 1000,
 }
 
 html_theme = "pydata_sphinx_theme"
+html_static_path = ["_static"]
+html_css_files = ["robfda.css"]
 html_title = "robfda"
 html_show_sourcelink = False
 html_sidebars = {"*": []}
-html_theme_options = {"header_links_before_dropdown": 6, "navbar_align": "left"}
+html_theme_options = {
+    "header_links_before_dropdown": 6,
+    "navbar_align": "left",
+    # The vignettes need the width for their code.
+    "secondary_sidebar_items": {
+        "vignettes/*": [],
+        "[!v]**": ["page-toc"],
+        "validation": ["page-toc"],
+    },
+}
 
 
 def _say_if_not_run(app, name: str, source: list[str]) -> None:
@@ -92,5 +104,8 @@ def _say_if_not_run(app, name: str, source: list[str]) -> None:
 
 
 def setup(app) -> None:
-    """Register the note on the vignette that needs downloads."""
+    """Register the steps that finish the pages of the vignettes."""
+    from gallery import finish_page
+
+    app.connect("source-read", finish_page)
     app.connect("source-read", _say_if_not_run)

@@ -1,5 +1,6 @@
 """Each vignette runs, and what its text says about the results is true."""
 
+import ast
 import inspect
 import re
 import runpy
@@ -12,6 +13,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import robfda
+from docs import gallery
 from tests import released
 from tests.examples import fetched
 
@@ -30,19 +32,66 @@ def test_every_public_function_appears_in_a_vignette():
     code = "".join(re.sub("#.*", "", path.read_text("utf-8")) for path in FOLDER.glob("*.py"))
     for module in released.MODULES.values():
         functions = [name for name in module.__all__ if inspect.isfunction(getattr(module, name))]
-        assert [name for name in functions if f".{name}(" not in code] == []
+        assert [name for name in functions if not re.search(rf"\.{name}[(,]", code)] == []
 
 
-def test_getting_started(run):
-    v = run("getting_started")
-    assert v.radii.to_frame().nlargest(2, "radius").index.tolist() == [1997, 1983]
-    assert v.found.outliers.tolist() == [1983, 1997]
-    assert v.found.plot("departure", label=1997).lines[1].get_ydata()[-1] > 3
-    assert (v.mean.beta, v.mean.beta1) == (0.2, 0.5)
-    assert v.difference.min() > 0
-    assert 0 < v.after_cleaning.mean() < v.difference.mean()
-    assert v.pca.components[0].min() > 0
-    assert v.pca.components[1, 0] * v.pca.components[1, -1] < 0
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("*.py")), ids=lambda path: path.stem)
+def test_the_notebooks_are_clean_markdown_and_a_student_needs_no_solution(path):
+    script = path.read_text("utf-8")
+    teacher, student = (gallery.notebook(script, with_solutions=b)["cells"] for b in (True, False))
+    prose = "\n".join(cell["source"] for cell in teacher if cell["cell_type"] == "markdown")
+    assert not re.findall(r":\w+:`|``|`~|^\.\. |^[=-]{3}", prose, re.MULTILINE)
+    assert 0 < prose.count("**Exercise.**") == prose.count(gallery.SOLUTION)
+    assert sum(c["source"] == "# Your solution" for c in student) == prose.count(gallery.SOLUTION)
+    assert not any(gallery.SOLUTION in cell["source"] for cell in student)
+
+    def code(cells):
+        return ast.parse("\n".join(c["source"] for c in cells if c["cell_type"] == "code"))
+
+    def names(cells, use):
+        nodes = ast.walk(code(cells))
+        return {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, use)}
+
+    assert ast.dump(code(teacher)) == ast.dump(ast.Module(ast.parse(script).body[1:-1], []))
+    assert not (names(teacher, ast.Store) - names(student, ast.Store)) & names(student, ast.Load)
+    assert gallery.vignette_order(path) >= 0
+
+
+def test_why_means_break(run):
+    v = run("why_means_break")
+    assert v.radii.argmax() == 0
+    assert_allclose(v.radii, robfda.alpha_radii(v.mistyped[:, None]).radii)
+    far_out = [v.estimators["trimmed mean"](np.append(v.years.values[:, 2], a)) for a in (16, 36)]
+    assert far_out[0] == pytest.approx(far_out[1], abs=0.01)
+    assert v.in_plane.idxmax() == 1997
+    assert (v.spoilt.values.mean(axis=0) - v.years.values.mean(axis=0)).min() > 2
+    assert v.n_after == v.n_before + 1
+    assert 0.2 < (v.breakdown.to_frame()["hard20"] > 3).idxmax() < 0.3
+    assert "huge radius" in repr(v.fit)
+
+
+def test_radii_and_weights(run):
+    v = run("radii_and_weights")
+    assert robfda.trimmed_mean(v.mixed, 0.3).trimmed[61:].all()
+    masked = robfda.alpha_radii(v.mixed, 0.25).radii
+    assert masked[61:].max() < masked[:61].min()
+    on_clean = v.study.to_frame().query("scenario == 'normal' and target == 'pc1'")
+    of_component = on_clean.set_index("estimator")["error"]
+    assert of_component["hard50"] / of_component["classical"] > v.ratio > 1
+    assert v.errors["reweighted"] < 1.1 * v.errors["classical"]
+    assert v.reweighted.trimmed[61:].all()
+    assert v.reweighted.weights[:61].mean() > 0.8
+    assert v.mixed.values.var(axis=0).argmax() == 8
+
+
+def test_depths(run):
+    v = run("depths")
+    assert v.places.loc["magnitude"].max() <= 5
+    assert set(v.places.loc["local"].nlargest(2).index) == {"integrated", "modified band"}
+    assert v.places.columns[v.places.loc["shape"] < 10].tolist() == ["projection"]
+    assert v.verdicts.loc["detect_outliers", v.planted].all()
+    assert set(v.found.outliers) == {*v.planted, "1998"}
+    assert v.trimmed == {"modified band": [True, False, False], "projection": [True] * 3}
 
 
 def test_digits(run):
@@ -55,38 +104,57 @@ def test_digits(run):
     assert (v.shares["robfda (%)"].round() == v.shares["paper (%)"]).all()
     assert (v.by_default.group[is_one_stroke] == 1).all()
     assert v.with_subgroups.is_outlier.mean() < 0.05
+    assert np.array_equal(v.styles.nearest > 1, is_one_stroke)
+    assert sorted(v.styles.means[1:, 0, 0] > 80) == [False, True]
+    assert abs(np.corrcoef(v.classical.scores[:, 0], is_one_stroke)[0, 1]) > 0.95
 
 
-def test_outlier_displays(run):
-    v = run("outlier_displays")
-    assert v.places.loc["magnitude"].max() <= 5
-    assert v.places.loc[["local", "shape"], ["integrated", "modified band"]].min(axis=None) > 20
-    assert set(v.places.loc[v.planted].sum().nsmallest(2).index) == {"h-depth", "projection"}
-    assert v.verdicts.loc["outliergram", v.planted].tolist() == [False, False, True]
-    assert v.verdicts.loc["detect_outliers", v.planted].all()
-    # At the level 0.01, one false alarm is expected among 77 regular curves.
-    assert v.verdicts.loc["detect_outliers", "false alarms"] <= 1
+def test_eem(run):
+    fetched(robfda.datasets.fetch_sugar)
+    fetched(robfda.datasets.fetch_dorrit)
+    v = run("eem")
+    assert (v.surfaces.mask.sum(), v.surfaces.mask.shape) == (120, (15, 15))
+    assert v.trimmed.trimmed[v.simulated.is_outlier].all()
+    assert round(v.automatic.beta * 338) == 15
+    assert v.table.loc["simulated, PC3"].round().tolist() == [3, 9, 1]
+    assert v.table.loc["sugar, PC2"].tolist() == pytest.approx([8.2, 11.8, 0.53], abs=0.03)
+    assert v.lesson(v.sugar_trimmed, v.sugar_classical, 1, v.colour)[2] > 0.53
+    assert v.found.outliers.tolist() == [2, 3, 5]
+
+
+def test_getting_started(run):
+    v = run("getting_started")
+    assert v.radii.to_frame().nlargest(2, "radius").index.tolist() == [1997, 1983]
+    assert v.found.outliers.tolist() == [1983, 1997]
+    assert v.found.plot("departure", label=1997).lines[1].get_ydata()[-1] > 3
+    assert (v.mean.beta, v.mean.beta1) == (0.2, 0.5)
+    assert v.difference.min() > 0
+    assert 0 < v.after_cleaning.mean() < v.difference.mean()
+    assert v.pca.components[0].min() > 0
+    assert v.pca.components[1, 0] * v.pca.components[1, -1] < 0
+    assert 0.01 < v.found.to_frame().loc[1998, "pvalue"] < 0.02
+    assert v.found.to_frame().loc[1997, "kind"] == "magnitude"
+    assert int(dict(v.found.summary().facts)["Fitted on"].split()[0]) < len(v.cleaned) == 59
 
 
 def test_own_data(run):
     v = run("own_data")
-    assert v.late.is_outlier[29]
-    assert v.late.is_outlier[:29].sum() <= 1
-    assert v.smoothed.is_spike[[0, 1, 2], [15, 50, 80]].all()
-    assert v.by_sup.ranks[0] == 1
-    assert v.by_l2.ranks[0] < 0.8
+    assert v.smoothed.is_spike[[0, 1, 2], [10, 25, 40]].all()
+    assert set((v.by_decade.values.argmin(axis=1) - 212) // 31) == {0}  # August
+    assert (np.diff(v.minima).min(), np.diff(v.minima).max()) == (9, 14)
+    assert robfda.trimmed_mean(v.cycles).mean.argmax() < 45
+    assert max(v.ranks["l2"], v.ranks["sup"]) < 0.5 < 0.9 <= v.ranks["pattern"]
     assert_allclose(v.direct.eigenvalues, v.from_products.eigenvalues)
-    assert v.height_before < 0.8
-    assert v.height_after > 0.97
+    assert sum(v.by_height.group == 1) == 428
 
 
-def test_groups_and_regression(run):
-    v = run("groups_and_regression")
-    assert max(v.robust_test.pvalue, v.without_outliers.pvalue) < 0.05 < v.classical_test.pvalue
-    assert np.corrcoef(v.regression.coefficient, v.true_coefficient)[0, 1] > 0.95
-    assert v.regression.is_outlier[:5].all()
-    assert set(v.regression.kind[5:10]) == {"bad leverage"}
-    assert v.accuracy > 0.95
+def test_timing(run):
+    v = run("timing")
+    assert v.paths.means[0, 0] < 4 < 6 < v.paths.means[1:, 0].min()
+    assert v.registered.timing_share > 0.7
+    assert v.latest.index[0] == "Nepal"
+    assert v.timing.components[0].min() > -1e-9
+    assert v.timing.components[1, 13] * v.timing.components[1, 39] < 0
 
 
 def test_effects(run):
@@ -100,55 +168,27 @@ def test_effects(run):
     assert v.robust.pvalues["warmth"] < 0.05 < v.least_squares.pvalues["warmth"]
     assert v.least_squares.coefficients["warmth"].max() < 0
     assert min(v.contrasts.pvalues.values()) > 0.05
+    assert v.rise.grid[v.comparison.pointwise_pvalues <= 0.05].tolist() == [4]
 
 
-def test_monitoring(run):
-    v = run("monitoring")
-    assert v.alarms.outliers.tolist() == [318, 319, 320]
-    assert 0 < v.false_alarms < 0.02
-    assert 0.93 < v.coverage < 0.97
-    assert v.band.contains(v.new.sel([318, 319, 320])).tolist() == [False, False, True]
-    assert v.screened.is_outlier[-3:].all()
-    assert v.screened.is_outlier[:-3].sum() == 1
+def test_prediction(run):
+    v = run("prediction")
+    assert v.regression.coefficient.argmax() == 9
+    assert v.regression.outliers.tolist() == [1955, 1970, 1982, 1985, 1997]
+    assert "good leverage" in v.regression.kind
+    assert v.accuracy > 0.95
+    assert len(v.reference) == 32
+    assert {1983, 1997} <= set(v.alarms.outliers)
+    assert not v.band.contains(v.new.sel([1983, 1997])).any()
 
 
 def test_irregular_curves(run):
     v = run("irregular_curves")
-    assert v.fit.n_components == 2
-    assert v.fit.is_outlier[v.is_rising].all()
-    assert v.robust_error < v.normal_error / 3
-
-
-def test_eem(run):
-    fetched(robfda.datasets.fetch_sugar)
-    fetched(robfda.datasets.fetch_dorrit)
-    v = run("eem")
-    assert v.trimmed.explained_ratio[0] < v.classical.explained_ratio[0]
-    assert v.correlations["trimmed"] > v.correlations["classical"]
-    assert v.found.outliers.tolist() == [2, 3, 5]
-    assert v.without_scatter.crop(300, 430).mask.all()
-
-
-def test_eem_triangular(run):
-    v = run("eem_triangular")
-    assert (v.surfaces.mask.sum(), v.surfaces.mask.shape) == (120, (15, 15))
-    assert v.n_caught == round(v.automatic.beta * 338) == 15
-    kept = ~v.trimmed.trimmed
-    assert abs(np.corrcoef(v.trimmed.scores[kept, 2], v.activity[kept])[0, 1]) > 0.8
-
-
-def test_teaching_robustness(run):
-    v = run("teaching_robustness")
-    assert v.n_kept_after == v.n_kept_before + 1
-    assert (v.breakdown.to_frame()["hard20"] > 1).idxmax() == 0.24
-    assert v.small_balls.breakdown_point == 0.2
-    assert v.small_balls.mean.min() > 10
-    assert v.masked.radii[-15:].max() < v.masked.radii[:-15].min()
-    assert v.unmasked.radii[-15:].min() > np.median(v.unmasked.radii)
-    on_clean = v.errors.xs("normal", level="scenario")
-    assert on_clean["pc1", "hard50"] / on_clean["pc1", "classical"] > v.ratio > 1
-    assert v.reweighted.trimmed[-15:].all()
-    assert robfda.trimmed_mean(v.clean, reweight=True).weights.mean() > 0.95
+    assert len(v.whole) == 192
+    assert v.fit.bad_visits.set_index("subject")["value"].idxmax() == "Japan"
+    assert 1965 < v.gap.grid[v.gap.estimate.argmax()] < 1975
+    assert v.gap.estimate[-1] / v.gap.estimate.max() == pytest.approx(0.5, abs=0.05)
+    assert v.errors["robust"] < v.errors["normal"]
 
 
 def test_simulation(run):

@@ -2,104 +2,97 @@
 A few visits for each subject
 =============================
 
-In a medical study, each subject is measured a few times, and no two at the same times. Such
-*sparse* curves cannot be compared point by point. `~robfda.irregular_pca` pools all subjects to
-estimate the mean and the main ways of varying, and then reconstructs each subject's curve.
+In a medical study, each subject is measured a few times, and no two at the same
+times. Such *sparse* curves cannot be compared point by point.
+`~robfda.irregular_pca` pools all subjects to estimate the mean and the main ways of
+varying, and then reconstructs each subject's curve.
 """
 
 # %%
 # The data
 # --------
-# We simulate a marker that falls over five years. Each of 150 subjects has its own level and its
-# own rate of decline, and is measured at 3 to 8 random times, with an error. In the last 15
-# subjects the marker rises instead. The table has one row for each visit.
+# To see how well that works, we start from whole curves: the number of children per
+# woman in 192 countries and regions, from 1960 to 2011. Each is our "subject", and
+# we keep only 4 to 8 of its years, chosen at random. One value loses its decimal
+# point.
 import numpy as np
-import pandas as pd
-
 import robfda
+from statsmodels.datasets import fertility
+
+table = fertility.load_pandas().data.set_index("Country Name").loc[:, "1960":"2011"]
+whole = robfda.as_sample(table.dropna(), axis_names="year", value_name="children")
 
 rng = np.random.default_rng(3)
-subject = np.repeat(np.arange(150), rng.integers(3, 9, size=150))
-year = rng.uniform(0, 5, size=len(subject))
-level = rng.normal(0, 6, size=150)
-slope = rng.normal(0, 1.2, size=150)
-slope[135:] += 14
-
-
-def true_mean(year):
-    """Return the mean of the marker in regular subjects."""
-    return 40 + 30 * np.exp(-year / 2)
-
-
-marker = true_mean(year) + level[subject] + slope[subject] * year + rng.normal(0, 2, len(subject))
-visits = pd.DataFrame({"subject": subject, "year": year, "marker": marker})
+shuffled = whole.to_frame(long=True).sample(frac=1, random_state=rng)
+by_country = shuffled.groupby("label")["year"]
+n_visits = by_country.transform(lambda _: rng.integers(4, 9))
+visits = shuffled[by_country.cumcount() < n_visits].sort_index()
+visits.loc[visits.index[visits["label"] == "Japan"][1], "children"] *= 10
 print(visits.head())
 
 # %%
 # The model
 # ---------
-# Each curve is the mean plus a few principal components, each times a score of the subject's own.
-# The scores and the errors follow a t distribution, whose heavy tails let a subject lie far out
-# without dragging the fit along. The mean and the components are *splines*: smooth curves made of
-# polynomial pieces that meet at *knots*. The numbers of components and knots are chosen by the
-# Bayesian information criterion (BIC), which weighs the fit against the size of the model.
-fit = robfda.irregular_pca(visits, id="subject", at="year", value="marker")
-print(fit.summary())
+# Each curve is the mean plus a few principal components, each times a score of the
+# subject's own. The scores and the errors follow a t distribution, whose heavy
+# tails let a subject lie far out without dragging the fit along. The mean and the
+# components are *splines*: smooth curves made of polynomial pieces that meet at
+# *knots*. The numbers of components and knots are chosen by the Bayesian
+# information criterion (BIC), which weighs the fit against the size of the model.
+fit = robfda.irregular_pca(visits, id="label", at="year", value="children")
+print(fit)
 ax = fit.plot("trajectories")
 
 # %%
-# Each thin line joins the visits of one subject, and the flagged subjects are in colour. A subject
-# is flagged if a regular one would lie as far from the model with a chance of at most 1%. The two
-# thick lines are the robust mean (solid) and the mean of the usual model (dashed), which assumes
-# normal distributions. The rising subjects pull the normal mean up in the later years.
+# Each thin line joins the visits of one subject, and the flagged subjects are in
+# colour. A subject is flagged if a regular one would lie as far from the model with
+# a chance of at most 1%. The thick lines are the robust mean (solid) and the mean
+# of the usual normal model (dashed).
 #
-# How subjects differ
-# -------------------
-# Each panel shows the mean, and the mean plus and minus twice the typical score times one principal
-# component (PC). The first component raises or lowers the whole curve, most of all in the later
-# years. The second tilts it.
-axes = fit.plot("effects")
-
-# %%
 # Each subject's curve
 # --------------------
-# The dots are a subject's visits, the solid line is its fitted curve, and the dotted line is the
-# mean. The shaded band is meant to hold the true curve at any one time with probability 95%. It
-# takes the fitted model as exact, so it is somewhat too narrow. It is tight near the visits and
-# wider far from them. The panels show three typical subjects, and the three most outlying ones.
-axes = fit.plot("subjects")
+# The dots are a subject's visits, the solid line is its fitted curve, and the
+# dotted line is the mean. The band is for the true curve at any one time. It takes
+# the fitted model as exact, so it is somewhat too narrow.
+print(fit.bad_visits)
+axes = fit.plot("subjects", subjects=["Brazil", "Kenya", "Japan"])
 
 # %%
-# Who was given little weight?
-# ----------------------------
-# Each point is the weight of one subject in the fit. The further a subject lies from the model, the
-# smaller its weight.
-ax = fit.plot("weights")
-
-is_rising = np.arange(150) >= 135
-print(f"Flagged: {fit.is_outlier[is_rising].sum()} of the 15 rising subjects,", end=" ")
-print(f"and {fit.is_outlier[~is_rising].sum()} of the 135 others.")
+# Japan's wrong value was recognised as a bad visit, and has not spoilt its curve.
+# The others in the list are real. These data have hardly any noise, so a sudden
+# change looks like an error.
+#
+# Comparing groups
+# ----------------
+# With ``groups=``, each group has its own mean. We compare the countries that had
+# over five children per woman in 1960 with the others. The band holds the
+# difference in all years at once.
+start = (table.dropna()["1960"] > 5).map({True: "high", False: "low"})
+grouped = robfda.irregular_pca(
+    visits, id="label", at="year", value="children", groups=start
+)
+gap = grouped.effect("high", "low")
+ax = gap.plot()
 
 # %%
-# ``fit.sample`` holds the fitted curves on a common grid, and ``fit.regular`` those of the subjects
-# that were not flagged. Every other function takes them. Bear in mind that fitted curves vary less
-# than the true ones, since each is drawn towards the mean.
+# The gap was widest around 1970, and has about halved since.
 #
-# Exercise
-# --------
-# How far are the robust and the normal mean from the truth? ``df=np.inf`` gives the normal model,
-# since a t distribution with infinitely many degrees of freedom is normal.
+# **Exercise.** We know the whole curves. How near to them are the fitted ones?
+# Compare the normal model, which is ``df=np.inf``.
 #
-# **Solution.** We take the largest error of each mean over the five years.
-normal = robfda.irregular_pca(visits, id="subject", at="year", value="marker", df=np.inf)
-robust_error = np.abs(fit.mean - true_mean(fit.grid)).max()
-normal_error = np.abs(normal.mean - true_mean(normal.grid)).max()
-print(f"Robust: {robust_error:.1f}. Normal: {normal_error:.1f}.")
-
-robfda.show_figures("irregular_curves")
+# **Solution.** We take the median absolute error over all countries and years.
+normal = robfda.irregular_pca(
+    visits, id="label", at="year", value="children", df=np.inf
+)
+errors = {}
+for name, model in [("robust", fit), ("normal", normal)]:
+    fitted = model.sample.sel(whole.labels).resample(whole.grid)
+    errors[name] = np.median(np.abs(fitted.values - whole.values))
+    print(f"{name}: {errors[name]:.2f} children")
 
 # %%
 # Further reading
 # ---------------
-# The model is that of Gervini (2009), listed in :doc:`../credits`. :doc:`../irregular` gives its
-# formulas.
+# The model is that of Gervini (2009), listed in :doc:`../credits`.
+# :doc:`../irregular` gives its formulas.
+robfda.show_figures("irregular_curves")

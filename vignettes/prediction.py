@@ -1,0 +1,110 @@
+"""
+Predicting and monitoring
+=========================
+
+Can a curve predict a number, or a class? And is a new curve like those that came
+before? A few faulty observations can spoil the classical answer to each of these
+questions.
+"""
+
+# %%
+# Predicting a number
+# -------------------
+# We predict the December temperature of the sea off Peru from its curve between
+# January and October. The model is :math:`y = a + \int b(t) X(t) \, dt` plus an
+# error. The *coefficient function* :math:`b` says how much each month matters.
+# Three of the December values are spoilt by 8 degrees.
+import numpy as np
+import robfda
+
+years = robfda.datasets.load_elnino().sample
+until_october = years.crop(1, 10)
+december = years.values[:, -1]
+spoilt = december + 8 * np.isin(years.labels, [1955, 1970, 1985])
+
+regression = robfda.trimmed_regression(until_october, spoilt)
+print(regression)
+ax = regression.plot("coefficient", label="trimmed")
+classical = robfda.trimmed_regression(until_october, spoilt, beta=0)
+ax = classical.plot("coefficient", ax=ax, label="classical")
+
+# %%
+# The trimmed fit finds what one would expect: October matters most. It is
+# a ridge regression on the years that fit it. The three wrong values blur the
+# classical fit.
+#
+# The *outlier map* shows what was ignored. Its vertical axis is the residual in
+# standard deviations. Its horizontal axis is the *leverage*: points beyond the
+# vertical line have an unusual curve.
+ax = regression.plot("outlier_map")
+
+# %%
+# The three spoilt years are at the top. Two real years pass the line too: in 1982
+# and 1997 an El Niño grew faster than the model expects. An unusual curve whose
+# response still follows the model is a *good leverage* point, and stays in the fit.
+#
+# Predicting a class
+# ------------------
+# `~robfda.trimmed_classifier` gives a new observation the class of the training
+# observations that are like it. Cross-validation chooses how likeness is measured,
+# and how far it reaches. We train it on 1500 handwritten digits, after giving 15%
+# of them a random label.
+digits = robfda.datasets.load_digits(None)
+rng = np.random.default_rng(2)
+order = rng.permutation(len(digits))
+training, test = digits[order[:1500]], digits[order[1500:3000]]
+given = training.target.copy()
+given[:225] = rng.integers(0, 10, 225)
+
+classifier = robfda.trimmed_classifier(training, given)
+accuracy = np.mean(classifier.predict(test) == test.target)
+print(f"It suspects the labels of {len(classifier.suspects)} training digits.")
+print(f"It classifies {accuracy:.1%} of 1500 new digits correctly.")
+ax = classifier.plot("confusion")
+
+# %%
+# The table counts the training digits by their given label and their predicted one.
+# Most counts off the diagonal are our wrong labels, which the classifier has seen
+# through.
+#
+# Monitoring new curves
+# ---------------------
+# Suppose that we have the years up to 1981 as a reference, and want an alarm when a
+# new year is unlike them. The *level* is the rate of false alarms that we accept.
+reference, new = years[years.labels <= 1981], years[years.labels > 1981]
+alarms = robfda.conformal_outliers(new, reference, level=0.05)
+print(alarms)
+ax = alarms.plot()
+
+# %%
+# The test is called *conformal*, and its idea is simple. Add the new year to the 32
+# of the reference, and give all 33 a radius. If the new year is like the others,
+# all 33 ranks are equally likely for its radius. So the share of the radii that are
+# at least as large is a valid p-value, whatever the distribution of the curves. The
+# guarantee needs a climate that has not changed.
+#
+# A *prediction band* is easier to read. A new year stays inside it in all twelve
+# months with probability 90%. Its middle line is the median of each month.
+band = robfda.prediction_band(reference, 0.9)
+ax = band.plot()
+new.sel([1983, 1997]).plot(ax=ax, label="strong El Niño")
+print(f"It holds {band.contains(new).sum()} of the {len(new)} later years.")
+
+# %%
+# **Exercise.** We would like only one false alarm in a hundred years. Is the
+# reference large enough?
+#
+# **Solution.** It is not. The least p-value is 1 / (n + 1), so we need 99 reference
+# years.
+try:
+    robfda.conformal_outliers(new, reference, level=0.01)
+except ValueError as error:
+    print(error)
+
+# %%
+# Further reading
+# ---------------
+# :doc:`../prediction` defines the regression and the classifier, and
+# :doc:`../validation` sets them beside the ordinary tools. :doc:`../methods` shows
+# why the conformal levels hold.
+robfda.show_figures("prediction")
