@@ -1,7 +1,7 @@
 """Trimmed k-means beside k-means, and warping beside the elastic alignment of fdasrsf.
 
-Run ``python benchmarks/styles_and_timing.py``, or name some parts: clusters, growth, warps, speed.
-It needs the extra `peers`, and the data in the folder that ROBFDA_DATA names.
+Run ``python benchmarks/styles_and_timing.py``, or name some parts: clusters, growth, walking,
+warps, speed. It needs the extra `peers`, and the data in the folder that ROBFDA_DATA names.
 """
 
 import sys
@@ -82,6 +82,13 @@ def growth():
     show("Growth velocities", pd.DataFrame(found).T.sort_index(axis=1), 2)
 
 
+def walking():
+    """These trials played no part in any choice. Their second peak is the push-off."""
+    x = robfda.read_sample(DATA / "checks/walking.csv", labels=["subject", "speed"])[::10]
+    spreads = {name: method(x)[0][:, 55:].argmax(axis=1).std() for name, method in METHODS.items()}
+    show("The sd of the time of push-off, in per cent of the stance", pd.DataFrame([spreads]), 2)
+
+
 def warped_peaks(n, size, noise, rng, heights=0):
     """Return two peaks at warped times, and the warps."""
     a, b = size * rng.uniform(-1, 1, (2, n, 1))
@@ -134,6 +141,6 @@ def speed():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (clusters, growth, warps, speed)}
+    parts = {part.__name__: part for part in (clusters, growth, walking, warps, speed)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -88,7 +88,7 @@ from robfda.prepare.smoothing.result import Smoothed
 from robfda.report.summary import Summary
 from robfda.samples.sample import Sample
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "MUOD",
