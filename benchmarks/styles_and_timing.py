@@ -83,7 +83,7 @@ def growth():
 
 
 def walking():
-    """These trials played no part in any choice. Their second peak is the push-off."""
+    """Align real trials that played no part in any choice. Their second peak is the push-off."""
     x = robfda.read_sample(DATA / "checks/walking.csv", labels=["subject", "speed"])[::10]
     spreads = {name: method(x)[0][:, 55:].argmax(axis=1).std() for name, method in METHODS.items()}
     show("The sd of the time of push-off, in per cent of the stance", pd.DataFrame([spreads]), 2)

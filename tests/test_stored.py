@@ -81,7 +81,7 @@ def words(summary):
     """Return the words of a summary, less the wordings that are not those of 0.1.0."""
     summary = re.sub(r"Variance kept .*|[=-]{20,}", "", summary)
     summary = " ".join(summary.split())
-    summary = summary.replace("Gamma laws weight", "Components weight")
+    summary = summary.replace("Gamma distributions weight", "Components weight")
     summary = re.sub(r"of (\d+) channels", r"of \1 components", summary)
     return summary.replace("estimates them consistently", "shrinks them less").split()
 

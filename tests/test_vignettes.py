@@ -86,7 +86,7 @@ def test_radii_and_weights(run):
 
 def test_depths(run):
     v = run("depths")
-    assert v.places.loc["magnitude"].max() <= 5
+    assert v.places.loc["magnitude"].tolist() == [5, 1, 1, 1, 1, 1, 1]  # The first ties with 8.
     assert set(v.places.loc["local"].nlargest(2).index) == {"integrated", "modified band"}
     assert v.places.columns[v.places.loc["shape"] < 10].tolist() == ["projection"]
     assert v.verdicts.loc["detect_outliers", v.planted].all()

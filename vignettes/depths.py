@@ -92,8 +92,9 @@ places = pd.DataFrame(
 print(places.loc[planted].T)
 
 # %%
-# Every depth notices the shifted curve. Those that average a rank over time make
-# little of the one wrong month. Only the projection depth sees the zigzag.
+# Every depth puts the shifted curve last, though the band depth ties it with eight
+# others. Those that average a rank over time make little of the one wrong month.
+# Only the projection depth sees the zigzag.
 #
 # The functional boxplot
 # ----------------------
@@ -149,11 +150,11 @@ ax = tvdmss.plot()
 # %%
 # Detection by radii
 # ------------------
-# `~robfda.detect_outliers` gives each curve a *radius*, its typical distance to the
-# nearest half of the sample. It measures this in several ways, and combines them
-# into one p-value. In its heat map each row is a curve, with the most outlying at
-# the top and the flagged above the dashed line. The colour is the departure from
-# the mean, in standard deviations: red above it, and blue below.
+# `~robfda.detect_outliers` gives each curve a *radius*, much as in the last lesson.
+# It measures this in several metrics, and combines them into one p-value. In its
+# heat map each row is a curve, with the most outlying at the top and the flagged
+# above the dashed line. The colour is the departure from the mean, in standard
+# deviations: red above it, and blue below.
 found = robfda.detect_outliers(curves)
 ax = found.plot("heatmap")
 
@@ -161,8 +162,9 @@ ax = found.plot("heatmap")
 # Who found what
 # --------------
 # The last column counts the real years that are flagged too. Some of them, such as
-# 1998, are truly unusual. One sample is an illustration and no proof;
-# :doc:`../validation` compares methods on many.
+# 1998, are truly unusual. MUOD misses the shifted curve: temperatures are far from
+# 0, so the intercepts of regular years vary a great deal too. One sample is an
+# illustration and no proof; :doc:`../validation` compares methods on many.
 results = {
     "functional boxplot": boxplot,
     "outliergram": outliergram,

@@ -37,8 +37,9 @@ ax = radii.plot("ball", label=1990, ax=axes[0])
 # ---------------------
 # Only the order of the radii matters. A curve's *rank* is the share of the radii
 # that are no larger than its own. *Hard* trimming gives the weight 0 to the share
-# beta with the highest ranks, and 1 to all others. *Soft* trimming starts to lower
-# the weights earlier, at the rank 1 - beta1.
+# beta with the highest ranks, and 1 to all others. *Soft* trimming lowers them
+# gradually. It has a further setting, *beta1*, which is the share that gets less
+# than full weight.
 hard = robfda.trimmed_mean(years, beta=0.2)
 soft = robfda.trimmed_mean(years, beta=0.2, beta1=0.5)
 

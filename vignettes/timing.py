@@ -37,8 +37,8 @@ axes = paths.plot()
 # %%
 # The first cluster was low from the start. The others start near six or seven
 # children, and fall early, late, or hardly yet. That looks like one path taken at
-# different times. The objective agrees: each further cluster gains a little, and no
-# number of clusters stands out.
+# different times. The objective agrees: each further cluster gains less than the
+# last, and no number of clusters stands out.
 ax = paths.plot("objective")
 
 # %%

@@ -4,7 +4,8 @@
 
 One wrong value can move a mean as far as it likes. This lesson shows that for
 numbers, then for points in a plane, and then for curves. It also shows one remedy
-that works for all three.
+that works for all three. That is the method of Gervini (2012), which this course
+calls "the paper".
 
 The data are the monthly temperatures of the sea off Peru, from 1950 to 2010.
 """
@@ -126,8 +127,9 @@ ax = robfda.simulate.sensitivity_curve(years, names).plot()
 # **Exercise.** ``hard20`` gives a far curve no weight, yet its line does not return
 # to 0. Why not?
 #
-# **Solution.** It trims a fixed share. The newcomer takes one of the trimmed
-# places, so a curve that used to be trimmed now enters the mean.
+# **Solution.** It trims 13 curves, of 61 or of 62. The newcomer takes one of those
+# places, so a curve that used to be trimmed now enters the mean. ``hard50`` happens
+# to trim one curve more of 62, and so keeps the same ones.
 with_far_curve = np.vstack([years.values, years.values[0] + 100])
 n_before = len(robfda.trimmed_mean(years, 0.2).kept)
 n_after = len(robfda.trimmed_mean(with_far_curve, 0.2).kept)

@@ -13,7 +13,7 @@ from robfda.io.new_data import as_new_observations, with_reference_and_gaps
 from robfda.numerics.memory import require_floats
 from robfda.report.text import label_text, listing
 from robfda.samples.dataset import SampleLike
-from robfda.samples.labels import Labels, LabelsLike, as_labels, tuple_labels
+from robfda.samples.labels import Labels, LabelsLike, as_labels, level_names, tuple_labels
 from robfda.samples.matching import are_positions
 from robfda.samples.sample import Sample
 
@@ -42,6 +42,18 @@ def _joined_labels(parts: list[Sample]) -> Labels | None:
     return joined.astype(each[0].dtype) if joined.dtype == object else joined
 
 
+def _labels_under_keys(keys: list[Any], parts: list[Sample]) -> Labels:
+    """Put each sample's key before its labels. Levels that all samples share stay levels."""
+    names, *others = {level_names(part.labels) for part in parts}
+    has_levels = bool(names) and not others
+    rows = (
+        (key, *own) if has_levels else (key, own)
+        for key, part in zip(keys, parts, strict=True)
+        for own in part.labels
+    )
+    return tuple_labels(rows, ["group", *(names if has_levels else ["label"])])
+
+
 def concat(
     samples: Iterable[SampleLike] | Mapping[Any, SampleLike], *, labels: LabelsLike | None = None
 ) -> Sample:
@@ -54,7 +66,7 @@ def concat(
     ----------
     samples : list or dict of Sample or array_like
         The samples, in order. An array is taken to be on the grid of the first. With a dict, the
-        labels have the levels "group", for its keys, and "label". Then ``groups="group"`` works.
+        labels get a first level "group", which holds its keys. Then ``groups="group"`` works.
     labels : array_like, optional
         A label for each observation. By default each keeps its own, and two samples may not share
         one. If no sample has labels, the result counts from 0.
@@ -82,8 +94,7 @@ def concat(
     first = as_sample_with_gaps(given[first_key], None)
     parts = [first, *(_on_domain_of(first, given[key], key) for key in other_keys)]
     if labels is None and isinstance(samples, Mapping):
-        rows = ((key, own) for key, part in zip(given, parts, strict=True) for own in part.labels)
-        labels = tuple_labels(rows, ["group", "label"])
+        labels = _labels_under_keys(list(given), parts)
     require_floats(sum(part.values.size for part in parts), "Joining the samples")
     values = np.concatenate([part.values for part in parts], dtype=float)
     return replace(

@@ -12,7 +12,7 @@ from robfda.arguments import a_type, check_flag, is_from
 from robfda.io.axes import GridLike, read_grid
 from robfda.io.containers import from_fdatabasis, from_fdatagrid, from_xarray
 from robfda.io.tables.names import label_names
-from robfda.io.trials import padded_trial, rescaled, rescaled_rows
+from robfda.io.trials import rescaled_list, rescaled_rows
 from robfda.samples.dataframes import as_pandas, is_table
 from robfda.samples.dataset import SampleLike
 from robfda.samples.grids import Quadrature
@@ -147,8 +147,7 @@ def _unpack_trials(
     data: object, grid: GridLike | None, labels: Any, for_tables: dict[str, Any]
 ) -> RawSample:
     if isinstance(data, list | tuple) and data:
-        trials = [padded_trial(real_array(array), None) for array in data]
-        return rescaled(trials, RawSample(np.empty(0), labels=labels), grid)
+        return rescaled_list(data, labels, grid)
     if isinstance(data, Sample):
         data.require_grid("rescale=True")
         return rescaled_rows(to_raw(as_sample(data, labels=labels, missing="keep")), grid)

@@ -16,7 +16,13 @@ from robfda.io.folder_grids import on_one_grid
 from robfda.io.options import ReadOptions
 from robfda.io.other_formats import refuse_other_format
 from robfda.io.tables.cells import is_number
-from robfda.io.tables.columns import measurements, read_whole_grid
+from robfda.io.tables.columns import (
+    column_name,
+    column_texts,
+    measurements,
+    named_column,
+    read_whole_grid,
+)
 from robfda.io.tables.table import WideTable
 from robfda.io.text_formats import read_format
 from robfda.io.trials import padded_trial, rescaled
@@ -138,13 +144,16 @@ def _read_trial(path: Path, options: ReadOptions) -> RawSample:
     table = read_table(path, replace(options, header=options.header is not False))
     if options.header is None and table.header and is_number(table.header[0]):
         table = read_table(path, replace(options, header=False))
-    columns = list(range(table.numbers.shape[1]))
-    times = None
+    dropped = {named_column(table, name, "drop") for name in options.drop}
+    columns = [column for column in range(table.numbers.shape[1]) if column not in dropped]
+    times, notes = None, table.notes
     if len(columns) > 1:
-        cells = table.texts[columns.pop(0)]
+        first = columns.pop(0)
+        cells = column_texts(table, first)
         times = read_axis(read_whole_grid(cells, "Its first column", table, options).points)
+        notes += (f"Column {column_name(table, first)!r} was read as the time.",)
     names = None if table.header is None else [table.header[column] for column in columns]
-    raw = RawSample(measurements(table, columns), [times], notes=table.notes)
+    raw = RawSample(measurements(table, columns), [times], notes=notes)
     if len(columns) > 1:
         return replace(raw, channels=names)
     return replace(raw, values=raw.values[:, 0], value_name=names[0] if names else None)

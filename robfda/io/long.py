@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from robfda.arguments import check_flag
 from robfda.io.axes import read_axis_like, read_points
 from robfda.io.common_grid import IrregularCurves, on_common_grid
-from robfda.io.trials import Trial, rescaled
+from robfda.io.trials import padded_trial, rescaled
 from robfda.numerics.arrays import Floats, Ints
 from robfda.numerics.memory import require_floats
 from robfda.report.text import label_text, listing
@@ -207,7 +207,7 @@ def _rescaled_trials(table: LongTable, grid: ArrayLike | None) -> RawSample:
         raise ValueError("rescale=True is for curves, so at= must name one column.")
     curves = _curves(table)
     times = curves.points[curves.places]
-    trials = [Trial(times[rows], curves.values[rows]) for rows in curves.rows_of_each()]
+    trials = [padded_trial(curves.values[rows], times[rows]) for rows in curves.rows_of_each()]
     return rescaled(trials, RawSample(curves.values, labels=curves.labels), grid)
 
 

@@ -1,18 +1,21 @@
 """Put trials of unequal length on 0 to 100% of their own duration."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from robfda.io.axes import GridLike, read_grid
+from robfda.arguments import is_from
+from robfda.io.axes import GridLike, read_axis, read_grid
 from robfda.numerics.arrays import Floats
 from robfda.numerics.memory import require_floats
 from robfda.report.text import label_text
+from robfda.samples.dataframes import is_table
 from robfda.samples.grids import Axis, positions
 from robfda.samples.labels import as_labels
 from robfda.samples.raw import RawSample
 from robfda.samples.resampling import resample_axis
+from robfda.samples.values import real_array
 
 _AXIS_NAME = "time (% of duration)"
 
@@ -27,8 +30,10 @@ class Trial(NamedTuple):
 def _percentages(grid: GridLike | None) -> Floats:
     axis, *others = [None] if grid is None else read_grid(grid)
     axis = np.arange(101.0) if axis is None else axis
-    if others or axis.dtype.kind == "M" or axis.min() < 0 or axis.max() > 100:
-        raise ValueError("With rescale=True, grid must be one axis of percentages from 0 to 100.")
+    if others or axis.dtype.kind == "M" or axis.min() < 0 or not 1 < axis.max() <= 100:
+        raise ValueError(
+            "With rescale=True, grid must be percentages, such as np.linspace(0, 100, 51)."
+        )
     return axis
 
 
@@ -90,3 +95,15 @@ def rescaled_rows(raw: RawSample, grid: GridLike | None) -> RawSample:
     if others or raw.values.ndim < 2:
         raise ValueError("rescale=True is for curves, with one in each row.")
     return rescaled([padded_trial(row, times) for row in raw.values], raw, grid)
+
+
+def rescaled_list(items: Sequence[Any], labels: Any, grid: GridLike | None) -> RawSample:
+    """Rescale arrays, or pandas objects whose index is the time and whose columns are channels."""
+    channels = list(items[0].columns) if is_from(items[0], "pandas", "DataFrame") else None
+    trials = []
+    for item in items:
+        times = read_axis(item.index) if is_from(item, "pandas", "DataFrame", "Series") else None
+        if is_table(item) and set(getattr(item, "columns", ())) != set(channels or [None]):
+            raise ValueError("Trials that are tables must be DataFrames with the same columns.")
+        trials.append(padded_trial(real_array(item[channels] if is_table(item) else item), times))
+    return rescaled(trials, RawSample(np.empty(0), labels=labels, channels=channels), grid)

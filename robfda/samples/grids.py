@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from robfda.arguments import check_choice, check_positive
+from robfda.notes import warn_user
 from robfda.numerics.arrays import Bools, Floats, read_only
 from robfda.report.text import listing, point_text, shape_text
 
@@ -60,6 +61,11 @@ def check_period(period: float | None, t: Floats) -> float | None:
         raise ValueError(
             f"period must be at least the {np.ptp(t):g} that the grid spans, not {period:g}. "
             "For the months 1 to 12 it is 12."
+        )
+    if period > 2 * np.ptp(t):
+        warn_user(
+            f"The grid spans only {np.ptp(t):g} of the period of {period:g}. A period is in the "
+            "units of the grid: dates count in days, and data without a grid lie on [0, 1]."
         )
     return period
 

@@ -21,7 +21,7 @@ from robfda.plots.machinery.canvas import (
 from robfda.plots.machinery.figures import AxesLike
 from robfda.report.text import label_text, listing
 from robfda.samples.dataframes import as_column, as_pandas, is_table
-from robfda.samples.labels import Labels, as_labels, named_levels, tuple_labels
+from robfda.samples.labels import Labels, as_labels, level_names, named_levels, tuple_labels
 from robfda.samples.matching import rows_for
 
 _LEAST_SUBJECTS = 3
@@ -69,7 +69,8 @@ def read_factor(option: str, given: Any, labels: Labels) -> Factor:
     if isinstance(given, str) or not np.iterable(given):
         raise TypeError(
             f"{option} must hold a value for each observation, such as a column of a table, or "
-            f"name a level of the labels, not {given!r}."
+            f"name a level of the labels ({listing(level_names(labels)) or 'they have none'}), not "
+            f"{given!r}."
         )
     given = as_column(given)
     if isinstance(given, dict):
@@ -97,6 +98,16 @@ def read_factor(option: str, given: Any, labels: Labels) -> Factor:
     if len(levels) > 1:
         return Factor(tuple_labels(distinct, list(levels)), codes)
     return Factor(np.asarray(distinct), codes)
+
+
+def clustering_caveats(*variables: object) -> list[str]:
+    """Return a caveat for a test whose groups are the result of a clustering."""
+    if not any(isinstance(variable, Clustering) for variable in variables):
+        return []
+    return [
+        "The groups are clusters. If they were found in these same measurements, they differ by "
+        "construction, and the p-value means nothing."
+    ]
 
 
 def read_subjects(subjects: Any, labels: Labels) -> Ints | None:

@@ -19,19 +19,24 @@ Labels: TypeAlias = NDArray[Any]
 LabelsLike: TypeAlias = Iterable[object]
 
 
-def tuple_labels(rows: Iterable[tuple[Any, ...]], level_names: Sequence[Any]) -> Labels:
+def tuple_labels(rows: Iterable[tuple[Any, ...]], names: Sequence[Any]) -> Labels:
     """Return labels of several levels, as a pandas MultiIndex has them.
 
     The names of the levels are kept in the array's dtype, so they follow it through indexing
     and pickling, and into every result.
     """
-    dtype = np.dtype(object, metadata={"level_names": tuple(level_names)})
+    dtype = np.dtype(object, metadata={"level_names": tuple(names)})
     return np.fromiter(rows, dtype=object).astype(dtype)
+
+
+def level_names(labels: Labels) -> tuple[Any, ...]:
+    """Return the names of the levels of the labels, if they have several."""
+    return tuple(dict(labels.dtype.metadata or {}).get("level_names", ()))
 
 
 def named_levels(labels: Labels, names: object) -> dict[str, list[Any]]:
     """Return the levels of the labels that a name or a list of names picks, or else nothing."""
-    known = dict(labels.dtype.metadata or {}).get("level_names", ())
+    known = level_names(labels)
     names = [names] if isinstance(names, str) else names
     if not isinstance(names, list) or not all(isinstance(n, str) and n in known for n in names):
         return {}
@@ -81,6 +86,5 @@ def as_index(labels: Labels) -> pd.Index:
     import pandas as pd
 
     if labels.dtype == object and len(labels) and all(isinstance(one, tuple) for one in labels):
-        level_names = dict(labels.dtype.metadata or {}).get("level_names")
-        return pd.MultiIndex.from_tuples(labels.tolist(), names=level_names)
+        return pd.MultiIndex.from_tuples(labels.tolist(), names=level_names(labels) or None)
     return pd.Index(labels, name="label")

@@ -134,7 +134,7 @@ def test_the_objective_shows_the_number_of_clusters_and_the_share_of_junk():
     assert table.loc[0.1, 2] > 2 * table.loc[0.1, 3] > 2 * table.loc[0.1, 4] > table.loc[0.1, 3]
     assert table.loc[0.02, 3] > 5 * table.loc[0.05, 3]
     assert_allclose([line.get_ydata() for line in fit.plot("objective").lines], table.T)
-    few = robfda.trimmed_kmeans(curves(3), 2).objectives([3, 4], [0])
+    few = robfda.trimmed_kmeans(curves(3), 2).objectives([3, 4], 0)
     assert_allclose(few, [[0, np.nan]], atol=1e-12)
 
 
@@ -145,9 +145,14 @@ def test_the_result_serves_as_groups():
     assert_allclose(x[::-1].mean_by(fit).values[:3], fit.means)
     legend = x.plot(groups=fit).get_legend()
     assert [text.get_text() for text in legend.get_texts()] == ["1", "2", "3", "no cluster"]
-    assert "by construction" in repr(robfda.compare_groups(x, fit, n_permutations=19))
-    other = robfda.as_sample(curves(100), labels=x.labels)
-    assert "by construction" not in repr(robfda.compare_groups(other, fit, n_permutations=19))
+    for tested in (
+        robfda.compare_groups(fit.kept, fit, n_permutations=19),
+        robfda.compare_groups(x, fit, subjects=np.arange(100) % 10).effect(1, 2),
+        robfda.trimmed_lm(x, fit),
+        robfda.irregular_pca(x, groups=fit, n_components=1, n_knots=2).effect(1, 2),
+    ):
+        assert "by construction" in str(tested.notes)
+    assert "by construction" not in str(robfda.trimmed_lm(x, {"z": values[:, 0]}).notes)
     effect = robfda.trimmed_lm(x, {"style": fit}, beta=0).effect("style", 1, 2)
     assert_allclose(effect.estimate, fit.means[0] - fit.means[1])
     assert robfda.trimmed_classifier(x, fit).predict(STYLES).tolist() == [1, 2, 3]

@@ -42,7 +42,7 @@ def test_the_fit_scales_with_the_radii():
 @pytest.mark.parametrize(
     ("radii", "note"),
     [
-        (np.random.default_rng(1).gamma(10, 1, 300), "One Gamma law fits as well"),
+        (np.random.default_rng(1).gamma(10, 1, 300), "One Gamma distribution fits as well"),
         (5 - two_groups(), "smaller group has the smaller radii"),
         (np.append(two_groups(), np.zeros(30)), "30 zeros"),
         (np.append(two_groups()[:140], np.full(40, 3.0)), "held at a bound"),

@@ -139,3 +139,28 @@ def test_irregular_pca_reads_a_file_as_it_does_its_table():
     assert_allclose(fits[0].means, fits[1].means)
     assert_array_equal(fits[0].groups, fits[1].groups)
     assert_allclose(fits[0].predict(path, groups="trt").scores, fits[1].scores)
+
+
+def test_pandas_trials_keep_their_times_and_match_their_columns():
+    t = np.linspace(0, 1, 30) ** 2
+    assert_allclose(robfda.as_sample([pd.Series(t, t)], rescale=True).values[0], PERCENT / 100)
+    table = pd.DataFrame({"hip": t, "knee": 10.0})
+    x = robfda.as_sample([table, table[["knee", "hip"]][:20]], rescale=True)
+    assert_allclose(x.channel("knee").values, 10)
+    with pytest.raises(ValueError, match="same columns"):
+        robfda.as_sample([table, table[["hip"]]], rescale=True)
+
+
+def test_a_folder_drops_columns_and_names_its_time(tmp_path):
+    for name, table in trials().groupby("trial"):
+        table[["time", "force"]].to_csv(tmp_path / f"{name}.csv", index_label="frame")
+    x = robfda.read_sample(tmp_path, rescale=True, drop="frame")
+    check(x)
+    assert "Column 'time' was read as the time." in x.notes
+
+
+def test_a_long_trial_ends_at_its_last_value_and_shares_are_no_percentages():
+    padding = pd.DataFrame({"trial": ["a"], "time": [999.0], "force": [np.nan]})
+    check(robfda.from_long(pd.concat([trials(), padding]), **NAMES, rescale=True))
+    with pytest.raises(ValueError, match="percentages"):
+        robfda.from_long(trials(), **NAMES, rescale=True, grid=np.linspace(0, 1, 11))

@@ -303,3 +303,10 @@ def test_narrow_bumps_on_many_surfaces_are_found():
         flags.append(robfda.detect_outliers(x, grid=(s, s)).is_outlier)
     assert np.mean(flags, axis=0)[:30].mean() > 0.7
     assert np.mean(flags, axis=0)[30:].mean() < 0.01
+
+
+def test_a_majority_that_differs_by_rounding_alone_counts_as_equal():
+    rng = np.random.default_rng(0)
+    x = np.linspace(1, 2, 20) * (1 + 2e-16 * rng.standard_normal((30, 20)))
+    x[-2:] += [[0.01], [0.02]]
+    assert robfda.detect_outliers(x).outliers.tolist() == [28, 29]

@@ -216,3 +216,9 @@ def test_warping_starts_no_processes_where_openmp_is_missing(kind, monkeypatch):
     monkeypatch.setattr("dtaidistance.dtw.dtw_cc_omp", None)
     monkeypatch.setattr("multiprocessing.Pool", None)
     assert_allclose(robfda.alpha_radii(sample_of(kind), metric="dtw").radii, expected)
+
+
+def test_levels_that_go_with_the_shifts_do_not_bend_the_template():
+    fit = robfda.register(peaks(SHIFTS) + 100 * SHIFTS[:, None])
+    assert spread_of_errors(fit.shifts) < 0.003
+    assert np.ptp(fit.template[:20]) < 0.01

@@ -69,3 +69,8 @@ def test_masks_and_other_axes_stay_on_a_new_grid():
     fit = robfda.smooth(x, axis=1, df=3)
     assert_allclose(fit.resample(x.grid[1][::2]).values, fit.sample.values[..., ::2])
     assert fit.resample(30).shape == (30, 6, 30)
+
+
+def test_a_period_in_other_units_than_the_grid_gets_a_warning():
+    with pytest.warns(UserWarning, match="spans only 1 of the period of 24"):
+        robfda.smooth(curves(), period=24)

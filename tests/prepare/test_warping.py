@@ -194,3 +194,8 @@ def test_the_growth_spurts_of_boys_come_together():
     before, after = (x.crop(9) for x in (fit.original, fit.sample))
     assert before.grid[before.values.argmax(axis=1)].std() > 1
     assert after.grid[after.values.argmax(axis=1)].std() < 0.25
+
+
+def test_curves_with_one_timing_have_no_odd_warp():
+    fit = robfda.register(np.tile(two_peaks(T), (15, 1)) + NOISE[:15, :1], warp=True)
+    assert not robfda.detect_outliers(fit.warps).is_outlier.any()

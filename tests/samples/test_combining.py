@@ -93,5 +93,8 @@ def test_the_levels_of_labels_stand_for_groups_subjects_and_covariates(tmp_path)
     by_name = robfda.trimmed_lm(x, "speed", subjects="subject")
     by_value = robfda.trimmed_lm(x, {"speed": [1, 2] * 24}, subjects=np.arange(48) // 6)
     assert by_name.pvalues == by_value.pvalues
-    with pytest.raises(TypeError, match="name a level of the labels"):
+    assert_allclose(robfda.concat({"a": x[:9], "b": x[9:]}).mean_by("speed"), x.mean_by("speed"))
+    fit = robfda.irregular_pca(x, groups="speed", n_components=1, n_knots=1)
+    assert fit.groups.tolist() == [1, 2]
+    with pytest.raises(TypeError, match="name a level of the labels .*subject, speed"):
         x.mean_by("sex")

@@ -7,8 +7,7 @@ import numpy as np
 from robfda.arguments import check_count
 from robfda.estimators.clustering.partition import most_clusters, nearest_means, partition
 from robfda.estimators.clustering.result import TrimmedKMeans
-from robfda.estimators.clustering.search import Search, largest_kept
-from robfda.estimators.trimming import check_shares
+from robfda.estimators.clustering.search import Search, check_beta, largest_kept
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Seed
@@ -70,7 +69,7 @@ def trimmed_kmeans(
     """
     search = Search(
         n_clusters=check_count("n_clusters", n_clusters),
-        beta=check_shares(beta, None).beta,
+        beta=check_beta(beta),
         n_starts=check_count("n_starts", n_starts),
         max_iter=check_count("max_iter", max_iter),
         seed=int(np.random.default_rng(rng).integers(2**63)),

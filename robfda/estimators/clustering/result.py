@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, TypeAlias, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from robfda.arguments import check_choice, check_count, check_flag
 from robfda.estimators.clustering.partition import (
@@ -15,8 +15,7 @@ from robfda.estimators.clustering.partition import (
     partition,
     trimmed_sum_of_squares,
 )
-from robfda.estimators.clustering.search import Search, n_kept
-from robfda.estimators.trimming import check_shares
+from robfda.estimators.clustering.search import Search, check_beta, n_kept
 from robfda.io.new_data import as_new_observations
 from robfda.numerics.arrays import Bools, Floats, Ints, largest
 from robfda.parallel.progress import Progress
@@ -149,8 +148,8 @@ class TrimmedKMeans(SampleResult, Trims, NotesInSummary):
 
     def objectives(
         self,
-        n_clusters: Iterable[int] | None = None,
-        betas: Iterable[float] = (0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3),
+        n_clusters: ArrayLike | None = None,
+        betas: ArrayLike = (0, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3),
         *,
         progress: bool | None = None,
     ) -> pd.DataFrame:
@@ -161,9 +160,9 @@ class TrimmedKMeans(SampleResult, Trims, NotesInSummary):
 
         Parameters
         ----------
-        n_clusters : iterable of int, optional
+        n_clusters : array_like of int, optional
             The numbers of clusters; by default from 1 to three more than this fit has.
-        betas : iterable of float
+        betas : array_like
             The shares trimmed.
         progress : bool, optional
             Whether to show a progress bar. By default one appears after two seconds, in a
@@ -179,8 +178,10 @@ class TrimmedKMeans(SampleResult, Trims, NotesInSummary):
 
         given = range(1, len(self.means) + 4) if n_clusters is None else n_clusters
         table = pd.DataFrame(
-            index=pd.Index([check_shares(beta, None).beta for beta in betas], name="beta"),
-            columns=pd.Index([check_count("n_clusters", k) for k in given], name="n_clusters"),
+            index=pd.Index([check_beta(beta) for beta in np.atleast_1d(betas)], name="beta"),
+            columns=pd.Index(
+                [check_count("n_clusters", k) for k in np.atleast_1d(given)], name="n_clusters"
+            ),
             dtype=float,
         )
         points = self.sample.points

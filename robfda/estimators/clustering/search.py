@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from robfda.arguments import check_share
 from robfda.numerics.arrays import Floats, Ints, row_squares
 from robfda.numerics.ranks import floor_share
 
@@ -11,6 +12,11 @@ from robfda.numerics.ranks import floor_share
 _MOST_FOR_STARTS = 5000
 # Each seed is the best of so many draws.
 _N_DRAWS = 3
+
+
+def check_beta(beta: object) -> float:
+    """Return the share to trim."""
+    return check_share("beta", beta, upper=0.5, allow_zero=True, hint="It is the share trimmed.")
 
 
 def n_kept(n: int, beta: float) -> int:

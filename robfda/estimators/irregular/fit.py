@@ -34,6 +34,7 @@ from robfda.parallel.tasks import one_blas_thread
 from robfda.report.text import plural
 from robfda.samples.flags import check_coverage, check_level
 from robfda.samples.grids import Axis
+from robfda.samples.grouping import clustering_caveats
 from robfda.samples.sample import Sample
 
 _GRID_POINTS = 101
@@ -278,6 +279,7 @@ def irregular_pca(
         n_iter=len(history) - 1,
         notes=(
             *band_notes,
+            *clustering_caveats(groups),
             *fit_notes(fit, visits, rank, n_knots, bases[-1].n_knots),
             *(unseen_notes(visits, factor) if factor else ()),
             *bad_visit_notes(visits, is_bad),

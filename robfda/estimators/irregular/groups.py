@@ -12,6 +12,7 @@ from robfda.io.visits import LongColumns, Visits
 from robfda.numerics.arrays import Floats, ratio
 from robfda.report.text import listing
 from robfda.samples.grouping import Factor, read_factor
+from robfda.samples.labels import named_levels
 
 
 def _by_subject(data: Any, columns: LongColumns | None, name: Hashable) -> Any:
@@ -35,7 +36,7 @@ def _by_subject(data: Any, columns: LongColumns | None, name: Hashable) -> Any:
 
 def read_groups(groups: Any, data: Any, columns: LongColumns | None, visits: Visits) -> Factor:
     """Read the group of each subject, from a column or from a value for each."""
-    if isinstance(groups, str | int):
+    if isinstance(groups, str | int) and not named_levels(visits.labels, groups):
         groups = _by_subject(data, columns, groups).reindex(visits.labels).to_numpy()
     return read_factor("groups", groups, visits.labels)
 

@@ -13,7 +13,6 @@ from robfda.arguments import check_choice
 from robfda.distances.metrics import Metric
 from robfda.distances.radii import check_alpha, check_metric, metric_notes
 from robfda.distances.replicates import replicate_caveats
-from robfda.estimators.clustering.result import TrimmedKMeans
 from robfda.inference.groups.as_linear_model import GROUP, group_terms
 from robfda.inference.groups.caveats import (
     design_caveats,
@@ -44,16 +43,12 @@ from robfda.report.text import listing
 from robfda.samples.dataset import SampleLike
 from robfda.samples.domain import GridDomain
 from robfda.samples.flags import alpha_caveats, check_level
-from robfda.samples.grouping import Factor, read_factor, read_subjects
+from robfda.samples.grouping import Factor, clustering_caveats, read_factor, read_subjects
 from robfda.samples.sample import Sample
 
 # Centring makes a test of spread inexact, so it is done only if the groups clearly need it.
 _PRETEST_LEVEL = 0.01
 _PRETEST_PERMUTATIONS = 199
-_CIRCULAR = (
-    "The groups are clusters of these same observations, so they differ by construction. The "
-    "p-value means nothing."
-)
 
 
 def _design(factor: Factor, blocks: ArrayLike | None, sample: Sample) -> Design:
@@ -232,8 +227,6 @@ def compare_groups(
     if check_choice("statistic", statistic, get_args(Statistic)) == "max":
         sample.require_grid("statistic='max'")
     factor = read_factor("groups", groups, sample.labels)
-    if isinstance(groups, TrimmedKMeans) and np.array_equal(groups.sample, sample, equal_nan=True):
-        sample = replace(sample, notes=(*sample.notes, _CIRCULAR))
     require_floats(8 * sample.values.size, "Comparing the groups")
     rule = GroupTrimming(alpha, metric, shares)
     seed = int(np.random.default_rng(rng).integers(2**63))
@@ -245,7 +238,8 @@ def compare_groups(
                 "subjects= tests the location of functions on a grid, by the largest t and without "
                 "blocks=. For strata, use trimmed_lm. Or average the trials with x.mean_by."
             )
-        return _by_subjects(sample, factor, subject_numbers, rule, level, count, seed, parallel)
+        result = _by_subjects(sample, factor, subject_numbers, rule, level, count, seed, parallel)
+        return replace(result, notes=(*clustering_caveats(groups), *result.notes))
 
     exact = replace(
         sample, values=sample.domain.unflatten(without_rounding(sample.points.values()))
@@ -264,7 +258,7 @@ def compare_groups(
     found = run_test(job, count, parallel)
     trimming = job.trimming
     weights = found.weights
-    notes = alpha_caveats(alpha, level) + design_caveats(design, level)
+    notes = clustering_caveats(groups) + alpha_caveats(alpha, level) + design_caveats(design, level)
     notes += trimming_caveats(factor, design, trimming) + metric_notes(metric, sample)
     if shares is not None:  # The adaptive rule trims whatever is far.
         notes += group_breakdown_caveats(aligned, design, weights)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from robfda.numerics.arrays import Floats
+from robfda.plots.machinery.canvas import Clustering
 from robfda.report.text import listing
 from robfda.samples.dataframes import as_column, as_pandas, is_table
 from robfda.samples.grouping import Factor, read_factor
@@ -70,6 +71,8 @@ def named_columns(covariates: CovariatesLike) -> dict[str, Any]:
     if is_table(covariates) or isinstance(covariates, Mapping):
         table = as_pandas(covariates) if is_table(covariates) else covariates
         columns = [(str(name), column) for name, column in table.items()]
+    elif isinstance(covariates, Clustering):
+        columns = [("cluster", covariates)]
     elif isinstance(covariates, str) or not np.iterable(covariates):
         raise TypeError(
             "covariates must be a table, a dict of columns, a Series or an array, not "
@@ -104,7 +107,12 @@ def _read_covariate(name: str, column: Any, labels: Labels) -> Covariate:
     return covariate
 
 
+def covariate_columns(covariates: CovariatesLike, labels: Labels) -> dict[str, Any]:
+    """Return the levels of the labels that `covariates` names, or else its own columns."""
+    return named_levels(labels, covariates) or named_columns(covariates)
+
+
 def read_covariates(covariates: CovariatesLike, labels: Labels) -> list[Covariate]:
     """Read each column. Text, booleans and categoricals are factors."""
-    columns = named_levels(labels, covariates) or named_columns(covariates)
+    columns = covariate_columns(covariates, labels)
     return [_read_covariate(name, column, labels) for name, column in columns.items()]

@@ -15,7 +15,7 @@ from robfda.distances.radii import check_alpha, check_metric, metric_notes
 from robfda.distances.replicates import replicate_caveats
 from robfda.estimators.trimming import check_shares
 from robfda.estimators.weights import Shares
-from robfda.inference.linear.covariates import CovariatesLike, read_covariates
+from robfda.inference.linear.covariates import CovariatesLike, covariate_columns, read_covariates
 from robfda.inference.linear.model import Model
 from robfda.inference.linear.result import TrimmedLM
 from robfda.inference.linear.terms import build_terms
@@ -27,7 +27,7 @@ from robfda.parallel.runner import Parallel, Workers
 from robfda.report.text import listing
 from robfda.samples.dataset import SampleLike
 from robfda.samples.flags import alpha_caveats, check_level
-from robfda.samples.grouping import read_subjects
+from robfda.samples.grouping import clustering_caveats, read_subjects
 
 
 def check_adaptive_shares(beta: float | None, beta1: float | None = None) -> Shares | None:
@@ -162,6 +162,7 @@ def trimmed_lm(
 
     notes = (
         model_caveats(model, bool(beta))
+        + clustering_caveats(*covariate_columns(covariates, sample.labels).values())
         + alpha_caveats(alpha, level)
         + metric_notes(metric, sample)
     )

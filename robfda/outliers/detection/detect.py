@@ -182,7 +182,7 @@ class Detection(Flags):
             ("Kinds", listing(map("{} {}".format, counts, kinds)) or "none"),
             *self._group_facts(),
             level_fact(self.level, self.adjust),
-            ("Fitted on", f"{self._model.inliers.size} observations that are clearly regular"),
+            ("Fitted on", f"{self._model.inliers.size} clearly regular observations"),
         ]
         if self.alpha != 0.5:
             facts.append(("Alpha", f"{self.alpha:g}, the share of a regular group"))

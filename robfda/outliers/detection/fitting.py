@@ -22,7 +22,7 @@ from robfda.numerics.normal_fit import fit_normal
 from robfda.numerics.points import Points, plain_points
 from robfda.numerics.ranks import ceil_share, merge_ties
 from robfda.numerics.ridge import fit_ridge_metric
-from robfda.numerics.scales import FAR
+from robfda.numerics.scales import FAR, without_rounding
 from robfda.outliers.detection.calibration import (
     CUTOFF,
     LEAST_NEIGHBOURS,
@@ -141,7 +141,7 @@ def fit_model(sample: Sample, alpha: float) -> tuple[Model, Ints, list[str]]:
     cells = sample.mask.size
     n_floats = (3 * len(sample) + 16 * min(len(sample), MOST_IN_REFERENCE)) * cells
     require_floats(n_floats, "Outlier detection", "Pass subsample=.")
-    firsts, sets, sizes = equal_rows(sample.points.values())
+    firsts, sets, sizes = equal_rows(without_rounding(sample.points.values()))
     is_common = sets == sizes.argmax()
     if 2 * is_common.sum() > len(sample):
         note = "Over half the observations are equal, so all others have a p-value of 0."

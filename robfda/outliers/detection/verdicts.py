@@ -7,6 +7,7 @@ import numpy as np
 
 from robfda.numerics.arrays import Bools, Floats, Ints
 from robfda.numerics.ridge import RidgeMetric
+from robfda.numerics.scales import ROUNDING
 from robfda.outliers.detection.local_scale import LocalScale
 from robfda.samples.sample import Sample
 from robfda.storage import State
@@ -51,7 +52,7 @@ class Model(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class MajorityModel:
-    """Over half the observations are equal, so whatever differs from them is an outlier."""
+    """Over half the observations are equal, so whatever differs beyond rounding is an outlier."""
 
     inliers: RidgeMetric
     local: ClassVar[None] = None
@@ -59,8 +60,9 @@ class MajorityModel:
 
     def judge(self, sample: Sample, own: Ints) -> Verdicts:
         """Rank by the distance from the majority."""
-        distances = sample.points.distances_to(self.inliers.mean)
-        differs = distances > 0
+        mean = self.inliers.mean
+        distances = sample.points.distances_to(mean)
+        differs = distances > 2 * ROUNDING * np.hypot.reduce(sample.points.isometry.apply(mean))
         no_group = np.zeros(len(sample), dtype=int)
         pvalues = 1.0 - differs
         return Verdicts(pvalues, distances, no_group, differs, ~differs & (own >= 0), pvalues)

@@ -41,10 +41,17 @@ class Alignment:
 
 
 def template_of(moved: Floats, weights: Floats, is_measured: Floats) -> Floats:
-    """Return the weighted mean of the curves that were measured at each point."""
+    """Return the weighted mean of the curves that were measured at each point.
+
+    Their levels are made equal first. Otherwise the mean would jump wherever a curve ends.
+    """
     # The held end values count only where no curve with weight was measured.
-    shares = weights[:, None] * np.maximum(is_measured, 1e-9)
-    template: Floats = np.einsum("ij,ijk->jk", shares / shares.sum(axis=0), moved)
+    counts = np.maximum(is_measured, 1e-9)
+    departures = moved - np.tensordot(weights / weights.sum(), moved, 1)
+    levels = np.einsum("ij,ijk->ik", counts / counts.sum(axis=1, keepdims=True), departures)
+    levels -= np.average(levels, axis=0, weights=weights)
+    shares = weights[:, None] * counts
+    template: Floats = np.einsum("ij,ijk->jk", shares / shares.sum(axis=0), moved - levels[:, None])
     return template
 
 

@@ -45,7 +45,8 @@ class Registered(StandsForSample):
         timing in it, or find its components.
     timing_share : float
         The share of the weighted variation around the mean that the template explains, once it is
-        moved onto each curve. The rest is variation in amplitude. Results of 0.2.0 have None.
+        moved onto each curve. The rest is variation in amplitude. Warps also fit a little of any
+        noise, so smooth first. Results of 0.2.0 have None.
     template : ndarray
         The trimmed mean of the registered curves.
     weights : ndarray of shape (n,)

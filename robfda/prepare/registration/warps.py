@@ -59,7 +59,8 @@ class WarpSearch:
         for rows in row_blocks(len(curves), len(self.ramps) * template.size):
             shapes = self._shapes(curves[rows])
             log_slopes[rows] = self._improved(shapes, log_slopes[rows], interpolant, at_starts)
-        log_slopes = self._centred(log_slopes, is_kept)
+        # Curves that need no warp get exactly the same one, so that none seems odd by rounding.
+        log_slopes = self._centred(log_slopes, is_kept).round(9)
         inverses = self.t[0] + np.ptp(self.t) * (self._rises(log_slopes) @ self.ramps)
         inverses[:, [0, -1]] = self.t[[0, -1]]  # The ends are exact, whatever the rounding.
         times = np.array([np.interp(self.t, inverse, self.t) for inverse in inverses])
