@@ -71,6 +71,9 @@ class Progress:
             monitor_interval = 0
             _lock = threading.RLock()
 
+            def __del__(self) -> None:
+                """Leave closing to `Progress`. Ctrl-C can leave a bar too unfinished to close."""
+
         layout = "{l_bar}{bar}| {remaining} left"
         return Bar(
             total=self.total, initial=self.done, desc=self.title, leave=False, bar_format=layout
