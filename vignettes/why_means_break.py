@@ -54,13 +54,14 @@ estimators = {
     "median": np.median,
     "trimmed mean": lambda x: robfda.trimmed_mean(x[:, None]).mean[0],
 }
+every_march = years.values[:, 2]
 added = np.linspace(16, 36, 201)
 
 figure, ax = plt.subplots(layout="constrained")
 for name, estimator in estimators.items():
-    estimates = [estimator(np.append(years.values[:, 2], value)) for value in added]
-    ax.plot(added, estimates, label=name)
-ax.set(xlabel="the added number (°C)", ylabel="estimate (°C)")
+    estimates = [estimator(np.append(every_march, value)) for value in added]
+    ax.plot(added, np.array(estimates) - estimator(every_march), label=name)
+ax.set(xlabel="the added number (°C)", ylabel="change in the estimate (°C)")
 legend = ax.legend()
 
 # %%

@@ -61,7 +61,13 @@ def _read_file(
         raise FileNotFoundError(f"There is no file at {path}, from {Path.cwd()}.")
     with errors_naming(path):
         refuse_other_format(path)
-        table = read_table(path, ReadOptions(header=True, labels=ids))
+        try:
+            table = read_table(path, ReadOptions(header=True, labels=ids))
+        except ValueError as cause:
+            raise ValueError(
+                f"{cause} A long file takes no options here, so if it needs any, read it with "
+                "pandas and pass the table."
+            ) from cause
         return long_frame_of(table, ids, values), table.notes
 
 
