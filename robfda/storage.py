@@ -12,7 +12,7 @@ import numpy as np
 from robfda.migrations import migrate
 from robfda.notes import Remark
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 # Text, numbers, arrays, other stored objects, and dicts, lists or tuples of them.
 State: TypeAlias = dict[str, Any]

@@ -26,6 +26,7 @@ LAYERS = [
         "io",
         "distances",
         "depths",
+        "weighting",
         "estimators",
     ),
     *(

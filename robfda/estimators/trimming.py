@@ -22,7 +22,6 @@ from robfda.distances.radii import (
 )
 from robfda.estimators.mixture.beta import GammaMixture, check_radii, fit_mixture
 from robfda.estimators.reweighting.reweight import reweighted
-from robfda.estimators.weights import Shares, tie_splitting_weights
 from robfda.numerics.arrays import Floats, Seed
 from robfda.numerics.ranks import ceil_share, floor_share, merge_ties
 from robfda.parallel.runner import Parallel
@@ -30,12 +29,13 @@ from robfda.report.text import listing, plural
 from robfda.samples.matching import match_values
 from robfda.samples.ranking import Ranked, ScoresLike, scores_for
 from robfda.samples.sample import Sample
+from robfda.weighting.by_rank import Shares, tie_splitting_weights
 
 Beta: TypeAlias = float | Literal["auto"] | None
 
 # The paper's recommendation.
 RECOMMENDED = Shares(beta=0.2, beta1=0.5)
-_NORMS = ("l2", "l1", "sup")
+NORMS = ("l2", "l1", "sup")
 # An observation is far if its distance from the centre is this many times the median one.
 _FAR = 5
 
@@ -139,7 +139,7 @@ def radii_for(
     subsample = None if rows is None else len(rows)
     return Radii(
         values=merge_ties(distances),
-        has_theory=metric in _NORMS and rows is None,
+        has_theory=metric in NORMS and rows is None,
         metric=name,
         alpha=alpha,
         subsample=subsample,
@@ -151,7 +151,7 @@ def _given_scores(sample: Sample, by: ScoresLike) -> Radii:
     name, values = scores_for(sample, by, "by")
     if not isinstance(by, AlphaRadii):
         return Radii(values=values, name=name, is_given=True)
-    is_exact = by.metric in _NORMS and by.n_reference is None and by.subsample is None
+    is_exact = by.metric in NORMS and by.n_reference is None and by.subsample is None
     is_own = by.sample is not None and match_values(sample.values, by.sample.values) is not None
     return Radii(
         values=values,
@@ -216,6 +216,11 @@ def breakdown_caveats(
     is_usual = radii and radii.has_theory and (radii.metric, radii.alpha) == ("l2", 0.5)
     if radii and is_usual and radii.values[weights > 0].max() <= 2 * np.median(radii.values):
         return []
+    return far_caveats(sample, weights, way_out)
+
+
+def far_caveats(sample: Sample, weights: Floats, way_out: str = "") -> list[str]:
+    """Do as `breakdown_caveats`, even if nothing was trimmed."""
     distances = sample.points.distances_to(sample.points.centre)
     typical = np.median(distances)
     is_far = distances / _FAR > typical

@@ -12,7 +12,6 @@ from robfda.depths.band.counting import BandCount
 from robfda.estimators.median.weiszfeld import least_distance_point
 from robfda.estimators.mixture.beta import share_of_smaller_group
 from robfda.estimators.mixture.likelihood import fit_gamma_mixtures
-from robfda.estimators.weights import Shares, tie_splitting_weights
 from robfda.numerics.arrays import Floats, ratio, squared
 from robfda.numerics.points import plain_points
 from robfda.numerics.ranks import ceil_share, merge_ties
@@ -20,6 +19,7 @@ from robfda.parallel.runner import Parallel
 from robfda.samples.sample import Sample
 from robfda.simulate.estimators import RULES
 from robfda.simulate.small_samples import distance_matrices, first_directions, spatial_medians
+from robfda.weighting.by_rank import Shares, tie_splitting_weights
 
 # In larger samples the arithmetic outweighs the calls, and the public functions do it better.
 # In smaller ones a trimming may keep a single observation, whose component is arbitrary.

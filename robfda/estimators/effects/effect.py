@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 import numpy as np
+from scipy.special import ndtr, ndtri, stdtr, stdtrit
 
 from robfda.arguments import check_choice
 from robfda.estimators.effects.regions import find_regions, region_columns, regions_text
 from robfda.estimators.effects.signs import Signs
+from robfda.notes import Remark
 from robfda.numerics.arrays import Floats, ratio
 from robfda.plots.displays.effects import Band, plot_effect_bands
 from robfda.plots.machinery.canvas import ColourLike, plain_canvas
@@ -98,6 +100,34 @@ class Effect(Result):
 
         return pd.DataFrame(self._regions(), columns=region_columns(self._like.layout))
 
+    def channel(self, name: str | int) -> Effect:
+        """Select one channel. Its band and its p-values still allow for all channels.
+
+        Parameters
+        ----------
+        name : str or int
+            The name of the channel, or its position from 0.
+
+        Returns
+        -------
+        Effect
+            The effect on that channel.
+
+        Examples
+        --------
+        >>> import robfda
+        >>> strokes = robfda.datasets.load_digits(5).sample[:50]
+        >>> robfda.trimmed_lm(strokes).mean().channel("y").lower.shape
+        (8,)
+        """
+        like = self._like.channel(name)
+        number = self._like.layout.channels.index(like.layout.value_name)
+        names = ("estimate", "standard_error", "lower", "upper", "pointwise_pvalues")
+        parts = {name: getattr(self, name)[..., number].copy() for name in names}
+        note = Remark("The band and the p-values allow for the other channels too.")
+        pvalue = float(np.nanmin(parts["pointwise_pvalues"]))
+        return replace(self, **parts, pvalue=pvalue, notes=(*self.notes, note), _like=like)
+
     def to_frame(self) -> pd.DataFrame:
         """Return a table with the estimate, its band and its p-value at each grid point."""
         names = ("estimate", "standard_error", "lower", "upper")
@@ -169,15 +199,23 @@ def simultaneous_effects(
     like: Sample,
     level: float,
     notes: Iterable[str],
+    degrees: Floats | None = None,
 ) -> Iterator[Effect]:
     """Yield an effect for each name, estimate and standard error, at the measured cells.
 
     `largest_t` has each resample's largest |t| over them all, so their bands hold together.
+    With `degrees` of freedom for each cell, it has the largest |z|, and each t counts as the normal
+    quantile with the same tail probability.
     """
     critical = signs.critical_value(largest_t, level)
+    if degrees is not None:
+        critical = -stdtrit(degrees, ndtr(-critical))
     unflatten = like.domain.unflatten
     for name, estimate, standard_error in estimates:
-        pvalues = signs.pvalues(np.abs(ratio(estimate, standard_error)), largest_t)
+        t = np.abs(ratio(estimate, standard_error))
+        if degrees is not None:
+            t = np.minimum(-ndtri(stdtr(degrees, -t)), t)
+        pvalues = signs.pvalues(t, largest_t)
         yield Effect(
             name=name,
             estimate=unflatten(estimate),

@@ -1,10 +1,13 @@
 """What a reader of a fit to irregular curves should know."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from robfda.estimators.irregular.choice import KNOT_COUNTS, MOST_COMPONENTS, is_ample
+from robfda.estimators.irregular.choice import (
+    KNOT_COUNTS,
+    KNOTS_FOR_BANDS,
+    MOST_COMPONENTS,
+    is_ample,
+)
 from robfda.estimators.irregular.em import LEAST_VARIANCE, Fit
 from robfda.estimators.irregular.strays import wide_share
 from robfda.io.visits import Visits
@@ -29,14 +32,22 @@ def widest_gap(times: Axis) -> tuple[float, str]:
 
 
 def fit_notes(
-    fit: Fit, visits: Visits, n_components: int | None, n_knots: int | None, most_knots: int
+    fit: Fit,
+    visits: Visits,
+    n_components: int | None,
+    n_knots: int | None,
+    most_knots: int,
+    max_iter: int,
 ) -> list[str]:
     """Return the caveats on convergence, on the times and on the size of the model."""
     notes = []
     model = fit.model
     if not fit.converged:
+        n_rounds = len(fit.log_likelihoods) - 1
         notes.append(
-            f"EM did not converge in {len(fit.log_likelihoods) - 1} rounds. Raise max_iter."
+            f"EM did not converge in {n_rounds} rounds. Raise max_iter."
+            if n_rounds == max_iter
+            else "EM diverged, and the results mean nothing. Lower n_knots or n_components."
         )
     if model.variance <= 10 * LEAST_VARIANCE:
         notes.append(
@@ -44,7 +55,7 @@ def fit_notes(
             "and bands mean little, and the mean and components may follow those values alone."
         )
     n_values = len(visits.values)
-    if np.isfinite(model.df) and not is_ample(n_values, model.basis, model.rank):
+    if np.isfinite(model.df) and not is_ample(n_values, model.basis.size, model.rank):
         notes.append(
             f"{n_values} values are few for a robust model of this size. It may follow some "
             "subjects too closely, and flag others wrongly. Compare it with df=5 or df=np.inf."
@@ -58,9 +69,14 @@ def fit_notes(
         notes.append("BIC chose the most components tried. For more, pass n_components.")
     if n_knots is None and model.basis.n_knots == KNOT_COUNTS[-1]:
         notes.append("BIC chose the most knots tried. For more, pass n_knots.")
+    is_smoothed = model.basis.size < len(np.unique(visits.times))
+    if visits.groups is not None and n_knots in range(KNOTS_FOR_BANDS) and is_smoothed:
+        notes.append(
+            "So few knots can smooth a difference between the groups away, and its band does not "
+            "allow for that. Leave n_knots out."
+        )
     is_at_limit = model.basis.n_knots == most_knots < KNOT_COUNTS[-1]
-    one_more = replace(model.basis, n_knots=model.basis.n_knots + 1)
-    if n_knots is None and not is_ample(n_values, one_more, max(model.rank, 2)):
+    if n_knots is None and not is_ample(n_values, model.basis.size + 1, max(model.rank, 2)):
         notes.append("The values are too few to try more knots, so sharp features may be missed.")
     elif n_knots is None and is_at_limit and 2 * model.basis.size < len(np.unique(visits.times)):
         notes.append(

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from robfda.estimators.irregular.basis import SplineBasis
+from robfda.estimators.irregular.basis import SplineBasis, even_knots, quantile_knots
 from robfda.estimators.irregular.distance_law import distance_law
 from robfda.estimators.irregular.em import (
     Fit,
@@ -28,22 +28,26 @@ MOST_COMPONENTS = 10
 KNOT_COUNTS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20)
 # The search adds knots only while each spline coefficient has this many values.
 VALUES_PER_COEFFICIENT = 5
-# It begins with at most this many knots, and leaves room for this many components.
+# BIC balances bias against variance. A band needs less bias, and so at least this many knots.
+KNOTS_FOR_BANDS = 6
+# The search begins with at most this many knots, and leaves room for this many components.
 _FIRST_KNOTS = 4
 _ROOM_FOR_COMPONENTS = 3
 # It stops after this many larger bases that are no better.
 _PATIENCE = 3
 # The search tries only bases whose every spline the times cover at least this well.
-_LEAST_COVERAGE = 0.01
+_GOOD_COVERAGE = 0.01
+# If the times cover some spline less well than this, the data cannot determine it.
+MIN_COVERAGE = 1e-4
 _REGULAR_LEVEL = 0.01
 # The fits of the search need only be good enough to compare.
 _SEARCH_TOLERANCE = 2e-5
 _SEARCH_ROUNDS = 150
 
 
-def is_ample(n_values: int, basis: SplineBasis, rank: int) -> bool:
+def is_ample(n_values: int, n_splines: int, rank: int) -> bool:
     """Tell whether there are enough values that a t model cannot gain by fitting some exactly."""
-    return n_values >= VALUES_PER_COEFFICIENT * (rank + 1) * basis.size
+    return n_values >= VALUES_PER_COEFFICIENT * (rank + 1) * n_splines
 
 
 def can_fit(counts: Ints, basis: SplineBasis, rank: int) -> bool:
@@ -65,6 +69,7 @@ class Search:
     x: Floats
     df: float
     groups: Ints | None
+    has_even_knots: bool
     _latest: list[Sums] = field(default_factory=list)
 
     def sums(self, basis: SplineBasis) -> Sums:
@@ -73,17 +78,24 @@ class Search:
             self._latest[:] = [sums_of(basis, self.subjects, self.t, self.x, self.groups)]
         return self._latest[0]
 
-    def coverage(self, basis: SplineBasis) -> float:
-        """Return how well the times cover the splines, in the group that covers them least."""
-        groups = np.zeros(len(self.t)) if self.groups is None else self.groups[self.subjects]
-        return min(basis.coverage(self.t[groups == group]) for group in np.unique(groups))
+    def coverages(self, basis: SplineBasis, is_used: Bools | None = None) -> Floats:
+        """Return how well each group's times cover the splines: all, or those of some subjects."""
+        groups = np.zeros_like(self.subjects) if self.groups is None else self.groups[self.subjects]
+        counts = True if is_used is None else is_used[self.subjects]
+        times = (self.t[(groups == group) & counts] for group in range(groups.max() + 1))
+        return np.array([basis.coverage(t) if len(t) else 0 for t in times])
+
+    def basis(self, n_knots: int, degree: int) -> SplineBasis:
+        """Return the basis with so many inner knots."""
+        knots = even_knots(n_knots) if self.has_even_knots else quantile_knots(n_knots, self.t)
+        return SplineBasis(knots, degree)
 
     def candidates(self, degree: int, rank: int) -> list[SplineBasis]:
         """Return the bases that the data support, the smallest first."""
         counts = np.bincount(self.subjects)
-        bases = (SplineBasis(n_knots, degree) for n_knots in KNOT_COUNTS)
+        bases = (self.basis(n_knots, degree) for n_knots in KNOT_COUNTS)
         possible = [basis for basis in bases if can_fit(counts, basis, rank)]
-        return [b for b in possible if b.n_knots == 0 or self.coverage(b) >= _LEAST_COVERAGE]
+        return [b for b in possible if b.n_knots == 0 or self.coverages(b).min() >= _GOOD_COVERAGE]
 
     def regular(self, model: Model) -> Bools:
         """Mark the subjects that a model does not flag. The normal model trusts them all."""
@@ -92,7 +104,10 @@ class Search:
             return np.ones(len(sums), dtype=bool)
         distances = posterior(model, sums).squared_distances
         law = distance_law(model, distances, sums.counts)
-        return law.pvalues(distances, sums.counts) > _REGULAR_LEVEL
+        is_regular = law.pvalues(distances, sums.counts) > _REGULAR_LEVEL
+        # If the regular subjects of a group cannot determine its mean, a refit could diverge.
+        is_undetermined = self.coverages(model.basis, is_regular) < MIN_COVERAGE
+        return np.asarray(is_regular | is_undetermined[sums.groups])
 
     def _grown(self, basis: SplineBasis, rank: int | None) -> Model:
         """Add components up to `rank` or, without one, for as long as BIC falls."""
@@ -120,13 +135,27 @@ class Search:
         counts = np.bincount(self.subjects)[is_regular]
         fits: list[Fit] = []
         for basis in (basis for basis in bases if can_fit(counts, basis, model.rank)):
+            if self.coverages(basis, is_regular).min() < MIN_COVERAGE:
+                continue
             fits.append(_quick_fit(model.in_basis(basis), self.sums(basis)[is_regular]))
             if len(fits) - 1 - np.argmin([fit.bic for fit in fits]) >= _PATIENCE:
                 break
         return min(fits, key=lambda fit: fit.bic).model if fits else model
 
     def _ample(self, bases: list[SplineBasis], rank: int) -> list[SplineBasis]:
-        return [basis for basis in bases if is_ample(len(self.x), basis, rank)] or bases[:1]
+        return [basis for basis in bases if is_ample(len(self.x), basis.size, rank)] or bases[:1]
+
+    def _undersmoothed(self, model: Model, bases: list[SplineBasis]) -> Model:
+        """Add knots, as far as the smallest group allows, so that a band can ignore the bias."""
+        assert self.groups is not None
+        n_values = np.bincount(self.groups[self.subjects]).min()
+        wanted = max(2 * model.basis.n_knots, KNOTS_FOR_BANDS)
+        larger = [
+            basis
+            for basis in self._ample(bases, model.rank)
+            if model.basis.n_knots < basis.n_knots <= wanted and is_ample(n_values, basis.size, 1)
+        ]
+        return model.in_basis(larger[-1]) if larger else model
 
     def start(
         self, bases: list[SplineBasis], rank: int | None, after_stage: Callable[[], None]
@@ -144,7 +173,7 @@ class Search:
         if rank is None and model.basis != first:
             model = self._grown(model.basis, None)
         after_stage()
-        return model
+        return model if self.groups is None else self._undersmoothed(model, bases)
 
 
 def _quick_fit(start: Model, sums: Sums) -> Fit:

@@ -17,6 +17,8 @@ from robfda.numerics.memory import require_floats
 
 # The values have a spread near 1. With less noise, the sums of squares would cancel to rounding.
 LEAST_VARIANCE = 1e-10
+# A mean so many times as large as any subject's values has diverged, whatever the likelihood does.
+_DIVERGED = 1e3
 
 
 @dataclass(frozen=True, eq=False)
@@ -242,7 +244,8 @@ def fit_by_em(start: Model, sums: Sums, tolerance: float, max_iter: int) -> Fit:
             model = candidate
             history.append(known.log_densities.sum())
         if not gain > tolerance * len(sums):
-            return Fit(model, np.array(history), True, len(sums))
+            is_bounded = np.abs(model.mean).max() <= _DIVERGED * np.sqrt(sums.squares.max())
+            return Fit(model, np.array(history), bool(is_bounded and np.isfinite(gain)), len(sums))
     return Fit(model, np.array(history), False, len(sums))
 
 

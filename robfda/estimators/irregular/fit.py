@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import replace
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from robfda.arguments import check_count, check_positive
+from robfda.arguments import check_choice, check_count, check_positive
 from robfda.estimators.irregular.bad_visits import bad_visit_notes, find_bad_visits
 from robfda.estimators.irregular.basis import SplineBasis
 from robfda.estimators.irregular.caveats import (
@@ -17,7 +18,7 @@ from robfda.estimators.irregular.caveats import (
     unseen_notes,
     widest_gap,
 )
-from robfda.estimators.irregular.choice import N_STAGES, Search, can_fit
+from robfda.estimators.irregular.choice import MIN_COVERAGE, N_STAGES, Search, can_fit
 from robfda.estimators.irregular.distance_law import distance_law
 from robfda.estimators.irregular.em import fit_by_em, posterior
 from robfda.estimators.irregular.groups import check_group_sizes, read_groups
@@ -37,11 +38,11 @@ from robfda.samples.grids import Axis
 from robfda.samples.grouping import clustering_caveats
 from robfda.samples.sample import Sample
 
+KnotSpacing: TypeAlias = Literal["quantile", "even"]
+
 _GRID_POINTS = 101
 _MOST_KNOTS = 100
 _VISIT_CUTOFF = 5.0
-# If the times cover some spline less well than this, the data cannot determine it.
-_LEAST_COVERAGE = 1e-4
 
 
 def _long_columns(
@@ -63,8 +64,8 @@ def _bases(search: Search, visits: Visits, n_knots: int | None, rank: int) -> li
     # Two or three distinct times determine only a line or a parabola.
     degree = min(3, n_times - 1)
     counts = np.bincount(visits.subjects)
-    bases = search.candidates(degree, rank) if n_knots is None else [SplineBasis(n_knots, degree)]
-    smallest = bases[0] if bases else SplineBasis(0, degree)
+    bases = search.candidates(degree, rank) if n_knots is None else [search.basis(n_knots, degree)]
+    smallest = bases[0] if bases else SplineBasis((), degree)
     if n_knots is not None and rank > smallest.size:
         raise ValueError(
             f"n_components is {rank}, but {plural(n_knots, 'knot')} give only {smallest.size} "
@@ -80,13 +81,13 @@ def _bases(search: Search, visits: Visits, n_knots: int | None, rank: int) -> li
             f"{n_times} times. That needs at least {2 * rank + 2} such subjects, and "
             f"{2 * (rank + 1) * smallest.size} values. {way_out}"
         )
-    if search.coverage(smallest) < _LEAST_COVERAGE:
+    if search.coverages(smallest).min() < MIN_COVERAGE:
         way_out = (
             "Lower n_knots, or leave it out."
             if smallest.n_knots
             else "Analyse the two sides apart."
         )
-        if visits.groups is not None and smallest.coverage(search.t) >= _LEAST_COVERAGE:
+        if visits.groups is not None and smallest.coverage(search.t) >= MIN_COVERAGE:
             raise ValueError(
                 "One group has no values in a long stretch of the times, so its mean is unknown "
                 "there. Keep to the times that all groups cover, or lower n_knots."
@@ -131,6 +132,7 @@ def irregular_pca(
     df: float = 1,
     n_components: int | None = None,
     n_knots: int | None = None,
+    knot_spacing: KnotSpacing | None = None,
     level: float = 0.01,
     band_level: float = 0.95,
     visit_cutoff: float | None = None,
@@ -169,8 +171,11 @@ def irregular_pca(
     n_components : int, optional
         The number q of components. By default BIC chooses it, among the regular subjects.
     n_knots : int, optional
-        The number of inner knots, evenly spaced over the range of the times. By default BIC
-        chooses it.
+        The number of inner knots. By default BIC chooses it. With `groups`, that number is then
+        doubled and raised to 6 if the data allow, since a band must not smooth an effect away.
+    knot_spacing : {"quantile", "even"}, optional
+        Whether the knots lie at quantiles of the times, or evenly over their range. The default is
+        "quantile", or "even" if `n_knots` is given.
     level : float
         The share of regular subjects that may be flagged by chance, if their values are normal.
     band_level : float
@@ -221,6 +226,9 @@ def irregular_pca(
     rank = None if n_components is None else check_count("n_components", n_components)
     if n_knots is not None:
         n_knots = check_count("n_knots", n_knots, least=0, most=_MOST_KNOTS)
+    if knot_spacing is None:
+        knot_spacing = "quantile" if n_knots is None else "even"
+    check_choice("knot_spacing", knot_spacing, get_args(KnotSpacing))
     level = check_level(level)
     band_level, band_notes = check_coverage("band_level", band_level)
     tol = check_positive("tol", tol)
@@ -243,7 +251,9 @@ def irregular_pca(
         Progress(N_STAGES + 1, "Fitting", progress) as bar,
     ):
         times = units.times(visits.times, "data")
-        search = Search(visits.subjects, times, units.values(visits), df, visits.groups)
+        search = Search(
+            visits.subjects, times, units.values(visits), df, visits.groups, knot_spacing == "even"
+        )
         bases = _bases(search, visits, n_knots, rank or 1)
         start = search.start(bases, rank, bar.advance)
         sums = search.sums(start.basis)
@@ -280,7 +290,7 @@ def irregular_pca(
         notes=(
             *band_notes,
             *clustering_caveats(groups),
-            *fit_notes(fit, visits, rank, n_knots, bases[-1].n_knots),
+            *fit_notes(fit, visits, rank, n_knots, bases[-1].n_knots, max_iter),
             *(unseen_notes(visits, factor) if factor else ()),
             *bad_visit_notes(visits, is_bad),
             *breakdown_notes(visits, subjects.weights, is_taken_back),

@@ -9,7 +9,7 @@ from robfda.estimators.effects.signs import Signs
 from robfda.estimators.irregular.em import Model, Sums, posterior
 from robfda.io.long import as_frame
 from robfda.io.visits import LongColumns, Visits
-from robfda.numerics.arrays import Floats, ratio
+from robfda.numerics.arrays import Floats, ratio, unit_rows
 from robfda.report.text import listing
 from robfda.samples.grouping import Factor, read_factor
 from robfda.samples.labels import named_levels
@@ -51,11 +51,11 @@ def check_group_sizes(groups: Factor) -> None:
         )
 
 
-def changes_of_means(model: Model, sums: Sums) -> Floats:
-    """Return how far each subject moves the coefficients of its group's mean.
+def jackknife_of_means(model: Model, sums: Sums) -> tuple[Floats, Floats]:
+    """Return how far each subject moves its group's coefficients, and that change's covariance.
 
-    This is one Newton step of the jackknife on the mean's estimating equation, the sum over the
-    group of w B' S^-1 r = 0, with the scatter S held fixed.
+    The change is one Newton step of the jackknife on the mean's estimating equation, the sum over
+    the group of w B' S^-1 r = 0, with the scatter S held fixed. Its covariance is the model's.
     """
     known = posterior(model, sums)
     with_factors = sums.grams @ model.factors / model.variance
@@ -63,22 +63,30 @@ def changes_of_means(model: Model, sums: Sums) -> Floats:
         "npq,nq->np", with_factors, known.scores
     )
     information = sums.grams / model.variance - with_factors @ known.scatters @ with_factors.mT
+    information *= known.weights[:, None, None]
+
+    def inverse_of_others(matrices: Floats) -> Floats:
+        totals = np.array([matrices[sums.groups == g].sum(axis=0) for g in range(len(model.mean))])
+        return np.linalg.pinv(totals[sums.groups] - matrices, hermitian=True)
+
     # A subject's weight falls as the mean moves away from it.
-    falls = 2 * known.weights / (model.df + sums.counts)
+    falls = 2 * np.square(known.weights) / (model.df + sums.counts)
     slopes = information - falls[:, None, None] * scores[:, :, None] * scores[:, None]
-    slopes *= known.weights[:, None, None]
-    totals = np.array([slopes[sums.groups == g].sum(axis=0) for g in range(len(model.mean))])
-    inverses = np.linalg.pinv(totals[sums.groups] - slopes, hermitian=True)
-    changes: Floats = np.einsum("npq,nq,n->np", inverses, scores, known.weights)
-    return changes
+    changes = np.einsum("npq,nq,n->np", inverse_of_others(slopes), scores, known.weights)
+    inverses = inverse_of_others(information)
+    return changes, inverses @ information @ inverses
 
 
-def largest_t(changes: Floats, signs: Signs) -> Floats:
-    """Return for each resample the largest |t| of the sum of the changes, with flipped signs."""
-    squares = np.square(changes).sum(axis=0)
-    largest = np.empty(signs.count)
-    for rows, flips in signs.blocks():
-        totals = np.square(flips @ changes)
-        variances = np.maximum(squares - totals / len(changes), 0)
-        largest[rows] = np.sqrt(ratio(totals, variances).max(axis=1))
+def effective_subjects(covariances: Floats, splines: Floats) -> Floats:
+    """Return Satterthwaite's count of the subjects behind the standard error at each time."""
+    products = (splines[:, :, None] * splines[:, None]).reshape(len(splines), -1)
+    variances = covariances.reshape(len(covariances), -1) @ products.T
+    return np.maximum(ratio(np.square(variances.sum(axis=0)), np.square(variances).sum(axis=0)), 1)
+
+
+def largest_z(changes: Floats, signs: Signs) -> Floats:
+    """Return resamples of the largest standardised |sum of the changes|, by Gaussian multipliers."""
+    root = unit_rows(np.linalg.qr(changes, mode="r").T)
+    multipliers = np.random.default_rng(signs.seed).standard_normal((root.shape[1], signs.count))
+    largest: Floats = np.abs(root @ multipliers).max(axis=0)
     return largest

@@ -18,7 +18,12 @@ from robfda.estimators.effects.signs import Signs
 from robfda.estimators.irregular.bad_visits import bad_visit_notes, find_bad_visits
 from robfda.estimators.irregular.choice import normal_version
 from robfda.estimators.irregular.em import posterior
-from robfda.estimators.irregular.groups import changes_of_means, largest_t, read_groups
+from robfda.estimators.irregular.groups import (
+    effective_subjects,
+    jackknife_of_means,
+    largest_z,
+    read_groups,
+)
 from robfda.estimators.irregular.scaled_model import ScaledModel, scaled_model_from_state
 from robfda.estimators.irregular.subjects import judge_subjects
 from robfda.io.axes import GridLike
@@ -251,8 +256,8 @@ class IrregularPCA(Flags):
     def effect(self, first: object, second: object, *, level: float = 0.05) -> Effect:
         """Estimate the difference between the means of two groups, with a simultaneous band.
 
-        Its standard error comes from leaving out one subject at a time, and the band from flipping
-        the signs of their contributions.
+        The standard error is the cluster jackknife's. The critical value comes from a Gaussian
+        multiplier bootstrap, and is widened by Student's distribution where few subjects were seen.
 
         Parameters
         ----------
@@ -272,24 +277,26 @@ class IrregularPCA(Flags):
         one, other = factor.position(first, "groups"), factor.position(second, "groups")
         if one == other:
             raise ValueError(f"A difference needs two of the groups {listing(factor.levels)}.")
-        sides = 1 * (factor.codes == one) - (factor.codes == other)
-        changes = changes_of_means(
-            scaled.model, scaled.units.sums(self._all_visits, scaled.model.basis)
+        is_compared = np.isin(factor.codes, [one, other])
+        sums = scaled.units.sums(self._all_visits, scaled.model.basis)
+        changes, covariances = (
+            part[is_compared] for part in jackknife_of_means(scaled.model, sums)
         )
-        changes = (changes * sides[:, None])[sides != 0] @ scaled.basis_at(self.grid).T
+        splines = scaled.basis_at(self.grid)
+        changes = changes @ splines.T
         errors = scaled.units.spread * np.linalg.norm(changes, axis=0)
-        estimate = (
-            difference_name("group", first, second),
-            self.means[one] - self.means[other],
-            errors,
-        )
+        name = difference_name("group", first, second)
         signs = Signs(len(changes), _N_RESAMPLES, seed=0)
-        notes = [*self.notes, *signs.caveats(level)]
-        return next(
-            simultaneous_effects(
-                [estimate], largest_t(changes, signs), signs, self.sample, level, notes
-            )
+        (effect,) = simultaneous_effects(
+            [(name, self.means[one] - self.means[other], errors)],
+            largest_z(changes, signs),
+            signs,
+            self.sample,
+            level,
+            [*self.notes, *signs.caveats(level)],
+            degrees=effective_subjects(covariances, splines),
         )
+        return effect
 
     def predict(
         self,

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from robfda.estimators.irregular.basis import SplineBasis
+from robfda.estimators.irregular.basis import SplineBasis, even_knots
 from robfda.estimators.irregular.distance_law import DistanceLaw
 from robfda.estimators.irregular.em import Model, Sums, sums_of
 from robfda.io.visits import Visits
@@ -129,15 +129,15 @@ class ScaledModel:
     def to_state(self) -> State:
         """Return the model as plain data, for a pickle."""
         basis = self.model.basis
-        model = vars(self.model) | {"basis": (basis.n_knots, basis.degree)}
+        model = vars(self.model) | {"basis": (basis.knots, basis.degree)}
         return {"model": model, "units": vars(self.units), "distance_law": vars(self.distance_law)}
 
 
 def scaled_model_from_state(state: State) -> ScaledModel:
     """Undo `ScaledModel.to_state`."""
     fields = state["model"]
-    # 0.2.0 had no groups, and stored the one mean as a vector.
-    model = Model(
-        **fields | {"basis": SplineBasis(*fields["basis"]), "mean": np.atleast_2d(fields["mean"])}
-    )
+    knots, degree = fields["basis"]
+    # Up to 0.3.0 the knots were even, and their number was stored. 0.2.0 had one mean, a vector.
+    basis = SplineBasis(knots if isinstance(knots, tuple) else even_knots(knots), degree)
+    model = Model(**fields | {"basis": basis, "mean": np.atleast_2d(fields["mean"])})
     return ScaledModel(model, Units(**state["units"]), DistanceLaw(**state["distance_law"]))

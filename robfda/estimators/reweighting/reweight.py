@@ -10,7 +10,6 @@ from scipy.special import chdtrc, chdtri, expit
 
 from robfda.arguments import check_sample_size
 from robfda.estimators.reweighting.skewed_tail import with_skewed_tail
-from robfda.estimators.weights import taper
 from robfda.numerics.arrays import Bools, Floats, ratio, row_norms, row_squares
 from robfda.numerics.moments import (
     effective_dimension,
@@ -22,6 +21,7 @@ from robfda.numerics.points import Points
 from robfda.numerics.ranks import TIE_TOLERANCE
 from robfda.numerics.ridge import RESIDUAL_RIDGE, fit_ridge_metric
 from robfda.numerics.scales import FAR
+from robfda.weighting.by_rank import taper
 
 LEAST_TO_REWEIGHT = 8
 # The result gets a caveat in a smaller sample, or if it keeps a smaller share of the weight.

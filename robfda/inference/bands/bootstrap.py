@@ -16,6 +16,7 @@ from robfda.estimators.estimate import Estimator, estimate_of
 from robfda.estimators.mean import TrimmedMean, trimmed_mean
 from robfda.inference.bands.resampling import Resampling, plan_resampling
 from robfda.inference.bands.widths import band_widths
+from robfda.inference.serial import serial_caveats
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.notes import caveats, warn_user
@@ -275,6 +276,8 @@ def bootstrap_band(
     estimate = domain.flatten(estimate_of(result, sample)).copy()
     method, method_notes = _name_and_notes(estimator, result)
     notes += method_notes + replicate_caveats(sample, "The band is too narrow")
+    residuals = sample.points.coordinates(estimate)
+    notes += serial_caveats(residuals, np.ones((n, 1)), sample.labels, " to trimmed_lm(x).mean()")
     if isinstance(result, TrimmedMean):
         notes += caveats(result.notes)
     job = plan_resampling(

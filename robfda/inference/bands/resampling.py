@@ -8,11 +8,11 @@ import numpy as np
 
 from robfda.estimators.estimate import Estimator, estimate_of
 from robfda.estimators.mean import TrimmedMean, trimmed_mean
-from robfda.estimators.weights import Shares
 from robfda.inference.bands.resampled_radii import ResampledRadii
 from robfda.numerics.arrays import BLOCK_CELLS, Floats, Ints, spans
 from robfda.numerics.ranks import ceil_share, merge_ties
 from robfda.samples.sample import Sample
+from robfda.weighting.by_rank import Shares
 
 # The neighbours of a larger sample would take over 200 MB in each process.
 _MOST_FOR_COUNTS = 5000

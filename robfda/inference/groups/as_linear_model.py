@@ -15,4 +15,4 @@ def group_terms(groups: Factor, strata: Ints | None) -> Terms:
     covariates = [Covariate(GROUP, groups.codes, groups.levels)]
     if strata is not None and strata.any():
         covariates.append(Covariate("block", strata, np.arange(1, strata.max() + 2)))
-    return build_terms(covariates)
+    return build_terms(len(groups.codes), covariates)

@@ -3,11 +3,10 @@
 import numpy as np
 from scipy.special import fdtrc
 
-from robfda.estimators.trimming import breakdown_caveats
 from robfda.inference.groups.permutations import Design
 from robfda.inference.groups.residuals import mean_distances
 from robfda.inference.groups.statistics import differences
-from robfda.inference.groups.weights import GroupTrimming
+from robfda.inference.linear.weights import Trimming
 from robfda.numerics.arrays import Floats
 from robfda.numerics.scales import standardised
 from robfda.report.text import listing
@@ -16,44 +15,23 @@ from robfda.samples.sample import Sample
 
 # A ball of fewer observations cannot single out an outlier.
 _LEAST_IN_BALL = 3
-# One group has clearly more outliers if it has both this many more and this much larger a share.
-_CLEAR_COUNT = 3
-_CLEAR_SHARE = 0.07
 # Spreads clearly differ if they have both this ratio and this p-value in Levene's test.
 _CLEAR_RATIO = 1.5
 _CLEAR_PVALUE = 0.01
 
 
-def trimming_caveats(factor: Factor, design: Design, trimming: GroupTrimming) -> list[str]:
-    """Return caveats on groups too small to trim, and on outliers that favour one group."""
-    if trimming.distances is None:
+def small_group_caveats(factor: Factor, design: Design, trimming: Trimming) -> list[str]:
+    """Return a caveat on groups that are too small to trim a fixed share of each."""
+    is_small = trimming.alpha * np.bincount(design.groups[design.is_used]) <= _LEAST_IN_BALL - 1
+    if not trimming.is_fixed_share or not is_small.any():
         return []
-    notes = []
-    sizes = np.bincount(design.groups[design.is_used])
-    is_small = trimming.alpha * sizes <= _LEAST_IN_BALL - 1
-    if is_small.any():
-        names = listing(factor.levels[is_small])
-        subject = f"Group {names} is" if is_small.sum() == 1 else f"Groups {names} are"
-        notes.append(f"{subject} too small to tell outliers from the rest.")
-    # A fixed beta trims all groups alike, so the adaptive rule counts the outliers for it too.
-    members = (
-        np.flatnonzero((design.groups == number) & design.is_used) for number in range(len(sizes))
-    )
-    counts = np.array([np.sum(trimming.adaptive(m) == 0) for m in members])
-    shares = counts / sizes
-    most, least = shares.argmax(), shares.argmin()
-    margin = shares[most] - shares[least]
-    if margin >= _CLEAR_SHARE and margin * sizes[most] >= _CLEAR_COUNT - 1e-9:
-        notes.append(
-            f"More of group {factor.names[most]} is outlying, and so trimmed ({counts[most]} of "
-            f"{sizes[most]}), than of group {factor.names[least]} ({counts[least]} of "
-            f"{sizes[least]}). The test compares the rest; the outliers may be a difference too."
-        )
-    return notes
+    names = listing(factor.levels[is_small])
+    subject = f"Group {names} is" if is_small.sum() == 1 else f"Groups {names} are"
+    return [f"{subject} too small to tell outliers from the rest."]
 
 
-def design_caveats(design: Design, level: float) -> list[str]:
-    """Return caveats on repeated trials, and on what the sizes of groups and blocks allow."""
+def design_caveats(design: Design, least: float, level: float) -> list[str]:
+    """Return caveats on repeated trials, on unused blocks, and on the `least` p-value."""
     notes = []
     if design.blocks.any() and design.counts().max() > 1:
         notes.append(
@@ -61,7 +39,6 @@ def design_caveats(design: Design, level: float) -> list[str]:
             "observations. If they are repeated trials of one subject, the p-value is far too "
             "small: pass them as subjects= instead."
         )
-    least = design.least_pvalue()
     if least > level * (1 + 1e-9):
         notes.append(
             f"The groups are too small for the level {level:g}: even the clearest difference would "
@@ -88,14 +65,6 @@ def spread_caveats(sample: Sample, factor: Factor, weights: Floats) -> list[str]
     return [
         f"The spreads clearly differ: group {factor.names[widest]} lies {spreads[widest]:.3g} from "
         f"its mean on average, and group {factor.names[narrowest]} {spreads[narrowest]:.3g}. That "
-        "alone can give a small p-value, above all if the smaller group varies more."
+        "alone can give a small p-value, above all if the smaller group varies more. trimmed_lm "
+        "allows for it."
     ]
-
-
-def group_breakdown_caveats(sample: Sample, design: Design, weights: Floats) -> list[str]:
-    """Return a caveat for each group in which far observations have weight."""
-    notes = []
-    for number, row in enumerate(weights):
-        members = (design.groups == number) & design.is_used
-        notes += breakdown_caveats(sample[members], row[members])
-    return notes

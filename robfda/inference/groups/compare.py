@@ -11,14 +11,12 @@ from numpy.typing import ArrayLike
 
 from robfda.arguments import check_choice
 from robfda.distances.metrics import Metric
-from robfda.distances.radii import check_alpha, check_metric, metric_notes
-from robfda.distances.replicates import replicate_caveats
+from robfda.distances.radii import check_alpha, check_metric
 from robfda.inference.groups.as_linear_model import GROUP, group_terms
 from robfda.inference.groups.caveats import (
     design_caveats,
-    group_breakdown_caveats,
+    small_group_caveats,
     spread_caveats,
-    trimming_caveats,
 )
 from robfda.inference.groups.permutations import Design
 from robfda.inference.groups.residuals import group_means, less_medians, mean_deviations
@@ -28,10 +26,12 @@ from robfda.inference.groups.statistics import (
     Statistic,
     Test,
 )
-from robfda.inference.groups.weights import GroupTrimming
-from robfda.inference.linear.fit import check_adaptive_shares, check_resamples, model_caveats
-from robfda.inference.linear.model import Model
-from robfda.inference.linear.weights import residual_weights
+from robfda.inference.linear.caveats import model_caveats, resampling_caveats
+from robfda.inference.linear.fit import check_adaptive_shares, check_resamples
+from robfda.inference.linear.model import LinearModel
+from robfda.inference.linear.random_intercept import MAX_VARIANCE_RATIO, variance_ratio
+from robfda.inference.linear.resampling import check_cost
+from robfda.inference.linear.weights import Trimming, residual_weights
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Ints, Seed
@@ -42,7 +42,7 @@ from robfda.plots.machinery.canvas import Clustering
 from robfda.report.text import listing
 from robfda.samples.dataset import SampleLike
 from robfda.samples.domain import GridDomain
-from robfda.samples.flags import alpha_caveats, check_level
+from robfda.samples.flags import check_level
 from robfda.samples.grouping import Factor, clustering_caveats, read_factor, read_subjects
 from robfda.samples.sample import Sample
 
@@ -83,7 +83,7 @@ def _by_subjects(
     sample: Sample,
     factor: Factor,
     subjects: Ints,
-    rule: GroupTrimming,
+    trimming: Trimming,
     level: float,
     count: int,
     seed: int,
@@ -91,32 +91,35 @@ def _by_subjects(
 ) -> GroupComparison:
     """Compare the groups by a linear model, with whole subjects as its units."""
     terms = group_terms(factor, None)
-    weights = residual_weights(sample, terms, rule.shares, rule.alpha, rule.metric, parallel)
-    model = Model(sample, terms, weights, subjects, level, count, seed)
     hypothesis = terms.hypothesis((GROUP,))
-    pvalues = model.pvalues(hypothesis)
-    notes = model_caveats(model, rule.is_fixed_share) + alpha_caveats(rule.alpha, level)
+    check_cost(count, sample.values.size, len(factor.levels), len(hypothesis))
+    weights = residual_weights(sample, terms, subjects, trimming, parallel)
+    rho = variance_ratio(sample, terms.design, weights, subjects)
+    model = LinearModel(sample, terms, weights, subjects, rho, level, count, seed)
+    ((statistic, pvalues),) = model.test([hypothesis], parallel)
+    notes = model_caveats(model, trimming) + resampling_caveats(model, trimming.is_fixed_share)
     return GroupComparison(
         sample=sample,
         pvalue=float(pvalues.min()),
         pointwise_pvalues=sample.domain.unflatten(pvalues),
-        statistic=float(model.t_values(hypothesis).max()),
+        statistic=statistic,
         groups=factor.levels,
         membership=factor.codes.astype(np.intp),
         means=sample.domain.unflatten(terms.level_rows(GROUP) @ model.fit.coefficients),
         spreads=None,
         weights=weights,
         test="location",
-        method=f"{rule.describe()}; largest t",
+        method=f"{trimming.describe()}; largest t",
         level=level,
         n_permutations=count,
         n_blocks=1,
-        notes=(*notes, *metric_notes(rule.metric, sample)),
+        notes=(*notes, *model.term_caveats),
         is_least=math.isclose(pvalues.min(), max(model.signs.least_pvalue, 1 / (count + 1))),
         n_subjects=int(subjects.max()) + 1,
         _units=subjects,
+        _variance_ratio=rho,
         _seed=seed,
-        _is_fixed_share=rule.is_fixed_share,
+        _is_fixed_share=trimming.is_fixed_share,
     )
 
 
@@ -228,7 +231,7 @@ def compare_groups(
         sample.require_grid("statistic='max'")
     factor = read_factor("groups", groups, sample.labels)
     require_floats(8 * sample.values.size, "Comparing the groups")
-    rule = GroupTrimming(alpha, metric, shares)
+    trimming = Trimming(shares, alpha, metric)
     seed = int(np.random.default_rng(rng).integers(2**63))
     design = _design(factor, blocks, sample)
     subject_numbers = read_subjects(subjects, sample.labels)
@@ -238,7 +241,9 @@ def compare_groups(
                 "subjects= tests the location of functions on a grid, by the largest t and without "
                 "blocks=. For strata, use trimmed_lm. Or average the trials with x.mean_by."
             )
-        result = _by_subjects(sample, factor, subject_numbers, rule, level, count, seed, parallel)
+        result = _by_subjects(
+            sample, factor, subject_numbers, trimming, level, count, seed, parallel
+        )
         return replace(result, notes=(*clustering_caveats(groups), *result.notes))
 
     exact = replace(
@@ -246,7 +251,7 @@ def compare_groups(
     )
     # No permutation within the blocks changes their medians.
     aligned = less_medians(exact, design.blocks) if design.blocks.any() else exact
-    job = prepare_job(aligned, design, rule, statistic, "location", seed)
+    job = prepare_job(aligned, design, trimming, statistic, "location", seed)
     if test == "spread":
         is_apart = run_test(job, _PRETEST_PERMUTATIONS, parallel).pvalue <= _PRETEST_LEVEL
         # The two halves of a pair, less their median, always have the same spread.
@@ -254,24 +259,22 @@ def compare_groups(
         spread_out = exact if are_pairs else aligned
         tested = less_medians(spread_out, design.groups) if is_apart else spread_out
         del job  # This frees its distances.
-        job = prepare_job(tested, design, rule, statistic, "spread", seed)
+        job = prepare_job(tested, design, trimming, statistic, "spread", seed)
     found = run_test(job, count, parallel)
-    trimming = job.trimming
-    weights = found.weights
-    notes = clustering_caveats(groups) + alpha_caveats(alpha, level) + design_caveats(design, level)
-    notes += trimming_caveats(factor, design, trimming) + metric_notes(metric, sample)
-    if shares is not None:  # The adaptive rule trims whatever is far.
-        notes += group_breakdown_caveats(aligned, design, weights)
+    weights, least = found.weights, job.design.least_pvalue()
+
+    used = np.flatnonzero(design.is_used)
+    terms = group_terms(Factor(factor.levels, factor.codes[used]), None)
+    model = LinearModel(
+        aligned[used], terms, weights.sum(axis=0)[used], None, 0, level, count, seed
+    )
+    notes = clustering_caveats(groups) + design_caveats(design, least, level)
+    notes += small_group_caveats(factor, design, trimming) + model_caveats(model, trimming)
     # Blocks that hold each group at most once are subjects. Larger ones are strata.
     are_subjects = design.counts().max() == 1
     # A subject's median is often its own middle observation, which then seems to have no spread.
     if test == "location" and not are_subjects:
         notes += spread_caveats(aligned, factor, weights)
-    if blocks is None:
-        notes += replicate_caveats(
-            sample, "The p-value is too small", factor.codes, way_out="Pass subjects=."
-        )
-    least = design.least_pvalue() if found.is_exact else 1 / (count + 1)
     return GroupComparison(
         sample=sample,
         pvalue=found.pvalue,
@@ -283,15 +286,16 @@ def compare_groups(
         spreads=mean_deviations(spread_out, weights) if test == "spread" else None,
         weights=weights.sum(axis=0),
         test=test,
-        method=f"{rule.describe()}; {'largest' if statistic == 'max' else 'overall'} F",
+        method=f"{trimming.describe()}; {'largest' if statistic == 'max' else 'overall'} F",
         level=level,
         n_permutations=found.n_permutations,
         n_blocks=int(design.blocks.max()) + 1,
         notes=tuple(notes),
         is_exact=found.is_exact,
-        is_least=math.isclose(found.pvalue, least),
+        is_least=math.isclose(found.pvalue, least if found.is_exact else 1 / (count + 1)),
         _units=design.blocks if are_subjects else None,
+        _variance_ratio=MAX_VARIANCE_RATIO if are_subjects else 0.0,
         _strata=None if are_subjects else design.blocks,
         _seed=seed,
-        _is_fixed_share=rule.is_fixed_share,
+        _is_fixed_share=trimming.is_fixed_share,
     )

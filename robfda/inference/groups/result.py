@@ -15,8 +15,8 @@ from robfda.estimators.effects.effect import Effect
 from robfda.estimators.effects.regions import find_regions, regions_text
 from robfda.estimators.mean import plot_weights
 from robfda.inference.groups.as_linear_model import GROUP, group_terms
-from robfda.inference.linear.fit import model_caveats
-from robfda.inference.linear.model import Model
+from robfda.inference.linear.caveats import resampling_caveats
+from robfda.inference.linear.model import LinearModel
 from robfda.numerics.arrays import Bools, Floats, Ints
 from robfda.plots.displays.group_differences import plot_group_means, plot_pointwise_pvalues
 from robfda.plots.machinery.canvas import ColourLike
@@ -108,22 +108,32 @@ class GroupComparison(SampleResult, Trims):
     n_subjects: int | None = None
     # The independent units and the strata of the effects, and how their bootstrap is drawn.
     _units: Ints | None = None
+    _variance_ratio: float = 0.0
     _strata: Ints | None = None
     _seed: int = 0
     _is_fixed_share: bool = False
 
     @cached_property
-    def _model(self) -> Model:
+    def _model(self) -> LinearModel:
         if self.test == "spread":
             raise ValueError("An effect is a difference in location. Leave out test='spread'.")
         if self.n_blocks > 1 and self._units is None and self._strata is None:
             raise ValueError("0.2.0 did not store the blocks. Run compare_groups again.")
         terms = group_terms(Factor(self.groups, self.membership), self._strata)
         count = max(self.n_permutations, 999) if self.is_exact else self.n_permutations
-        return Model(self.sample, terms, self.weights, self._units, self.level, count, self._seed)
+        return LinearModel(
+            self.sample,
+            terms,
+            self.weights,
+            self._units,
+            self._variance_ratio,
+            self.level,
+            count,
+            self._seed,
+        )
 
     def _effect_notes(self) -> tuple[str, ...]:
-        notes = [*self.notes, *model_caveats(self._model, self._is_fixed_share)]
+        notes = [*self.notes, *resampling_caveats(self._model, self._is_fixed_share)]
         return tuple(dict.fromkeys(notes))
 
     def effect(self, first: object = None, second: object = None) -> Effect:
@@ -142,7 +152,7 @@ class GroupComparison(SampleResult, Trims):
         Effect
             The ``estimate``, its band, its ``pvalue`` and the ``regions`` in which it is not 0.
         """
-        return self._model.effect(GROUP, first, second, None, self._effect_notes())
+        return self._model.effect(GROUP, first, second, None, None, self._effect_notes())
 
     def contrasts(self) -> Contrasts:
         """Return the `Effect` of each pair of groups, adjusted for their number."""

@@ -4,13 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from robfda.distances.metrics import distance_matrix
 from robfda.estimators.effects.signs import resampling_pvalues
 from robfda.inference.groups.permutations import Design
 from robfda.inference.groups.statistics import Statistic, Test, differences
-from robfda.inference.groups.weights import GroupTrimming, pooled_weights
+from robfda.inference.groups.weights import GroupWeights, group_weights
+from robfda.inference.linear.weights import Trimming
 from robfda.numerics.arrays import BLOCK_CELLS, Floats, Ints, spans
-from robfda.numerics.memory import require_floats
 from robfda.numerics.scales import standardised
 from robfda.parallel.runner import Parallel
 from robfda.samples.sample import Sample
@@ -28,7 +27,7 @@ class PermutationJob:
     values: Floats
     coordinates: Floats | None
     design: Design
-    trimming: GroupTrimming
+    weights: GroupWeights
     test: Test
     seed: int
     # If the permutations are few, they are all listed here, and none is drawn.
@@ -50,25 +49,25 @@ class PermutationJob:
     def __call__(self, numbers: slice) -> Floats:
         """Return a row for each permutation: its largest difference, and its global statistic."""
         drawn = map(self._permuted, range(numbers.start, numbers.stop))
-        weights = np.array([self.trimming.by_group(self.design, g) for g in drawn])
+        weights = np.array([self.weights.by_group(self.design, g) for g in drawn])
         by_cell, overall = self.statistics(weights)
         return np.column_stack([by_cell.max(axis=1), overall])
 
 
 def prepare_job(
-    sample: Sample, design: Design, rule: GroupTrimming, statistic: Statistic, test: Test, seed: int
+    sample: Sample, design: Design, trimming: Trimming, statistic: Statistic, test: Test, seed: int
 ) -> PermutationJob:
-    """Compute what all permutations share: the standardised values and the distances."""
-    trimming = rule
-    if rule.shares is None or not rule.shares.trim_nothing:
-        way_out = "Test a random part of the sample, or pass beta=0."
-        require_floats(2 * len(sample) ** 2, "The matrix of distances", way_out)
-        distances = distance_matrix(sample, rule.metric, Parallel())
-        least_weights = pooled_weights(distances, design)
-        trimming = replace(rule, distances=distances, least_weights=least_weights)
+    """Compute what all permutations share. Observations that have no weight are not permuted."""
+    weights = group_weights(sample, design, trimming)
+    design = design.without(weights.held == 0)
+    if not np.bincount(design.groups[design.is_used], minlength=design.n_groups).all():
+        raise ValueError(
+            "After the trimming, one group shares no block with another. Check that group's "
+            "observations, or pass beta=0."
+        )
     values = standardised(sample.points.values())
     coordinates = standardised(sample.domain.isometry.apply(values)) if statistic == "l2" else None
-    return PermutationJob(values, coordinates, design, trimming, test, seed)
+    return PermutationJob(values, coordinates, design, weights, test, seed)
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,10 +90,13 @@ def run_test(job: PermutationJob, count: int, parallel: Parallel) -> Outcome:
         listed = design.other_arrangements()
         job, count = replace(job, listed=listed), len(listed)
     n, n_cells = job.values.shape
-    weights = job.trimming.by_group(design, design.groups)
+    weights = job.weights.by_group(design, design.groups)
     by_cell, overall = job.statistics(weights[None])
+    work = n if job.weights.distances is None else n**2
     per_task = min(
-        _MOST_PER_TASK, _DISTANCES_PER_TASK // n**2, BLOCK_CELLS // (design.n_groups * n_cells)
+        _MOST_PER_TASK,
+        _DISTANCES_PER_TASK // work,
+        BLOCK_CELLS // (design.n_groups * max(n, n_cells)),
     )
     tasks = spans(count, per_task)
     parts = parallel.threads(job, tasks, "Permutations", portable=True, faster_way=_FASTER_WAY)

@@ -20,11 +20,20 @@ CovariatesLike: TypeAlias = Any
 
 @dataclass(frozen=True, eq=False)
 class Covariate:
-    """A number for each observation or, if there are `levels`, the position of its level."""
+    """A number for each observation or, if there are `levels`, the position of its level.
+
+    A number with two values `is_binary`, and is averaged as a factor is.
+    """
 
     name: str
     values: NDArray[Any]
     levels: NDArray[Any] | None = None
+    is_binary: bool = False
+
+    @property
+    def is_grouping(self) -> bool:
+        """Whether it sorts the observations into groups."""
+        return self.is_binary or self.levels is not None
 
     @property
     def factor(self) -> Factor:
@@ -56,7 +65,8 @@ class Covariate:
     def average(self) -> Floats:
         """Return the row for the median of a number, or for equal shares of all levels."""
         if self.levels is None:
-            return np.median(self.values, keepdims=True)[None]
+            values = np.unique(self.values) if self.is_binary else self.values
+            return np.median(values, keepdims=True)[None]
         return np.full((1, len(self.levels) - 1), 1 / len(self.levels))
 
     def departures(self) -> Floats:
@@ -68,6 +78,8 @@ class Covariate:
 
 def named_columns(covariates: CovariatesLike) -> dict[str, Any]:
     """Return the columns of a table, dict, Series or array. Those without names are x1, x2, ..."""
+    if covariates is None:
+        return {}
     if is_table(covariates) or isinstance(covariates, Mapping):
         table = as_pandas(covariates) if is_table(covariates) else covariates
         columns = [(str(name), column) for name, column in table.items()]
@@ -98,7 +110,8 @@ def _read_covariate(name: str, column: Any, labels: Labels) -> Covariate:
     if kind in "mM":
         raise TypeError(f"{option} holds times. Give them as numbers, such as years, or as text.")
     if kind in "iuf":
-        covariate = Covariate(name, number_per_observation(option, column, labels))
+        numbers = number_per_observation(option, column, labels)
+        covariate = Covariate(name, numbers, is_binary=len(np.unique(numbers)) == 2)
     else:
         factor = read_factor(option, column, labels)
         covariate = Covariate(name, factor.codes, factor.levels)

@@ -4,30 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from robfda.arguments import check_count
 from robfda.distances.metrics import Metric
-from robfda.distances.radii import check_alpha, check_metric, metric_notes
-from robfda.distances.replicates import replicate_caveats
+from robfda.distances.radii import check_alpha, check_metric
 from robfda.estimators.trimming import check_shares
-from robfda.estimators.weights import Shares
+from robfda.inference.linear.caveats import model_caveats, resampling_caveats
 from robfda.inference.linear.covariates import CovariatesLike, covariate_columns, read_covariates
-from robfda.inference.linear.model import Model
+from robfda.inference.linear.model import LinearModel
+from robfda.inference.linear.random_intercept import variance_ratio
+from robfda.inference.linear.resampling import check_cost
 from robfda.inference.linear.result import TrimmedLM
 from robfda.inference.linear.terms import build_terms
-from robfda.inference.linear.weights import covariate_weights, residual_weights
+from robfda.inference.linear.weights import RankingFunction, Trimming, residual_weights
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
-from robfda.numerics.arrays import Seed, row_squares
+from robfda.numerics.arrays import Seed
 from robfda.parallel.runner import Parallel, Workers
-from robfda.report.text import listing
 from robfda.samples.dataset import SampleLike
-from robfda.samples.flags import alpha_caveats, check_level
+from robfda.samples.flags import check_level
 from robfda.samples.grouping import clustering_caveats, read_subjects
+from robfda.weighting.by_rank import Shares
 
 
 def check_adaptive_shares(beta: float | None, beta1: float | None = None) -> Shares | None:
@@ -42,28 +42,23 @@ def check_resamples(name: str, count: int, level: float) -> int:
     return check_count(name, count, least=math.ceil(round(1 / level, 6)) - 1)
 
 
-def model_caveats(model: Model, is_fixed_share: bool) -> list[str]:
-    """Return what a reader of a model's p-values and bands should know."""
-    notes = model.signs.caveats(model.level)
-    if is_fixed_share:
-        notes.append(
-            "A fixed beta trims regular observations too, which makes the bootstrap's p-values too "
-            "small and its bands too narrow. Leave beta out for adaptive trimming."
+def check_ranking_function(by: object, alpha: float, metric: Metric) -> None:
+    """Check the argument that replaces the radii."""
+    if by is not None and not callable(by):
+        raise TypeError(
+            "by must be a function, as in by=detect_outliers, and not its result: it is applied to "
+            "the residual functions."
         )
-    is_kept = model.weights > 0
-    leverages = row_squares(model.fit.basis) * model.weights[is_kept]
-    is_influential = (leverages > 0.5) & (covariate_weights(model.terms)[is_kept] < 1)
-    if is_influential.any():
-        notes.append(
-            "Outlying covariates let these observations decide much of the fit: "
-            f"{listing(model.sample.labels[is_kept][is_influential])}. Check their values."
+    if by is not None and (alpha != 0.5 or metric != "l2"):
+        raise ValueError(
+            "by= replaces the radii, so alpha= and metric= would do nothing. Leave out either by= "
+            "or them."
         )
-    return notes
 
 
 def trimmed_lm(
     x: SampleLike,
-    covariates: CovariatesLike,
+    covariates: CovariatesLike = None,
     *,
     subjects: ArrayLike | None = None,
     interactions: Iterable[Sequence[str]] = (),
@@ -71,6 +66,7 @@ def trimmed_lm(
     level: float = 0.05,
     alpha: float = 0.5,
     metric: Metric = "l2",
+    by: RankingFunction | None = None,
     n_resamples: int = 999,
     grid: GridLike | None = None,
     rng: Seed = 0,
@@ -146,45 +142,42 @@ def trimmed_lm(
     """
     level = check_level(level)
     n_resamples = check_resamples("n_resamples", n_resamples, level)
-    alpha = check_alpha(alpha)
-    shares = check_adaptive_shares(beta)
     check_metric(metric, "trimmed_lm")
+    check_ranking_function(by, alpha, metric)
+    trimming = Trimming(check_adaptive_shares(beta), check_alpha(alpha), metric, by)
+    parallel = Parallel(workers, progress)
     sample = as_sample(x, grid)
     sample.require_grid("trimmed_lm")
-    terms = build_terms(read_covariates(covariates, sample.labels), interactions)
+    terms = build_terms(len(sample), read_covariates(covariates, sample.labels), interactions)
     subject_numbers = read_subjects(subjects, sample.labels)
+    hypotheses = terms.hypotheses()
+    n_contrasts = sum(map(len, hypotheses.values()))
+    check_cost(n_resamples, sample.values.size, len(terms.column_names), n_contrasts)
     seed = int(np.random.default_rng(rng).integers(2**63))
 
-    weights = residual_weights(sample, terms, shares, alpha, metric, Parallel(workers, progress))
-    model = Model(sample, terms, weights, subject_numbers, level, n_resamples, seed)
-    hypotheses = {":".join(term): terms.hypothesis(term) for term in terms.tested}
-    pvalues = {name: float(model.pvalues(rows).min()) for name, rows in hypotheses.items()}
+    weights = residual_weights(sample, terms, subject_numbers, trimming, parallel)
+    rho = variance_ratio(sample, terms.design, weights, subject_numbers)
+    model = LinearModel(sample, terms, weights, subject_numbers, rho, level, n_resamples, seed)
+    tests = dict(zip(hypotheses, model.test(list(hypotheses.values()), parallel), strict=True))
 
-    notes = (
-        model_caveats(model, bool(beta))
-        + clustering_caveats(*covariate_columns(covariates, sample.labels).values())
-        + alpha_caveats(alpha, level)
-        + metric_notes(metric, sample)
-    )
-    if subjects is None:
-        residuals = sample.values - sample.domain.unflatten(terms.design @ model.fit.coefficients)
-        notes += replicate_caveats(
-            replace(sample, values=residuals),
-            "The p-values are too small",
-            way_out="Pass subjects=.",
-        )
+    notes = clustering_caveats(*covariate_columns(covariates, sample.labels).values())
+    notes += model_caveats(model, trimming) + resampling_caveats(model, trimming.is_fixed_share)
     coefficients = sample.domain.unflatten(model.fit.coefficients)
-    return TrimmedLM(
+    fit = TrimmedLM(
         sample=sample,
-        pvalues=pvalues,
-        statistics={name: float(model.t_values(rows).max()) for name, rows in hypotheses.items()},
+        pvalues={name: float(pvalues.min()) for name, (_, pvalues) in tests.items()},
+        statistics={name: statistic for name, (statistic, _) in tests.items()},
         coefficients=dict(zip(terms.column_names, coefficients, strict=True)),
         weights=weights,
-        beta=shares.beta if shares else None,
+        beta=trimming.shares.beta if trimming.shares else None,
+        by=None if by is None else getattr(by, "__name__", "a function"),
+        variance_ratio=rho,
         level=level,
         n_resamples=n_resamples,
-        notes=tuple(notes),
+        notes=(*notes, *model.term_caveats),
         _terms=terms,
         _subjects=subject_numbers,
         _seed=seed,
     )
+    vars(fit)["_model"] = model  # Its effects need not fit and resample again.
+    return fit

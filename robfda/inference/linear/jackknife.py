@@ -1,125 +1,147 @@
-"""Weighted least squares at each cell, with standard errors and a bootstrap by whole subjects."""
+"""Generalised least squares at each cell, with cluster jackknife (CR3) standard errors."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from robfda.estimators.effects.signs import Signs
-from robfda.numerics.arrays import (
-    BLOCK_CELLS,
-    Floats,
-    Ints,
-    power_of_two,
-    ratio,
-    row_blocks,
-    row_norms,
-)
+from robfda.inference.linear.least_squares import subject_sums
+from robfda.inference.linear.random_intercept import Whitening, whitening
+from robfda.numerics.arrays import Floats, Ints, power_of_two, ratio, row_norms, row_squares
 from robfda.numerics.leave_out import left_out_of_least_squares, orthonormalising_map
 from robfda.numerics.memory import require_floats
-from robfda.numerics.scales import nan_medians, without_rounding
+from robfda.numerics.scales import ROUNDING, nan_medians, without_rounding
 
 # Residuals under this share of a cell's values are the rounding errors of an exact fit.
 _EXACT = 1e-10
+# A variance is taken as at least this share of the model-based one. That of a small group can be
+# 0 by chance, as for counts, and such cells would decide the critical value.
+_MIN_VARIANCE_SHARE = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Loadings:
+    """How the estimates of some contrasts, and their variances, follow from whitened rows.
+
+    An estimate is `directions` times the coefficients of the basis. Leaving out a subject changes
+    it by the sum of `inflated` times the residuals, over that subject's rows. The floor of its
+    variance is `pooling` times the squared residuals.
+    """
+
+    directions: Floats
+    inflated: Floats
+    pooling: Floats
+    subjects: Ints
+
+    @cached_property
+    def _by_subject(self) -> Any:
+        """The sparse matrix that gives all changes, unless each subject has one row."""
+        from scipy.sparse import vstack
+
+        if np.bincount(self.subjects).max() == 1:
+            return None
+        return vstack([subject_sums(self.subjects, row) for row in self.inflated], "csr")
+
+    @cached_property
+    def inflated_squares(self) -> Floats:
+        """The weights of the squared residuals in each variance, if each subject has one row."""
+        return np.square(self.inflated)
+
+    def variances(self, residuals: Floats) -> Floats:
+        """Return a row for each contrast, from residuals with any number of columns."""
+        squares = np.square(residuals)
+        if self._by_subject is None:
+            jackknife = self.inflated_squares @ squares
+        else:
+            changes = (self._by_subject @ residuals).reshape(len(self.pooling), -1, len(squares.T))
+            jackknife = np.einsum("kgl,kgl->kl", changes, changes)
+        return np.maximum(jackknife, self.pooling @ squares)
 
 
 @dataclass(frozen=True, eq=False)
 class Jackknife:
-    """A fit in a `basis` that is orthonormal under the weights, with values in some `unit`.
+    """A fit to whitened `rows`, in an orthonormal `basis` U and with values in some `unit`.
 
-    The basis is the design times `to_basis`. `left_out` holds the residuals from the fit without
-    each one's subject, and `inflated` the basis after the same correction. `by_subject` is the
-    sparse matrix that adds up each subject's rows, with their weights.
+    U is the whitened design times `to_basis`. For a subject with the block H of the hat matrix,
+    `inflated` holds (I - H)^-1 U, and `left_out` the residuals from the fit without that subject.
     """
 
+    rows: Whitening
     coefficients: Floats
     unit: float
     to_basis: Floats
     basis: Floats
     inflated: Floats
+    residuals: Floats
     left_out: Floats
-    least_errors: Floats
-    by_subject: Any
+    min_errors: Floats
 
     @property
     def n_subjects(self) -> int:
         """The number of subjects that have weight."""
-        return int(self.by_subject.shape[0])
+        return int(self.rows.subjects.max()) + 1
 
-    def _sums(self, factors: Floats, values: Floats) -> Floats:
-        sums: Floats = self.by_subject @ (factors[:, None] * values)
-        return sums
-
-    def _errors(self, squares: Floats, direction: Floats, cells: slice) -> Floats:
-        """Return standard errors from the sum of the squared changes of the jackknife."""
-        least = self.least_errors[cells] * np.linalg.norm(direction)
-        return np.sqrt(np.maximum(squares * (1 - 1 / self.n_subjects), np.square(least)))
+    def loadings(self, contrasts: Floats) -> Loadings:
+        """Return those of some contrasts of the coefficients, a row each."""
+        directions = contrasts @ self.to_basis
+        inflated = np.sqrt(1 - 1 / self.n_subjects) * directions @ self.inflated.T
+        strata = self.rows.strata
+        squares = subject_sums(strata, np.ones(len(strata))) @ np.square(self.basis @ directions.T)
+        pooling = _MIN_VARIANCE_SHARE * squares[strata].T / np.bincount(strata)[strata]
+        return Loadings(directions, inflated, pooling, self.rows.subjects)
 
     def standard_errors(self, contrast: Floats) -> Floats:
-        """Return those of a contrast, from how it changes as each subject is left out."""
-        direction = contrast @ self.to_basis
-        changes = self._sums(self.basis @ direction, self.left_out)
-        return self.unit * self._errors(np.square(changes).sum(axis=0), direction, slice(None))
+        """Return those of one contrast, at each cell."""
+        loadings = self.loadings(contrast[None])
+        errors = np.sqrt(loadings.variances(self.residuals)[0])
+        return self.unit * np.maximum(errors, self.min_errors * np.linalg.norm(loadings.directions))
 
-    def largest_t(self, contrasts: Floats, signs: Signs) -> Floats:
-        """Return for each resample the largest |t| over some contrasts and all cells.
-
-        A resample flips the sign of each subject's left-out residuals, and is fitted anew. Its
-        jackknife changes are linear in the signs, so their squares need no loop over the resamples.
-        """
-        size = self.basis.shape[1]
-        largest = np.zeros(signs.count)
-        width = size * max(self.n_subjects, signs.per_block)
-        for cells in row_blocks(self.left_out.shape[1], width, 8 * BLOCK_CELLS):
-            residuals = self.left_out[:, cells]
-            effects = np.array([self._sums(column, residuals) for column in self.basis.T])
-            for direction in contrasts @ self.to_basis:
-                # A subject's change is its sign times `own`, less `of_fit` times the new fit.
-                own = self._sums(self.inflated @ direction, residuals)
-                of_fit = self._sums(self.inflated @ direction, self.basis)
-                own_squares, crossed = np.square(own).sum(axis=0), of_fit.T[..., None] * own
-                for rows, flips in signs.blocks():
-                    fits = flips @ effects
-                    shrunk = np.tensordot(of_fit.T @ of_fit, fits, 1) - 2 * flips @ crossed
-                    squares = own_squares + (fits * shrunk).sum(axis=0)
-                    t = ratio(
-                        np.tensordot(direction, fits, 1), self._errors(squares, direction, cells)
-                    )
-                    largest[rows] = np.maximum(largest[rows], np.abs(t).max(axis=1))
+    def t_values(self, contrasts: Floats) -> Floats:
+        """Return the largest |t| of some contrasts at each cell."""
+        errors = np.array([self.standard_errors(row) for row in contrasts])
+        largest: Floats = np.abs(ratio(contrasts @ self.coefficients, errors)).max(axis=0)
         return largest
+
+    def degrees_of_freedom(self, contrast: Floats) -> float:
+        """Return Satterthwaite's degrees of freedom of a standard error, as Bell and McCaffrey do.
+
+        The subjects' changes have the covariance C = diag(d) - F F', and the degrees of freedom
+        are trace(C)^2 / trace(C^2).
+        """
+        inflated = self.inflated @ (contrast @ self.to_basis)
+        sums = subject_sums(self.rows.subjects, inflated / np.linalg.norm(inflated))
+        f = sums @ self.basis
+        d = sums @ inflated / np.linalg.norm(inflated)
+        trace_of_square = d @ d - 2 * d @ row_squares(f) + np.square(f.T @ f).sum()
+        return float(ratio((d - row_squares(f)).sum() ** 2, trace_of_square))
 
 
 def fit_jackknife(
-    design: Floats, values: Floats, weights: Floats, subjects: Ints | None
+    design: Floats, values: Floats, weights: Floats, subjects: Ints | None, variance_ratio: float
 ) -> Jackknife:
     """Fit the observations that have weight. Without `subjects`, each is a subject of its own."""
-    from scipy.sparse import csr_array
-
     require_floats(6 * values.size, "The linear model")
     kept = np.flatnonzero(weights)
-    design, values, weights = design[kept], without_rounding(values[kept]), weights[kept]
-    subjects = None if subjects is None else np.unique(subjects[kept], return_inverse=True)[1]
+    numbers = np.unique_inverse(kept if subjects is None else subjects[kept])[1]
+    rows = whitening(design[kept], weights[kept], numbers, variance_ratio)
+    values = without_rounding(values[kept])
     centre = nan_medians(values.T)
     unit = power_of_two(np.abs(values - centre).max())
     values = (values - centre) / unit
+    min_errors = _EXACT * row_norms(values.T) + ROUNDING
 
-    to_basis = orthonormalising_map(design, weights)
+    design, values = rows.matrix @ design[kept], rows.matrix @ values
+    ones = np.ones(len(design))
+    to_basis = orthonormalising_map(design, ones)
     basis = design @ to_basis
-    effects = (basis.T * weights) @ values
+    effects = basis.T @ values
     coefficients = unit * (to_basis @ effects)
     coefficients[0] += centre
-    both = left_out_of_least_squares(
-        np.hstack([basis, values - basis @ effects]), basis, weights, subjects
-    )
+    residuals = values - basis @ effects
+    clusters = rows.subjects if rows.strata.any() else None
+    both = left_out_of_least_squares(np.hstack([basis, residuals]), basis, ones, clusters)
     inflated, left_out = np.hsplit(both, [basis.shape[1]])
-    rows = np.arange(len(kept))
     return Jackknife(
-        coefficients=coefficients,
-        unit=unit,
-        to_basis=to_basis,
-        basis=basis,
-        inflated=inflated,
-        left_out=left_out,
-        least_errors=_EXACT * row_norms(values.T),
-        by_subject=csr_array((weights, (rows if subjects is None else subjects, rows))),
+        rows, coefficients, unit, to_basis, basis, inflated, residuals, left_out, min_errors
     )

@@ -1,10 +1,10 @@
-"""A fitted linear model: the tests of its terms, and its slopes and differences."""
+"""A fitted linear model: the tests of its terms, and its means, slopes and differences."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -12,42 +12,73 @@ from robfda.estimators.effects.contrasts import Contrasts
 from robfda.estimators.effects.effect import Effect, difference_name, simultaneous_effects
 from robfda.estimators.effects.signs import Signs
 from robfda.inference.linear.jackknife import Jackknife, fit_jackknife
+from robfda.inference.linear.least_squares import (
+    covariate_weights,
+    least_squares,
+    relative_spreads,
+    shares_of_subjects,
+    subject_sums,
+)
+from robfda.inference.linear.resampling import check_cost, largest_t
 from robfda.inference.linear.terms import Terms, refuse_collinear
-from robfda.numerics.arrays import Floats, Ints, ratio, row_norms
+from robfda.inference.linear.weights import n_subjects_with_weight
+from robfda.inference.serial import serial_caveats
+from robfda.numerics.arrays import Floats, Ints, row_norms
+from robfda.numerics.scales import standardised
+from robfda.parallel.runner import Parallel
 from robfda.report.text import label_text, listing
 from robfda.samples.sample import Sample
 
+# The values at which some covariates are held.
+Setting: TypeAlias = Mapping[str, Any] | None
+
 # If leaving a subject out inflates a row so many times, the others do not determine the fit.
 _UNDETERMINED = 1e6
+# With no more degrees of freedom than this, a cluster-robust test is unreliable (Tipton, 2015).
+_FEW_DEGREES = 4
+
+
+def _setting_text(at: Setting) -> str:
+    values = ", ".join(f"{name} = {label_text(value)}" for name, value in (at or {}).items())
+    return values and f" at {values}"
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    """A sample, its terms, weights and subjects, and how its bootstrap is drawn."""
+class LinearModel:
+    """A sample with its terms, weights and subjects, and how its resamples are drawn.
+
+    `variance_ratio` is the variance of the subjects' intercepts over that of the errors.
+    """
 
     sample: Sample
     terms: Terms
     weights: Floats
     subjects: Ints | None
+    variance_ratio: float
     level: float
     n_resamples: int
     seed: int
+    _resampled: dict[bytes, Floats] = field(default_factory=dict)
+
+    @property
+    def units(self) -> Ints:
+        """The independent unit of each observation: its subject, or else itself."""
+        return np.arange(len(self.sample)) if self.subjects is None else self.subjects
 
     @cached_property
     def fit(self) -> Jackknife:
         """The fit, unless it rests on a single subject."""
         self.sample.require_grid("An effect with its band")
         self._refuse_lone_levels()
+        design, values = self.terms.design, self.sample.points.values()
         refuse_collinear(self.terms, self.weights, " among the observations kept")
-        fit = fit_jackknife(
-            self.terms.design, self.sample.points.values(), self.weights, self.subjects
-        )
+        fit = fit_jackknife(design, values, self.weights, self.subjects, self.variance_ratio)
         is_decisive = row_norms(fit.inflated) > _UNDETERMINED * row_norms(fit.basis)
         if is_decisive.any():
             direction = fit.to_basis @ fit.inflated[row_norms(fit.inflated).argmax()]
-            sizes = np.abs(direction) * row_norms(self.terms.design.T)
+            sizes = np.abs(direction) * row_norms(design.T)
             names = np.array(self.terms.column_names)[sizes > 1e-3 * sizes.max()]
-            labels = self.sample.labels[self.weights > 0][is_decisive]
+            labels = self.sample.labels[self.weights > 0][abs(fit.rows.matrix).T @ is_decisive > 0]
             raise ValueError(
                 f"The coefficients of {listing(names)} rest on one subject, so they have no "
                 f"standard error. Leave out that term, or the observations {listing(labels)}."
@@ -55,11 +86,9 @@ class Model:
         return fit
 
     def _refuse_lone_levels(self) -> None:
-        units = np.arange(len(self.sample)) if self.subjects is None else self.subjects
         for one in self.terms.covariates.values():
             if one.levels is not None:
-                pairs = np.unique(np.array([one.values, units])[:, self.weights > 0], axis=1)
-                is_lone = np.bincount(pairs[0], minlength=len(one.levels)) < 2
+                is_lone = n_subjects_with_weight(one.values, self.subjects, self.weights) < 2
                 if is_lone.any():
                     raise ValueError(
                         f"{one.name} has only one subject with weight at the level "
@@ -68,45 +97,119 @@ class Model:
                         f"{listing(self.sample.labels[is_lone[one.values]])}."
                     )
 
+    @cached_property
+    def residuals(self) -> Floats:
+        """Standardised measured values, less their fit without the subjects' intercepts."""
+        values = standardised(self.sample.points.values())
+        return least_squares(self.terms.design, values, self.weights).values
+
+    @cached_property
+    def _spreads(self) -> Floats:
+        """The relative spread of each whitened row."""
+        kept, squares = self.weights > 0, self.fit.rows.matrix.power(2)
+        norms = row_norms(self.sample.points.isometry.apply(self.residuals[kept]))
+        prior = covariate_weights(self.terms.numbers)[kept]
+        spreads = relative_spreads(self.terms.design[kept], norms, prior)
+        return np.sqrt(squares @ np.square(spreads) / squares.sum(axis=1))
+
     @property
     def signs(self) -> Signs:
-        """The signs of the bootstrap."""
+        """The number and the seed of the resamples, and the p-values that they allow."""
         return Signs(self.fit.n_subjects, self.n_resamples, self.seed)
 
-    def t_values(self, contrasts: Floats) -> Floats:
-        """Return the largest |t| of some contrasts at each measured cell."""
-        errors = np.array([self.fit.standard_errors(row) for row in contrasts])
-        largest: Floats = np.abs(ratio(contrasts @ self.fit.coefficients, errors)).max(axis=0)
-        return largest
+    def _largest_t(self, families: list[Floats], parallel: Parallel) -> Floats:
+        """Resample, unless the test of a term has done so for the same contrasts."""
+        keys = [family.tobytes() for family in families]
+        if not all(key in self._resampled for key in keys):
+            n_contrasts, n_columns = np.vstack(families).shape
+            check_cost(self.n_resamples, self.fit.residuals.size, n_columns, n_contrasts)
+            found = largest_t(self.fit, families, self._spreads, self.signs, parallel)
+            self._resampled.update(zip(keys, found, strict=True))
+        return np.array([self._resampled[key] for key in keys])
 
-    def pvalues(self, contrasts: Floats) -> Floats:
-        """Return for each cell the family-wise p-value of the hypothesis that they are all 0."""
-        return self.signs.pvalues(
-            self.t_values(contrasts), self.fit.largest_t(contrasts, self.signs)
+    def test(self, families: list[Floats], parallel: Parallel) -> list[tuple[float, Floats]]:
+        """Test each family of contrasts against 0. Return its statistic and pointwise p-values."""
+        t_values = map(self.fit.t_values, families)
+        pairs = zip(t_values, self._largest_t(families, parallel), strict=True)
+        return [(float(t.max()), self.signs.pvalues(t, resampled)) for t, resampled in pairs]
+
+    def _small_sample_caveats(self, name: str, contrasts: Floats) -> list[str]:
+        """Return a caveat if some of the contrasts of this `name` rest on very few subjects."""
+        degrees = min(map(self.fit.degrees_of_freedom, contrasts))
+        if round(degrees, 6) > _FEW_DEGREES:
+            return []
+        return [
+            f"Very few subjects decide {name}: a standard error has only {degrees:.2g} degrees of "
+            "freedom. The p-value and the band can be anticonservative. Have five or more subjects "
+            "at each level or at each end of a number, if need be by merging levels."
+        ]
+
+    @cached_property
+    def term_caveats(self) -> list[str]:
+        """Those caveats for the test of each term."""
+        hypotheses = self.terms.hypotheses().items()
+        return [note for one in hypotheses for note in self._small_sample_caveats(*one)]
+
+    def serial_caveats(self, regressors: Floats | None) -> list[str]:
+        """Return a caveat if successive units are dependent. Without regressors, for a mean."""
+        kept = np.flatnonzero(self.weights)
+        _, firsts, units = np.unique(self.units[kept], return_index=True, return_inverse=True)
+        averaging = subject_sums(units, shares_of_subjects(units, self.weights[kept]))
+        averaging = averaging[np.argsort(firsts)]
+        of_units = np.ones((len(firsts), 1))
+        if regressors is not None:
+            of_units = averaging @ regressors[kept]
+            of_units = (of_units - of_units.mean(axis=0)).round(10)
+        return serial_caveats(
+            averaging @ self.sample.points.isometry.apply(self.residuals[kept]),
+            of_units,
+            self.sample.labels[kept][np.sort(firsts)],
         )
 
-    def _effects(
-        self,
-        name: str,
-        changes: Mapping[str, Floats],
-        at: Mapping[str, Any] | None,
-        notes: tuple[str, ...],
-    ) -> list[Effect]:
-        """Return the effect of each named change in a covariate, with bands that hold together."""
+    def _effects(self, contrasts: Mapping[str, Floats], notes: tuple[str, ...]) -> list[Effect]:
+        """Return the effect of each named contrast, with bands that hold together."""
+        rows = np.vstack(list(contrasts.values()))
+        (resampled,) = self._largest_t([rows], Parallel())
+        estimates = [
+            (name, row @ self.fit.coefficients, self.fit.standard_errors(row))
+            for name, row in zip(contrasts, rows, strict=True)
+        ]
+        notes = tuple(note for note in notes if note not in self.term_caveats)
+        notes += (*self._small_sample_caveats("this effect", rows),)
+        return list(
+            simultaneous_effects(estimates, resampled, self.signs, self.sample, self.level, notes)
+        )
+
+    def mean(self, at: Setting, notes: tuple[str, ...]) -> Effect:
+        """Return the mean at some values of the covariates, and on average over the others."""
+        name = "adjusted mean" if self.terms.covariates else "mean"
+        notes = tuple(dict.fromkeys([*notes, *self.serial_caveats(None)]))
+        return self._effects({name + _setting_text(at): self.terms.mean_row(at)}, notes)[0]
+
+    def _contrasts(
+        self, name: str, changes: Mapping[str, Floats], at: Setting, minus: Setting = None
+    ) -> dict[str, Floats]:
+        """Return the row of each named change in a covariate `at` a setting, `minus` another."""
         if at and name in map(str, at):
             raise ValueError(f"at= holds the other covariates fixed, and so cannot name {name!r}.")
-        where = "".join(f" at {key} = {label_text(value)}" for key, value in (at or {}).items())
-        contrasts = np.vstack(
-            [self.terms.contrast(name, change, at) for change in changes.values()]
-        )
-        estimates = [
-            (title + where, row @ self.fit.coefficients, self.fit.standard_errors(row))
-            for title, row in zip(changes, contrasts, strict=True)
-        ]
-        largest_t = self.fit.largest_t(contrasts, self.signs)
-        return list(
-            simultaneous_effects(estimates, largest_t, self.signs, self.sample, self.level, notes)
-        )
+        if minus and set(minus) != set(at or ()):
+            raise ValueError(
+                "at= and minus= must name the same covariates, as in at={'session': 'post'}, "
+                "minus={'session': 'pre'}."
+            )
+        rows = {}
+        for title, change in changes.items():
+            title, row = title + _setting_text(at), self.terms.contrast(name, change, at)
+            if minus:
+                title += f", minus that{_setting_text(minus)}"
+                row = row - self.terms.contrast(name, change, minus)
+            if not row.any():
+                raise ValueError(
+                    f"In this model, {name} has the same effect at both settings. They must differ "
+                    f"in a covariate that is paired with {name} in interactions=."
+                )
+            rows[title] = row
+        return rows
 
     def _difference(self, name: str, first: object, second: object) -> dict[str, Floats]:
         one, other = self.terms.covariate(name).coding_of([first, second])
@@ -121,7 +224,8 @@ class Model:
         name: object,
         first: object,
         second: object,
-        at: Mapping[str, Any] | None,
+        at: Setting,
+        minus: Setting,
         notes: tuple[str, ...],
     ) -> Effect:
         """Return the difference between two values of a covariate or, without them, its slope."""
@@ -138,11 +242,9 @@ class Model:
             raise ValueError(
                 f"Name two {some} of {name} to compare, or use contrasts for all pairs."
             )
-        return self._effects(name, change, at, notes)[0]
+        return self._effects(self._contrasts(name, change, at, minus), notes)[0]
 
-    def contrasts(
-        self, name: object, at: Mapping[str, Any] | None, notes: tuple[str, ...]
-    ) -> Contrasts:
+    def contrasts(self, name: object, at: Setting, notes: tuple[str, ...]) -> Contrasts:
         """Return the differences between all pairs of a factor's levels."""
         covariate = self.terms.covariate(name)
         if covariate.levels is None:
@@ -154,7 +256,6 @@ class Model:
         changes: dict[str, Floats] = {}
         for pair in pairs:
             changes |= self._difference(covariate.name, *pair)
-        effects = self._effects(covariate.name, changes, at, notes)
-        return Contrasts(
-            name=covariate.name, effects=dict(zip(pairs, effects, strict=True)), notes=notes
-        )
+        effects = self._effects(self._contrasts(covariate.name, changes, at), notes)
+        by_pair = dict(zip(pairs, effects, strict=True))
+        return Contrasts(name=covariate.name, effects=by_pair, notes=effects[0].notes)

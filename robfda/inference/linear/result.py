@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, Self, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeAlias, get_args
 
 import numpy as np
 
@@ -14,18 +14,27 @@ from robfda.estimators.effects.contrasts import Contrasts
 from robfda.estimators.effects.effect import Effect
 from robfda.estimators.mean import plot_weights
 from robfda.inference.linear.covariates import CovariatesLike
-from robfda.inference.linear.model import Model
+from robfda.inference.linear.model import LinearModel
 from robfda.inference.linear.terms import Terms
-from robfda.numerics.arrays import Bools, Floats, Ints
+from robfda.io.new_data import as_new_observations
+from robfda.notes import Remark
+from robfda.numerics.arrays import Bools, Floats, Ints, unit_rows
 from robfda.plots.displays.effects import plot_effect_bands
 from robfda.plots.machinery.canvas import ColourLike, plain_canvas
 from robfda.plots.machinery.figures import AxesLike, Drawn
 from robfda.report.summary import Fact, Summary
 from robfda.report.table import Table
 from robfda.report.text import listing
+from robfda.samples.dataset import SampleLike
+from robfda.samples.labels import named_levels
 from robfda.samples.results import Columns, Functions, SampleResult, Trims
+from robfda.samples.sample import Sample
 from robfda.storage import State
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+LinearRows: TypeAlias = Literal["observation", "grid", "terms"]
 LinearPlot: TypeAlias = Literal["effects", "weights"]
 
 
@@ -83,6 +92,8 @@ class TrimmedLM(SampleResult, Trims):
     _terms: Terms
     _subjects: Ints | None
     _seed: int
+    by: str | None = None
+    variance_ratio: float = 0.0
 
     def _to_state(self) -> State:
         return super()._to_state() | {"_terms": self._terms.to_state()}
@@ -92,12 +103,13 @@ class TrimmedLM(SampleResult, Trims):
         return super()._from_state(state | {"_terms": Terms.from_state(state["_terms"])})
 
     @cached_property
-    def _model(self) -> Model:
-        return Model(
+    def _model(self) -> LinearModel:
+        return LinearModel(
             self.sample,
             self._terms,
             self.weights,
             self._subjects,
+            self.variance_ratio,
             self.level,
             self.n_resamples,
             self._seed,
@@ -141,6 +153,59 @@ class TrimmedLM(SampleResult, Trims):
         """
         return self._at_rows(self._terms.design_of(covariates))
 
+    def residuals_of(self, x: SampleLike, covariates: CovariatesLike = None) -> Sample:
+        """Return observations minus the mean function at their covariates.
+
+        Parameters
+        ----------
+        x : Sample or array_like
+            Old or new observations on the same grid, or one without its leading axis.
+        covariates : DataFrame, dict, Series or array_like, optional
+            Their covariates, matched to `x` by label if it has labels.
+
+        Returns
+        -------
+        Sample
+            The residual functions, with the labels of `x`. They include any subject's intercept.
+
+        Examples
+        --------
+        >>> import robfda
+        >>> fit = robfda.trimmed_lm([[0, 0], [1, 2], [2, 4], [3, 6]], {"dose": [0, 1, 2, 3]})
+        >>> fit.residuals_of([[10, 25]], {"dose": [10]}).values.round().tolist()[0][1]
+        5.0
+        """
+        new = as_new_observations(x, self.sample)
+        columns = named_levels(new.labels, covariates) or covariates
+        fitted = self._at_rows(self._terms.design_of(columns, new.labels))
+        note = Remark("The fit of a linear model was subtracted.")
+        name = f"residual {self.sample.layout.value_name}"
+        return new.with_values(new.values - fitted, note, value_name=name)
+
+    def mean(self, at: Mapping[str, Any] | None = None) -> Effect:
+        """Estimate the mean function, adjusted for any covariates, with a simultaneous band.
+
+        Parameters
+        ----------
+        at : dict, optional
+            The values of some covariates. By default the levels of a factor count equally, and a
+            number is at its median.
+
+        Returns
+        -------
+        Effect
+            Its ``pvalue`` is that of the one-sample test that this mean is 0 everywhere.
+
+        Examples
+        --------
+        >>> import numpy as np, robfda
+        >>> changes = np.random.default_rng(0).standard_normal((30, 5)) + [0, 0, 2, 0, 0]
+        >>> mean = robfda.trimmed_lm(changes).mean()
+        >>> mean.pvalue, (mean.lower > 0).tolist()
+        (0.001, [False, False, True, False, False])
+        """
+        return self._model.mean(at, self.notes)
+
     def effect(
         self,
         name: str,
@@ -148,6 +213,7 @@ class TrimmedLM(SampleResult, Trims):
         second: object = None,
         *,
         at: Mapping[str, Any] | None = None,
+        minus: Mapping[str, Any] | None = None,
     ) -> Effect:
         """Estimate a slope, or the difference between two levels, with a simultaneous band.
 
@@ -161,13 +227,16 @@ class TrimmedLM(SampleResult, Trims):
         at : dict, optional
             The values of other covariates, which matter if they interact with this one. By default
             the levels of a factor count equally, and a number is at its median.
+        minus : dict, optional
+            Other values of the same covariates. The result is then an interaction: the effect at
+            `at` minus the same effect at these values.
 
         Returns
         -------
         Effect
             The ``estimate``, its band, its ``pvalue`` and the ``regions`` in which it is not 0.
         """
-        return self._model.effect(name, first, second, at, self.notes)
+        return self._model.effect(name, first, second, at, minus, self.notes)
 
     def contrasts(self, name: str, *, at: Mapping[str, Any] | None = None) -> Contrasts:
         """Estimate the differences between all pairs of levels, adjusted for their number.
@@ -193,6 +262,41 @@ class TrimmedLM(SampleResult, Trims):
     def _functions(self) -> Functions:
         return dict(self.coefficients)
 
+    def _term_columns(self) -> Columns:
+        hypotheses = self._terms.hypotheses().values()
+        return {
+            "df": np.array([np.linalg.matrix_rank(unit_rows(rows)) for rows in hypotheses]),
+            "statistic": np.array(list(self.statistics.values())),
+            "pvalue": np.array(list(self.pvalues.values())),
+        }
+
+    def to_frame(self, per: LinearRows = "observation") -> pd.DataFrame:
+        """Return the result as a table.
+
+        Parameters
+        ----------
+        per : {"observation", "grid", "terms"}
+            A row holds the weight of one observation; the coefficients at one grid point and
+            channel; or the degrees of freedom, the largest absolute t and the p-value of one term.
+
+        Returns
+        -------
+        DataFrame
+            A table that is the caller's to change.
+        """
+        import pandas as pd
+
+        check_choice("per", per, get_args(LinearRows))
+        if per != "terms":
+            return super().to_frame(per)
+        return pd.DataFrame(self._term_columns(), pd.Index(list(self.pvalues), name="term"))
+
+    def _brief(self) -> Summary:
+        """Put the p-values among the facts, since a repr has no tables."""
+        brief = super()._brief()
+        pvalues = listing(f"{term} {pvalue:.3g}" for term, pvalue in self.pvalues.items())
+        return replace(brief, facts=[*brief.facts[:2], ("p-values", pvalues), *brief.facts[2:4]])
+
     def summary(self) -> Summary:
         """Return the table of terms, and the observations that were trimmed."""
         rule = "adaptive" if self.beta is None else f"beta = {self.beta:g}"
@@ -202,16 +306,18 @@ class TrimmedLM(SampleResult, Trims):
                 "Independent units",
                 f"{self.n_subjects} {'observations' if self._subjects is None else 'subjects'}",
             ),
-            ("p-values", listing(f"{term} {pvalue:.3g}" for term, pvalue in self.pvalues.items())),
-            ("Trimming", rule),
+            ("Trimming", rule if self.by is None else f"{rule}, by {self.by}"),
             ("Trimmed", listing(self.labels[self.trimmed]) or "none"),
             ("Resamples", self.n_resamples),
         ]
-        rows = []
-        for term, (name, pvalue) in zip(self._terms.tested, self.pvalues.items(), strict=True):
-            df = np.prod([len(self._terms.covariates[part].column_names) for part in term])
-            stars = "*" * sum(pvalue <= limit for limit in (0.05, 0.01, 0.001))
-            rows.append([name, df, self.statistics[name], f"{pvalue:.3g}", stars])
+        if self._subjects is not None:
+            facts.append(("Variance between over within subjects", self.variance_ratio))
+        rows = [
+            [name, df, t, f"{pvalue:.3g}", "*" * sum(pvalue <= one for one in (0.05, 0.01, 0.001))]
+            for name, df, t, pvalue in zip(
+                self.pvalues, *self._term_columns().values(), strict=True
+            )
+        ]
         table = Table("Terms", ["term", "df", "largest |t|", "p-value", ""], rows)
         title = "Least-squares linear model" if self.beta == 0 else "Trimmed linear model"
         return Summary(title, facts, [table], [*self.notes, *self.sample.notes])
@@ -248,7 +354,7 @@ class TrimmedLM(SampleResult, Trims):
         canvas = plain_canvas(ax, color, label)
         if check_choice("kind", kind, get_args(LinearPlot)) == "weights":
             return plot_weights(self.labels, self.weights, canvas)
-        effects = []
+        effects = [] if self._terms.covariates else [self.mean()]
         for name, one in self._terms.covariates.items():
             if one.levels is None:
                 effects.append(self.effect(name))

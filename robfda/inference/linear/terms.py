@@ -1,7 +1,7 @@
 """The terms of a linear model, its design matrix, and the contrasts that test or compare."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from itertools import combinations, product
 from typing import Any, Self, TypeAlias
@@ -9,7 +9,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from robfda.inference.linear.covariates import Covariate, CovariatesLike, named_columns
-from robfda.numerics.arrays import Floats, ratio, row_norms
+from robfda.numerics.arrays import Floats, Ints, ratio, row_norms
 from robfda.numerics.memory import require_floats
 from robfda.report.text import listing
 from robfda.samples.dataframes import as_column
@@ -32,8 +32,9 @@ def _row_products(left: Floats, right: Floats) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Terms:
-    """Covariates by their names, and the interactions among them."""
+    """The covariates of `n` observations by their names, and the interactions among them."""
 
+    n: int
     covariates: dict[str, Covariate]
     interactions: tuple[Term, ...] = ()
 
@@ -42,11 +43,26 @@ class Terms:
         """Every term but the intercept."""
         return [*((name,) for name in self.covariates), *self.interactions]
 
+    @property
+    def numbers(self) -> Floats:
+        """The covariates that are neither factors nor binary, a column each."""
+        columns = [one.values for one in self.covariates.values() if not one.is_grouping]
+        return np.reshape(columns, (-1, self.n)).T
+
+    def groupings(self) -> list[Ints]:
+        """Return each observation's level or cell, for each term that is made of groups alone."""
+        terms = ([self.covariates[name] for name in term] for term in self.tested)
+        return [
+            np.unique([one.values for one in term], axis=1, return_inverse=True)[1].ravel()
+            for term in terms
+            if all(one.is_grouping for one in term)
+        ]
+
     def covariate(self, name: object) -> Covariate:
         """Return a covariate, or say which there are."""
         if str(name) not in self.covariates:
             raise ValueError(
-                f"There is no covariate {name!r}. They are {listing(self.covariates)}."
+                f"There is no covariate {name!r}. They are {listing(self.covariates) or 'none'}."
             )
         return self.covariates[str(name)]
 
@@ -58,7 +74,7 @@ class Terms:
 
     def _rows(self, codings: Mapping[str, Floats], within: Term = ()) -> Floats:
         """Return rows of the design, with 0 for the terms that lack any covariate `within`."""
-        ones: Floats = np.ones((max(map(len, codings.values())), 1))
+        ones: Floats = np.ones((max(map(len, codings.values()), default=1), 1))
         blocks = [
             reduce(_row_products, (codings[name] for name in term), ones)
             * (set(within) <= set(term))
@@ -69,7 +85,8 @@ class Terms:
     @cached_property
     def design(self) -> Floats:
         """The design matrix of the fitted observations."""
-        return self._rows({name: one.coding(one.values) for name, one in self.covariates.items()})
+        codings = {name: one.coding(one.values) for name, one in self.covariates.items()}
+        return self._rows(codings) if codings else np.ones((self.n, 1))
 
     def design_of(self, new: CovariatesLike, labels: Labels | None = None) -> Floats:
         """Return the design matrix of new covariates, matched to any `labels`.
@@ -103,6 +120,10 @@ class Terms:
         factor = self.covariate(name)
         return self._rows(self._held_at(None) | {name: factor.coding_of(factor.factor.levels)})
 
+    def mean_row(self, at: Mapping[str, Any] | None) -> Floats:
+        """Return the row of the mean, with the covariates `at` some values or at their average."""
+        return self._rows(self._held_at(at))
+
     def contrast(self, name: str, change: Floats, at: Mapping[str, Any] | None = None) -> Floats:
         """Return the row for a `change` in a covariate's coding, with the others held `at`."""
         return self._rows(self._held_at(at) | {name: change}, within=(name,))
@@ -113,17 +134,22 @@ class Terms:
         changes = (dict(zip(term, rows, strict=True)) for rows in choices)
         return np.vstack([self._rows(self._held_at(None) | change, term) for change in changes])
 
+    def hypotheses(self) -> dict[str, Floats]:
+        """Return those rows by the name of each term. Without covariates, the mean is tested."""
+        of_terms = {":".join(term): self.hypothesis(term) for term in self.tested}
+        return of_terms or {"intercept": self.mean_row(None)}
+
     def to_state(self) -> State:
         """Return the terms as plain data, for a pickle."""
         covariates = [vars(one) for one in self.covariates.values()]
-        return {"covariates": covariates, "interactions": self.interactions}
+        return {"n": self.n, "covariates": covariates, "interactions": self.interactions}
 
     @classmethod
     def from_state(cls, state: State) -> Self:
         """Undo `to_state`."""
-        return cls(
-            {one["name"]: Covariate(**one) for one in state["covariates"]}, state["interactions"]
-        )
+        covariates = {one["name"]: Covariate(**one) for one in state["covariates"]}
+        n = state.get("n") or len(state["covariates"][0]["values"])  # 0.3.0 did not store it.
+        return cls(n, covariates, state["interactions"])
 
 
 def _with_lower_orders(interactions: Iterable[Sequence[str]], terms: Terms) -> tuple[Term, ...]:
@@ -174,12 +200,14 @@ def refuse_collinear(terms: Terms, weights: Floats, among: str = "") -> None:
         )
 
 
-def build_terms(covariates: list[Covariate], interactions: Iterable[Sequence[str]] = ()) -> Terms:
-    """Return the terms, unless the observations cannot determine them."""
-    main_effects = Terms({one.name: one for one in covariates})
-    terms = Terms(main_effects.covariates, _with_lower_orders(interactions, main_effects))
+def build_terms(
+    n: int, covariates: list[Covariate], interactions: Iterable[Sequence[str]] = ()
+) -> Terms:
+    """Return the terms, unless the `n` observations cannot determine them."""
+    main_effects = Terms(n, {one.name: one for one in covariates})
+    terms = replace(main_effects, interactions=_with_lower_orders(interactions, main_effects))
     _refuse_empty_cells(terms)
-    n, names = len(covariates[0].values), terms.column_names
+    names = terms.column_names
     if n <= len(names):
         raise ValueError(
             f"The model has {len(names)} coefficients, too many for {n} observations: "

@@ -1,101 +1,183 @@
-"""Weigh the observations of a linear model by the radii of their residual functions."""
+"""Weigh the observations of a linear model by their residual functions."""
 
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from robfda.distances.metrics import Metric
 from robfda.distances.radii import kth_neighbour
-from robfda.estimators.weights import Shares, adaptive_weights
+from robfda.estimators.trimming import NORMS
+from robfda.inference.linear.least_squares import (
+    covariate_weights,
+    least_norm_fit,
+    least_squares,
+    relative_spreads,
+    shares_of_subjects,
+    subject_sums,
+)
 from robfda.inference.linear.terms import Terms
-from robfda.numerics.arrays import Floats, ratio, row_norms
-from robfda.numerics.leave_out import orthonormalising_map
+from robfda.numerics.arrays import Floats, Ints, row_norms
 from robfda.numerics.ranks import ceil_share, merge_ties
-from robfda.numerics.scales import median_and_mad, standardised, typical_size
+from robfda.numerics.scales import nan_medians, standardised, typical_size
+from robfda.outliers.detection.geometries import steps
 from robfda.parallel.runner import Parallel
+from robfda.samples.domain import GridDomain
+from robfda.samples.flags import Flags
+from robfda.samples.ranking import Ranked, scores_for
 from robfda.samples.sample import Sample
+from robfda.weighting.adaptive import adaptive_weights
+from robfda.weighting.by_rank import Shares, tie_splitting_weights
 
-# The weight falls from 1 to 0 between these robust z-scores of the log radius. Lower ones would
-# trim regular observations, and the standard errors, which take the weights as fixed, would shrink.
-_CUTOFFS = (3.5, 5.0)
+RankingFunction: TypeAlias = Callable[[Sample], Ranked | ArrayLike]
+
 _N_ROUNDS = 4
-_N_START_ROUNDS = 30
-# A number is outlying from so many MADs on.
-_FAR_COVARIATE = 3
 
 
-def residuals_of(design: Floats, values: Floats, weights: Floats) -> Floats:
-    """Return the residuals of weighted least squares."""
-    basis = design @ orthonormalising_map(design, weights)
-    return values - basis @ ((basis.T * weights) @ values)
+def _local_sizes(residuals: Sample) -> list[Floats]:
+    """Return each one's largest value, and its largest step between neighbouring grid points.
 
-
-def covariate_weights(terms: Terms) -> Floats:
-    """Return 1 where all numbers are usual, and weights that vanish as any gets outlying."""
-    weights = np.ones(len(terms.design))
-    for covariate in terms.covariates.values():
-        if covariate.levels is None:
-            median, mad = median_and_mad(covariate.values)
-            excess = ratio(np.abs(covariate.values - median), _FAR_COVARIATE * mad)
-            weights = np.minimum(weights, np.maximum(excess, 1) ** -3)
-    return weights
-
-
-def least_norm_residuals(terms: Terms, values: Floats, factor: Floats) -> Floats:
-    """Return the residuals of the fit with the least sum of their norms, a robust start.
-
-    Outlying covariates could still carry it off, so they count for less. `values` are standardised,
-    and `factor` turns them into coordinates.
+    A narrow fault hardly changes the L2 radius, but it can decide the largest t.
     """
-    prior, residuals = covariate_weights(terms), values
-    for _ in range(_N_START_ROUNDS):
-        norms = row_norms(residuals * factor)
-        weights = prior / np.maximum(norms / typical_size(norms), 1e-3)
-        residuals = residuals_of(terms.design, values, weights)
-    return residuals
+    if not isinstance(residuals.domain, GridDomain):
+        return []
+    largest = np.abs(residuals.points.values()).max(axis=1)
+    return [largest, np.abs(steps(residuals, typical_size(largest))).max(axis=1, initial=0)]
 
 
-def _to_common_spread(terms: Terms, norms: Floats) -> Floats:
-    """Return factors that shrink each level whose median norm is above the overall one.
+@dataclass(frozen=True)
+class Trimming:
+    """A rule for weights: adaptive without `shares`. It goes by radii, unless `by` is given."""
 
-    A small group that varies more would otherwise be trimmed as outlying.
-    """
-    factors = np.ones(len(norms))
-    for covariate in terms.covariates.values():
-        if covariate.levels is not None:
-            shrunk = norms * factors
-            overall = typical_size(shrunk)
-            for level in range(len(covariate.levels)):
-                is_member = covariate.values == level
-                own = np.quantile(shrunk[is_member], 0.5, method="lower")
-                factors[is_member] *= overall / max(own, overall)
-    return factors
+    shares: Shares | None
+    alpha: float
+    metric: Metric
+    by: RankingFunction | None = None
+
+    @property
+    def trims_nothing(self) -> bool:
+        """Whether this is least squares."""
+        return self.shares is not None and self.shares.trim_nothing
+
+    @property
+    def is_fixed_share(self) -> bool:
+        """Whether a share above 0 is trimmed, however regular the observations are."""
+        return self.shares is not None and not self.shares.trim_nothing
+
+    @property
+    def sees_far_observations(self) -> bool:
+        """Whether it trims whatever is far from the rest, as the adaptive rule does in a norm."""
+        return self.shares is None and self.by is None and self.metric in NORMS
+
+    def describe(self) -> str:
+        """Return the rule in words."""
+        shares = self.shares
+        if shares is None:
+            rule = "adaptive trimming"
+        elif shares.trim_nothing:
+            return "no trimming"
+        elif shares.beta1 is None:
+            rule = f"hard trimming, beta = {shares.beta:g}"
+        else:
+            rule = f"soft trimming, beta = {shares.beta:g}, beta1 = {shares.beta1:g}"
+        return f"{rule}, alpha = {self.alpha:g}"
+
+    def weights(self, residuals: Sample, centre: Floats, parallel: Parallel) -> Floats:
+        """Weigh residual functions. A metric sees them about the sample's `centre`."""
+        if self.by is not None:
+            return self._by_ranking(residuals, self.by(residuals))
+        functions = replace(residuals, values=residuals.values + centre)
+        k = ceil_share(self.alpha, len(functions))
+        radii = merge_ties(kth_neighbour(functions, functions, self.metric, [k], parallel)[:, 0])
+        if self.shares:
+            return self.shares.weights(radii)
+        sizes = [radii, *(_local_sizes(residuals) if self.metric == "l2" else ())]
+        weights: Floats = np.min([adaptive_weights(one) for one in sizes], axis=0)
+        return weights
+
+    def _by_ranking(self, residuals: Sample, ranking: Ranked | ArrayLike) -> Floats:
+        scores = scores_for(residuals, ranking, "by")[1]
+        if self.shares:
+            return tie_splitting_weights(scores, self.shares.beta)
+        if isinstance(ranking, Flags):
+            return 1.0 - ranking.is_outlier
+        return adaptive_weights(scores)
+
+
+def _weights_in_rounds(
+    sample: Sample,
+    design: Floats,
+    prior: Floats,
+    subjects: Ints | None,
+    trimming: Trimming,
+    parallel: Parallel,
+) -> tuple[Floats, Floats]:
+    """Alternate between weighing and fitting. Return the weights, and the fitted values."""
+    values, isometry = sample.points.values(), sample.points.isometry
+    centre = nan_medians(values.T)
+    unit = typical_size(np.abs(values - centre).max(axis=1))
+    coordinates = isometry.apply(standardised(values, centre))
+
+    fit = least_norm_fit(design, coordinates, prior, subjects)
+    weights = np.full(len(sample), np.nan)
+    for _ in range(_N_ROUNDS):
+        before, weights = weights, np.ones(len(sample))
+        free = np.flatnonzero(fit.is_free)
+        if len(free):
+            residuals = fit.studentised[free]
+            # A small group that varies more would otherwise be trimmed as outlying.
+            residuals /= relative_spreads(design[free], row_norms(residuals), prior[free])[:, None]
+            # An exact fit leaves rounding errors, and none of them is an outlier.
+            residuals = unit * isometry.invert(residuals).round(10)
+            functions = replace(sample[free], values=sample.domain.unflatten(residuals))
+            weights[free] = trimming.weights(functions, sample.domain.unflatten(centre), parallel)
+        if np.array_equal(weights, before):
+            break
+        fit = least_squares(design, coordinates, weights, subjects)
+    return weights, centre + unit * isometry.invert(coordinates - fit.values)
+
+
+def _weights_at_two_levels(
+    sample: Sample,
+    design: Floats,
+    prior: Floats,
+    subjects: Ints,
+    trimming: Trimming,
+    parallel: Parallel,
+) -> Floats:
+    """Judge a trial against its subject's others, and a subject's mean against the other means."""
+    of_trials, fitted = _weights_in_rounds(sample, design, prior, subjects, trimming, parallel)
+    firsts = np.unique(subjects, return_index=True)[1]
+    averaging = subject_sums(subjects, shares_of_subjects(subjects, prior))
+    means = replace(sample[firsts], values=sample.domain.unflatten(averaging @ fitted))
+    adaptive = replace(trimming, shares=None, by=None)
+    of_subjects = _weights_in_rounds(
+        means, averaging @ design, averaging @ prior, None, adaptive, parallel
+    )[0]
+    return of_trials * of_subjects[subjects]
+
+
+def n_subjects_with_weight(groups: Ints, subjects: Ints | None, weights: Floats) -> Ints:
+    """Count them in each group. Without `subjects`, each observation is one."""
+    units = np.arange(len(groups)) if subjects is None else subjects
+    keys = np.unique((groups * len(groups) + units)[weights > 0])
+    return np.bincount(keys // len(groups), minlength=groups.max() + 1)
 
 
 def residual_weights(
-    sample: Sample,
-    terms: Terms,
-    shares: Shares | None,
-    alpha: float,
-    metric: Metric,
-    parallel: Parallel,
+    sample: Sample, terms: Terms, subjects: Ints | None, trimming: Trimming, parallel: Parallel
 ) -> Floats:
-    """Return each observation's weight: adaptive without `shares`, and else the paper's."""
-    if shares and shares.trim_nothing:
+    """Return each observation's weight. With subjects, it is the trial's times the subject's."""
+    if trimming.trims_nothing:
         return np.ones(len(sample))
-    values = standardised(sample.points.values())
-    factor = sample.points.isometry.factor
-    residuals = least_norm_residuals(terms, values, factor)
-    weights: Floats = np.zeros(len(sample))
-    for _ in range(_N_ROUNDS):
-        residuals *= _to_common_spread(terms, row_norms(residuals * factor))[:, None]
-        # An exact fit leaves rounding errors, and none of them is an outlier.
-        functions = replace(sample, values=sample.domain.unflatten(residuals.round(10)))
-        k = ceil_share(alpha, len(sample))
-        radii = merge_ties(kth_neighbour(functions, functions, metric, [k], parallel)[:, 0])
-        before = weights
-        weights = shares.weights(radii) if shares else adaptive_weights(radii, *_CUTOFFS)
-        if np.array_equal(weights, before):
-            break
-        residuals = residuals_of(terms.design, values, weights)
+    design, prior = terms.design, covariate_weights(terms.numbers)
+    if subjects is None or np.bincount(subjects).max() == 1:
+        weights = _weights_in_rounds(sample, design, prior, None, trimming, parallel)[0]
+    else:
+        weights = _weights_at_two_levels(sample, design, prior, subjects, trimming, parallel)
+    # One subject is no majority, and so cannot show that the others of its group are outliers.
+    for groups in terms.groupings():
+        weights[n_subjects_with_weight(groups, subjects, weights)[groups] == 1] = 1
     return weights

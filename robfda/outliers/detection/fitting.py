@@ -23,13 +23,7 @@ from robfda.numerics.points import Points, plain_points
 from robfda.numerics.ranks import ceil_share, merge_ties
 from robfda.numerics.ridge import fit_ridge_metric
 from robfda.numerics.scales import FAR, without_rounding
-from robfda.outliers.detection.calibration import (
-    CUTOFF,
-    LEAST_NEIGHBOURS,
-    LEAST_SCALE,
-    count_chained,
-    fit_law,
-)
+from robfda.outliers.detection.calibration import LEAST_NEIGHBOURS, count_chained
 from robfda.outliers.detection.geometries import Geometries, has_informative_steps, steps
 from robfda.outliers.detection.groups import Group, find_groups
 from robfda.outliers.detection.model import RadiusModel
@@ -38,6 +32,7 @@ from robfda.outliers.detection.verdicts import MajorityModel, Model
 from robfda.parallel.runner import Parallel
 from robfda.report.text import label_text, listing
 from robfda.samples.sample import Sample
+from robfda.weighting.null_distribution import CUTOFF, LEAST_SCALE, fit_null_distribution
 
 LEAST_N = 8
 # A larger reference would hardly change the distributions, and the time grows with it.
@@ -108,7 +103,7 @@ def _fit_radius_model(reference: Sample, alpha: float) -> RadiusModel:
     largest_scores = np.full(len(reference), -np.inf)
     for name, radii in geometries.test_radii(distances).items():
         n_chained = count_chained(distances[name][np.ix_(main, main)], geometries.is_central[main])
-        test_laws.append(fit_law(radii[main], n_chained))
+        test_laws.append(fit_null_distribution(radii[main], n_chained))
         largest_scores = np.maximum(largest_scores, test_laws[-1].scores(radii))
 
     is_inlier = main & (largest_scores <= max(CUTOFF, np.median(largest_scores[main])))

@@ -16,8 +16,9 @@ import numpy as np
 from robfda.distances.radii import radii_of
 from robfda.numerics.arrays import Bools, Floats, Ints, freeze_fields, ratio, row_norms, row_squares
 from robfda.numerics.normal_fit import NormalFit
-from robfda.outliers.detection.calibration import CUTOFF, LEAST_NEIGHBOURS, TAIL_DEGREES
+from robfda.outliers.detection.calibration import LEAST_NEIGHBOURS, TAIL_DEGREES
 from robfda.outliers.detection.split import LEAST_SIZE, best_split
+from robfda.weighting.null_distribution import CUTOFF
 
 _N_PROPOSALS = 6
 # A group has under this part of the share alpha. Nearer to alpha, chance would decide.

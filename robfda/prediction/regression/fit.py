@@ -17,15 +17,23 @@ from robfda.estimators.components import weighted_components
 from robfda.estimators.outlier_map import outlier_map
 from robfda.estimators.pca import TrimmedPCA, trimmed_pca
 from robfda.estimators.trimming import Beta, breakdown_caveats
+from robfda.inference.linear.caveats import influence_caveats
 from robfda.inference.linear.covariates import CovariatesLike, read_covariates
+from robfda.inference.linear.least_squares import covariate_weights
 from robfda.inference.linear.terms import Terms, build_terms
-from robfda.inference.linear.weights import covariate_weights, least_norm_residuals
+from robfda.inference.serial import serial_caveats
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Floats, Ints, Seed, ratio
 from robfda.numerics.scales import typical_size
 from robfda.parallel.runner import Workers
-from robfda.prediction.regression.line import Data, inner_products
+from robfda.prediction.regression.line import (
+    LARGEST_RESPONSE,
+    Data,
+    Line,
+    fit_to_covariates,
+    inner_products,
+)
 from robfda.prediction.regression.on_functions import regress_on_functions
 from robfda.prediction.regression.on_scores import counts_to_try, regress_on_scores
 from robfda.prediction.regression.result import (
@@ -43,8 +51,6 @@ from robfda.samples.sample import Sample
 LEAST_N = 8
 _FEW = 20
 _MANY_LEFT_OUT = 0.2
-# Standardised responses further out get no weight, and are cut so that their squares stay finite.
-_LARGEST_RESPONSE = 1e8
 
 
 def _leading(pca: TrimmedPCA, count: int) -> TrimmedPCA:
@@ -84,11 +90,21 @@ def _notes(
     return notes
 
 
-def _data(sample: Sample, y: Floats, terms: Terms | None, subjects: Ints | None) -> Data:
-    if terms is None:  # The response is centred at its median already.
-        return Data(sample.points, y, np.ones((len(y), 1)), y, subjects)
-    residuals = least_norm_residuals(terms, y[:, None], np.ones(1))[:, 0]
-    return Data(sample.points, y, terms.design, residuals, subjects)
+def _serial_caveats(sample: Sample, line: Line) -> list[str]:
+    """Return a caveat if the functions and the residuals are both autocorrelated."""
+    points, kept = sample.points, line.weights > 0
+    functions = points[kept].coordinates(line.origin)
+    return serial_caveats(functions, line.left_out_residuals[kept, None], sample.labels[kept])
+
+
+def _data(
+    sample: Sample, y: Floats, terms: Terms | None, subjects: Ints | None, is_robust: bool
+) -> Data:
+    design = terms.design if terms else np.ones((len(y), 1))
+    if terms is None or not is_robust:  # The response is centred at its median already.
+        return Data(sample.points, y, design, y, np.zeros(len(y), dtype=bool), subjects)
+    residuals = fit_to_covariates(terms, y).studentised[:, 0]
+    return Data(sample.points, y, design, residuals, covariate_weights(terms.numbers) < 1, subjects)
 
 
 def trimmed_regression(
@@ -192,7 +208,11 @@ def trimmed_regression(
             "that it is the right column."
         )
     subject_numbers = read_subjects(subjects, sample.labels)
-    terms = None if covariates is None else build_terms(read_covariates(covariates, sample.labels))
+    terms = (
+        None
+        if covariates is None
+        else build_terms(len(sample), read_covariates(covariates, sample.labels))
+    )
     if reweight is None:
         reweight = beta is None and beta1 is None
     pca = trimmed_pca(
@@ -208,23 +228,22 @@ def trimmed_regression(
         progress=progress,
     )
     is_robust = not is_classical(pca)
-    is_usual = pca.weights >= 0.5 if pca.reweighted else ~pca.trimmed
-    if terms and is_robust:
-        is_usual &= covariate_weights(terms) == 1
+    is_usual_function = pca.weights >= 0.5 if pca.reweighted else ~pca.trimmed
 
     centre = np.median(response)
     unit = typical_size(np.abs(response - centre))
-    limit = _LARGEST_RESPONSE if is_robust else np.inf
+    limit = LARGEST_RESPONSE if is_robust else np.inf
     standard = np.clip(ratio(response - centre, unit), -limit, limit)
-    data = _data(sample, standard, terms, subject_numbers)
+    data = _data(sample, standard, terms, subject_numbers, is_robust)
+    is_usual = is_usual_function & ~data.is_leverage
     is_penalised = n_components is None and most is None
     if is_penalised:
-        may_return = is_usual | reweight if is_robust else None
+        may_return = is_usual_function | reweight if is_robust else None
         line = regress_on_functions(data, is_usual, may_return)
     else:
         counts = counts_to_try(pca, n_components, most, int(is_usual.sum()), is_robust)
         line = regress_on_scores(
-            pca, data, is_usual, counts, is_robust=is_robust, progress=progress
+            pca, data, is_usual_function, counts, is_robust=is_robust, progress=progress
         )
 
     domain = sample.domain
@@ -254,6 +273,9 @@ def trimmed_regression(
     if subjects is None:
         too_hopeful = "The leave-one-out errors are too small"
         notes += replicate_caveats(sample, too_hopeful, way_out="Pass subjects=.")
+        notes += _serial_caveats(sample, line)
+    if terms:
+        notes += influence_caveats(terms, line.weights, sample.labels)
     return TrimmedRegression(
         sample=sample,
         coefficient=domain.unflatten(domain.isometry.invert(slopes)),

@@ -4,7 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from robfda.numerics.arrays import Floats, Ints, squared
+from robfda.inference.linear.least_squares import (
+    Residuals,
+    covariate_weights,
+    least_norm_fit,
+    least_squares,
+)
+from robfda.inference.linear.terms import Terms
+from robfda.numerics.arrays import Bools, Floats, Ints, squared
 from robfda.numerics.points import Points
 from robfda.numerics.scales import NORMAL_MAD
 
@@ -12,19 +19,25 @@ from robfda.numerics.scales import NORMAL_MAD
 LEAST_SCALE = 1e-9
 # In cross-validation, a residual counts as at most this many robust standard deviations.
 _ERROR_CUTOFF = 3
+# An observation fits if its residual is within this many robust standard deviations.
+FIT_CUTOFF = 3.5
+# Standardised responses further out get no weight, and are cut so that their squares stay finite.
+LARGEST_RESPONSE = 1e8
 
 
 @dataclass(frozen=True, eq=False)
 class Data:
     """The functions, a standardised response, and a `design` of a constant and any covariates.
 
-    `plain_residuals` are those of a robust fit to the design alone.
+    `plain_residuals` are the studentised ones of a robust fit to the design alone. An observation
+    `is_leverage` point if a covariate is outlying.
     """
 
     points: Points
     y: Floats
     design: Floats
     plain_residuals: Floats
+    is_leverage: Bools
     subjects: Ints | None
 
 
@@ -44,6 +57,16 @@ class Line:
     left_out_residuals: Floats
     size: int
     cv_errors: Floats
+
+
+def fit_to_covariates(terms: Terms, y: Floats) -> Residuals:
+    """Fit a standardised response by median regression.
+
+    The start is least squares, so adding a multiple of a covariate to y changes no residual.
+    """
+    prior = covariate_weights(terms.numbers)
+    start = least_squares(terms.design, y[:, None], prior)
+    return least_norm_fit(terms.design, start.values, prior)
 
 
 def inner_products(points: Points, origin: Floats, slopes: Floats) -> Floats:

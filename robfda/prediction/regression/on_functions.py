@@ -6,14 +6,19 @@ import numpy as np
 
 from robfda.numerics.arrays import Bools, Floats
 from robfda.numerics.moments import weighted_mean
-from robfda.prediction.regression.line import Data, Line, first_as_good, robust_sd, squared_errors
+from robfda.prediction.regression.line import (
+    FIT_CUTOFF,
+    Data,
+    Line,
+    first_as_good,
+    robust_sd,
+    squared_errors,
+)
 from robfda.prediction.ridge import Ridge, fit_ridge
 
 # The penalties among which those for 1, 2, ... degrees of freedom are found, the largest first.
 _PENALTIES = np.geomspace(10, 1e-12, 500)
 _CORE_SHARE = 0.8
-# An observation fits if its residual is within this many robust standard deviations.
-_CUTOFF = 3.5
 # A function so many times the median distance away would drown the others in rounding errors.
 _TOO_FAR = 100
 # Smaller residuals of a standardised response can come from the least penalty alone.
@@ -42,7 +47,7 @@ def _penalties_by_degrees(ridge: Ridge) -> Floats:
 
 
 def _fitting(residuals: Floats, sets_scale: Bools) -> Bools:
-    return np.abs(residuals) <= max(_CUTOFF * robust_sd(residuals[sets_scale]), _EXACT)
+    return np.abs(residuals) <= max(FIT_CUTOFF * robust_sd(residuals[sets_scale]), _EXACT)
 
 
 def _fit(data: Data, is_kept: Bools, is_robust: bool = True) -> _Fit:
@@ -68,7 +73,8 @@ def _grown_from_usual(data: Data, start: Bools, is_usual: Bools, may_return: Boo
 
 def _settled(data: Data, fit: _Fit, may_return: Bools) -> _Fit:
     for _ in range(2):
-        fit = _fit(data, may_return & _fitting(fit.left_out, may_return))
+        residuals = np.where(data.is_leverage, fit.studentised(), fit.left_out)
+        fit = _fit(data, may_return & _fitting(residuals, may_return))
     return fit
 
 

@@ -1,10 +1,13 @@
 """Regress a response on principal component scores, and choose how many to use."""
 
+from functools import partial
+
 import numpy as np
 
 from robfda.arguments import check_count
 from robfda.estimators.component_counts import count_for_share, is_share
 from robfda.estimators.pca import TrimmedPCA
+from robfda.inference.linear import least_squares as weighted
 from robfda.numerics.arrays import Bools, Floats, Ints, ratio
 from robfda.numerics.leave_out import (
     left_out_of_least_squares,
@@ -12,7 +15,7 @@ from robfda.numerics.leave_out import (
 )
 from robfda.numerics.scales import FAR
 from robfda.parallel.runner import Parallel
-from robfda.prediction.regression.line import Data, Line, first_as_good, squared_errors
+from robfda.prediction.regression.line import FIT_CUTOFF, Data, Line, first_as_good, squared_errors
 from robfda.prediction.regression.mm import (
     LinearFit,
     least_squares,
@@ -50,7 +53,7 @@ def _left_out(design: Floats, residuals: Floats, weights: Floats, subjects: Ints
     return left_out_of_least_squares(residuals[:, None], basis, weights, subjects)[:, 0]
 
 
-def regress_on_scores(
+def _best_of_counts(
     pca: TrimmedPCA,
     data: Data,
     is_used: Bools,
@@ -98,3 +101,22 @@ def regress_on_scores(
         size=size,
         cv_errors=np.sqrt(errors.mean(axis=1)),
     )
+
+
+def regress_on_scores(
+    pca: TrimmedPCA,
+    data: Data,
+    is_usual: Bools,
+    counts: range,
+    *,
+    is_robust: bool,
+    progress: bool | None,
+) -> Line:
+    """Fit the usual functions. Those with outlying covariates join if they fit the others."""
+    fit = partial(_best_of_counts, pca, data, counts=counts, is_robust=is_robust, progress=progress)
+    is_inner = is_usual & ~data.is_leverage
+    line = fit(is_inner)
+    variances = weighted.least_squares(data.design, data.y[:, None], 1.0 * is_inner).variances
+    fits = np.square(line.left_out_residuals / (FIT_CUTOFF * line.scale)) <= variances
+    is_restored = is_usual & data.is_leverage & fits
+    return fit(is_inner | is_restored) if is_restored.any() else line

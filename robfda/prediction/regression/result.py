@@ -60,7 +60,8 @@ class TrimmedRegression(Flags, Trims):
         The coefficient of each covariate, and of each level of a factor less the first.
     pvalue : float
         For the hypothesis that the functions add nothing to the prediction. It comes from the ranks
-        of the responses, among the functions that trimming keeps.
+        of the responses, or from their winsorised residuals if there are covariates, among the
+        functions that trimming keeps.
     response, fitted, residuals : ndarray of shape (n,)
         The response, its fit, and the first less the second.
     scale : float
@@ -159,10 +160,9 @@ class TrimmedRegression(Flags, Trims):
     @cached_property
     def pvalue(self) -> float:
         """For the hypothesis that the functions add nothing to the prediction."""
-        design = self._terms.design if self._terms else np.ones((len(self.sample), 1))
         is_usual = ~self.pca.trimmed
         return prediction_pvalue(
-            self.sample.points, self.response, design, is_usual, self._subjects
+            self.sample.points, self.response, self._terms, is_usual, self._subjects
         )
 
     @property

@@ -3,29 +3,48 @@
 import numpy as np
 
 from robfda.estimators.effects.signs import Signs
-from robfda.inference.linear.weights import residuals_of
+from robfda.inference.linear.least_squares import least_squares
+from robfda.inference.linear.terms import Terms
 from robfda.numerics.arrays import Bools, Floats, Ints, ratio, row_squares
 from robfda.numerics.points import Points
+from robfda.numerics.scales import typical_size
+from robfda.prediction.regression.line import LARGEST_RESPONSE, fit_to_covariates
 from robfda.prediction.ridge import fit_ridge
 
 _N_RESAMPLES = 999
 _PENALTIES = np.geomspace(1, 1e-4, 5)
 
 
-def prediction_pvalue(
-    points: Points, y: Floats, design: Floats, is_used: Bools, subjects: Ints | None
-) -> float:
-    """Test the share of the ranked residuals of the design that a ridge fit explains.
+def _bounded_scores(y: Floats, terms: Terms | None, is_used: Bools) -> Floats:
+    """Return the ranks of the responses or, with covariates, their winsorised residuals.
 
-    The statistic is the largest standardised share over several penalties. Its distribution comes
-    from flipping the signs of whole subjects. `is_used` must not depend on the response.
+    Ranks would not do for those: among equal responses, the covariates would decide their order.
     """
     from scipy.stats import rankdata
 
-    design, ones = design[is_used], np.ones(is_used.sum())
+    if terms is None:
+        return np.asarray(rankdata(y[is_used]))
+    deviations = y - np.median(y)
+    standard = ratio(deviations, typical_size(np.abs(deviations)))
+    standard = np.clip(standard, -LARGEST_RESPONSE, LARGEST_RESPONSE)
+    residuals = fit_to_covariates(terms, standard).values[is_used, 0]
+    bound = np.quantile(np.abs(residuals), 0.75)
+    return np.clip(residuals, -bound, bound)
+
+
+def prediction_pvalue(
+    points: Points, y: Floats, terms: Terms | None, is_used: Bools, subjects: Ints | None
+) -> float:
+    """Test the share of bounded scores of the response that a ridge fit explains.
+
+    The statistic is the largest standardised share over several penalties. Its distribution comes
+    from the wild cluster bootstrap. `is_used` must not depend on the response.
+    """
+    ones = np.ones(is_used.sum())
+    design = terms.design[is_used] if terms else ones[:, None]
     units = np.arange(len(ones)) if subjects is None else subjects[is_used]
     units = np.unique(units, return_inverse=True)[1]
-    ranks = residuals_of(design, rankdata(y[is_used]), ones)
+    scores = least_squares(design, _bounded_scores(y, terms, is_used)[:, None], ones).values[:, 0]
     ridge = fit_ridge(points[is_used], ones > 0, design)
     shrinkages = ridge.shrinkages(_PENALTIES)[:, ridge.n_fixed :]
 
@@ -34,7 +53,7 @@ def prediction_pvalue(
         return ratio(on_axes @ shrinkages.T, (row_squares(responses) - fixed.sum(axis=1))[:, None])
 
     signs = Signs(int(units.max()) + 1, _N_RESAMPLES, seed=0)
-    flipped = (explained_shares(flips[:, units] * ranks) for _, flips in signs.blocks())
-    shares = np.vstack([explained_shares(ranks[None]), *flipped])
+    flipped = (explained_shares(flips[:, units] * scores) for _, flips in signs.blocks())
+    shares = np.vstack([explained_shares(scores[None]), *flipped])
     statistics = ratio(shares - shares.mean(axis=0), shares.std(axis=0)).max(axis=1)
     return float(signs.pvalues(statistics[:1], statistics[1:])[0])

@@ -5,12 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from robfda.numerics.arrays import Floats
-from robfda.numerics.normal_fit import fit_normal
 from robfda.numerics.ranks import ceil_share, count_at_most, floor_share
-
-# A few log radii can agree by chance. Their scale is taken as at least this.
-_LEAST_SCALE = 0.05
-_LEAST_FOR_A_SCALE = 3
 
 
 def _or_most_central(weights: Floats, outlyingness: Floats) -> Floats:
@@ -68,15 +63,4 @@ def tie_splitting_weights(outlyingness: Floats, beta: float) -> Floats:
     weights = (outlyingness < cut).astype(float)
     is_tied = outlyingness == cut
     weights[is_tied] = (n_kept - weights.sum()) / np.count_nonzero(is_tied)
-    return weights
-
-
-def adaptive_weights(radii: Floats, full_up_to: float, none_from: float) -> Floats:
-    """Give weights that fall from 1 to 0 between two robust z-scores of the log radius."""
-    weights = np.ones(len(radii))
-    is_positive = radii > 0  # A radius is 0 among many copies.
-    if np.count_nonzero(is_positive) >= _LEAST_FOR_A_SCALE:
-        logarithms = np.log(radii[is_positive])
-        scores = fit_normal(logarithms, least_scale=_LEAST_SCALE).scores(logarithms)
-        weights[is_positive] = taper((scores - full_up_to) / (none_from - full_up_to))
     return weights

@@ -1,0 +1,1 @@
+"""The rules that turn radii into weights."""
