@@ -125,7 +125,7 @@ def repeated_rows():
     """With subjects, compare_groups is trimmed_lm, and so needs no rows of its own."""
     for name, design in designs.REPEATED.items():
         methods = {"trimmed_lm": linear_model, "ordinary": ordinary}
-        if re.search("trials|ERPs|walking", name):
+        if re.search("pairs|trials|ERPs|walking", name):
             methods["ordinary, paired"] = paired
         if re.search("pairs|drop", name):
             methods["compare_groups(blocks=)"] = comparison_in_blocks

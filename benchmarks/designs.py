@@ -81,6 +81,15 @@ def saturated(n, rng):
     return np.minimum(gaussian(n, rng), 0)
 
 
+def mixture(n, rng, share=0.3):
+    return gaussian(n, rng) + 6 * (rng.random((n, 1)) < share)
+
+
+def subpopulations(n, rng):
+    levels = rng.choice([0, 6, 20], (n, 1), p=[0.6, 0.3, 0.1])
+    return levels + np.exp(gaussian(n, rng)) / np.sqrt(rng.chisquare(3, (n, 1)) / 3)
+
+
 def autocorrelated(n, rng, correlation=0.6):
     innovations = np.sqrt(1 - correlation**2) * gaussian(n + 20, rng)
     return lfilter([1], [1, -correlation], innovations, axis=0)[20:]
@@ -271,6 +280,12 @@ INDEPENDENT = {
     "10% outliers in both": partial(two_groups, shares=(0.1, 0.1)),
     "30% outliers in both": partial(two_groups, shares=(0.3, 0.3), height=1),
     "40% outliers in both": partial(two_groups, shares=(0.4, 0.4), height=1),
+    "20 against 20, 30% outliers at random": partial(
+        two_groups, sizes=(20, 20), height=1.4, noise=mixture
+    ),
+    "14 against 26, three subpopulations": partial(
+        two_groups, sizes=(14, 26), height=8, noise=subpopulations
+    ),
     "10% outliers in one": partial(two_groups, shares=(0.1, 0)),
     "25% outliers in one": partial(two_groups, shares=(0.25, 0)),
     "35% outliers in one": partial(two_groups, shares=(0.35, 0)),

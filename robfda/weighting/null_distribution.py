@@ -14,14 +14,6 @@ _N_ROUNDS = 3
 LEAST_SCALE = 0.01
 
 
-def student_cutoff(z: float, size: int) -> float:
-    """Widen a normal quantile z for the error of a fit to `size` values.
-
-    This is the first term of Fisher's expansion of Student's quantile, for size / 2 degrees.
-    """
-    return z * (1 + (z**2 + 1) / (2 * size))
-
-
 def fit_null_distribution(values: Floats, least_size: int = 0) -> NormalFit:
     """Fit a line to the upper half of the normal quantile plot, without the outliers.
 
@@ -40,5 +32,6 @@ def fit_null_distribution(values: Floats, least_size: int = 0) -> NormalFit:
         centred = normal - normal.mean()
         scale = max(centred @ ordered[upper] / (centred @ centred), LEAST_SCALE)
         location = ordered[upper].mean() - scale * normal.mean()
-        limit = location + scale * student_cutoff(CUTOFF, size)
+        # This is the first correction from a normal quantile to Student's.
+        limit = location + scale * CUTOFF * (1 + (CUTOFF**2 + 1) / (2 * size))
     return NormalFit(float(location), float(scale), size)

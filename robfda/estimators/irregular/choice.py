@@ -153,7 +153,8 @@ class Search:
         larger = [
             basis
             for basis in self._ample(bases, model.rank)
-            if model.basis.n_knots < basis.n_knots <= wanted and is_ample(n_values, basis.size, 1)
+            if model.basis.n_knots < basis.n_knots <= wanted
+            and is_ample(n_values, basis.size, _ROOM_FOR_COMPONENTS)
         ]
         return model.in_basis(larger[-1]) if larger else model
 

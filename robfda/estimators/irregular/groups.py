@@ -77,15 +77,18 @@ def jackknife_of_means(model: Model, sums: Sums) -> tuple[Floats, Floats]:
     return changes, inverses @ information @ inverses
 
 
-def effective_subjects(covariances: Floats, splines: Floats) -> Floats:
-    """Return Satterthwaite's count of the subjects behind the standard error at each time."""
+def degrees_of_freedom(covariances: Floats, splines: Floats) -> Floats:
+    """Return the effective number of subjects at each time, minus 2 for the two means.
+
+    With v for each subject's part of the variance there, that number is sum(v)^2 / sum(v^2).
+    """
     products = (splines[:, :, None] * splines[:, None]).reshape(len(splines), -1)
-    variances = covariances.reshape(len(covariances), -1) @ products.T
-    return np.maximum(ratio(np.square(variances.sum(axis=0)), np.square(variances).sum(axis=0)), 1)
+    v = covariances.reshape(len(covariances), -1) @ products.T
+    return np.maximum(ratio(np.square(v.sum(axis=0)), np.square(v).sum(axis=0)) - 2, 1)
 
 
 def largest_z(changes: Floats, signs: Signs) -> Floats:
-    """Return resamples of the largest standardised |sum of the changes|, by Gaussian multipliers."""
+    """Resample the largest standardised |sum of the changes|, with Gaussian multipliers."""
     root = unit_rows(np.linalg.qr(changes, mode="r").T)
     multipliers = np.random.default_rng(signs.seed).standard_normal((root.shape[1], signs.count))
     largest: Floats = np.abs(root @ multipliers).max(axis=0)

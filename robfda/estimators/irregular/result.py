@@ -19,7 +19,7 @@ from robfda.estimators.irregular.bad_visits import bad_visit_notes, find_bad_vis
 from robfda.estimators.irregular.choice import normal_version
 from robfda.estimators.irregular.em import posterior
 from robfda.estimators.irregular.groups import (
-    effective_subjects,
+    degrees_of_freedom,
     jackknife_of_means,
     largest_z,
     read_groups,
@@ -294,7 +294,7 @@ class IrregularPCA(Flags):
             self.sample,
             level,
             [*self.notes, *signs.caveats(level)],
-            degrees=effective_subjects(covariances, splines),
+            degrees=degrees_of_freedom(covariances, splines),
         )
         return effect
 

@@ -3,9 +3,12 @@
 import numpy as np
 from scipy.special import fdtrc
 
+from robfda.inference.groups.as_linear_model import GROUP
 from robfda.inference.groups.permutations import Design
 from robfda.inference.groups.residuals import mean_distances
 from robfda.inference.groups.statistics import differences
+from robfda.inference.linear.model import LinearModel
+from robfda.inference.linear.resampling import CLEARLY_SKEWED, relative_skewness
 from robfda.inference.linear.weights import Trimming
 from robfda.numerics.arrays import Floats
 from robfda.numerics.scales import standardised
@@ -30,8 +33,8 @@ def small_group_caveats(factor: Factor, design: Design, trimming: Trimming) -> l
     return [f"{subject} too small to tell outliers from the rest."]
 
 
-def design_caveats(design: Design, least: float, level: float) -> list[str]:
-    """Return caveats on repeated trials, on unused blocks, and on the `least` p-value."""
+def design_caveats(design: Design, level: float) -> list[str]:
+    """Return caveats on repeated trials, and on what the sizes of groups and blocks allow."""
     notes = []
     if design.blocks.any() and design.counts().max() > 1:
         notes.append(
@@ -39,6 +42,7 @@ def design_caveats(design: Design, least: float, level: float) -> list[str]:
             "observations. If they are repeated trials of one subject, the p-value is far too "
             "small: pass them as subjects= instead."
         )
+    least = design.least_pvalue()
     if least > level * (1 + 1e-9):
         notes.append(
             f"The groups are too small for the level {level:g}: even the clearest difference would "
@@ -67,4 +71,16 @@ def spread_caveats(sample: Sample, factor: Factor, weights: Floats) -> list[str]
         f"its mean on average, and group {factor.names[narrowest]} {spreads[narrowest]:.3g}. That "
         "alone can give a small p-value, above all if the smaller group varies more. trimmed_lm "
         "allows for it."
+    ]
+
+
+def pair_caveats(model: LinearModel) -> list[str]:
+    """Return a caveat if the differences within pairs are skewed. The `model` has them halved."""
+    groups = model.terms.covariate(GROUP)
+    halves = model.residuals[(groups.values == 0) & (model.weights > 0)]
+    if len(groups.factor.levels) > 2 or relative_skewness(halves) <= CLEARLY_SKEWED:
+        return []
+    return [
+        "The differences within pairs are skewed. That alone can give a small p-value. To test "
+        "their mean, pass subjects= in place of blocks=."
     ]

@@ -15,6 +15,7 @@ from robfda.distances.radii import check_alpha, check_metric
 from robfda.inference.groups.as_linear_model import GROUP, group_terms
 from robfda.inference.groups.caveats import (
     design_caveats,
+    pair_caveats,
     small_group_caveats,
     spread_caveats,
 )
@@ -261,20 +262,21 @@ def compare_groups(
         del job  # This frees its distances.
         job = prepare_job(tested, design, trimming, statistic, "spread", seed)
     found = run_test(job, count, parallel)
-    weights, least = found.weights, job.design.least_pvalue()
+    weights = found.weights
 
     used = np.flatnonzero(design.is_used)
     terms = group_terms(Factor(factor.levels, factor.codes[used]), None)
     model = LinearModel(
         aligned[used], terms, weights.sum(axis=0)[used], None, 0, level, count, seed
     )
-    notes = clustering_caveats(groups) + design_caveats(design, least, level)
+    notes = clustering_caveats(groups) + design_caveats(design, level)
     notes += small_group_caveats(factor, design, trimming) + model_caveats(model, trimming)
     # Blocks that hold each group at most once are subjects. Larger ones are strata.
     are_subjects = design.counts().max() == 1
     # A subject's median is often its own middle observation, which then seems to have no spread.
-    if test == "location" and not are_subjects:
-        notes += spread_caveats(aligned, factor, weights)
+    if test == "location":
+        notes += pair_caveats(model) if are_subjects else spread_caveats(aligned, factor, weights)
+    least = design.least_pvalue() if found.is_exact else 1 / (count + 1)
     return GroupComparison(
         sample=sample,
         pvalue=found.pvalue,
@@ -292,7 +294,7 @@ def compare_groups(
         n_blocks=int(design.blocks.max()) + 1,
         notes=tuple(notes),
         is_exact=found.is_exact,
-        is_least=math.isclose(found.pvalue, least if found.is_exact else 1 / (count + 1)),
+        is_least=math.isclose(found.pvalue, least),
         _units=design.blocks if are_subjects else None,
         _variance_ratio=MAX_VARIANCE_RATIO if are_subjects else 0.0,
         _strata=None if are_subjects else design.blocks,

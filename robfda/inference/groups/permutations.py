@@ -36,11 +36,6 @@ class Design:
         is_mixed: Bools = np.count_nonzero(self.counts(), axis=1) > 1
         return is_mixed[self.blocks]
 
-    def without(self, is_left_out: Bools) -> "Design":
-        """Return the design in which some observations are alone in a block, and so unused."""
-        alone = self.blocks.max() + is_left_out.cumsum()
-        return Design(self.groups, np.where(is_left_out, alone, self.blocks))
-
     def permuted(self, seed: int, number: int) -> Ints:
         """Draw the groups anew from their own seed, so that it does not matter who draws them."""
         keys = np.random.default_rng([seed, number]).random(len(self.groups))

@@ -10,7 +10,7 @@ from robfda.inference.groups.statistics import Statistic, Test, differences
 from robfda.inference.groups.weights import GroupWeights, group_weights
 from robfda.inference.linear.weights import Trimming
 from robfda.numerics.arrays import BLOCK_CELLS, Floats, Ints, spans
-from robfda.numerics.scales import standardised
+from robfda.numerics.scales import FAR, standardised
 from robfda.parallel.runner import Parallel
 from robfda.samples.sample import Sample
 
@@ -27,7 +27,8 @@ class PermutationJob:
     values: Floats
     coordinates: Floats | None
     design: Design
-    weights: GroupWeights
+    # The first weights are those reported. A test by any others must reject too.
+    weights: list[GroupWeights]
     test: Test
     seed: int
     # If the permutations are few, they are all listed here, and none is drawn.
@@ -40,31 +41,29 @@ class PermutationJob:
 
     def statistics(self, weights: Floats) -> tuple[Floats, Floats]:
         """Return the differences at each cell, and the statistic of the global test."""
+        # That all of a group is trimmed is the largest difference that there can be.
+        is_empty = ~weights.any(axis=2, keepdims=True)
+        weights, extreme = weights + is_empty, np.where(is_empty.any(axis=1), FAR**4, 0)
         with np.errstate(under="ignore"):
-            by_cell = differences(self.values, weights, "max", self.test)
+            by_cell = differences(self.values, weights, "max", self.test) + extreme
             if self.coordinates is None:
                 return by_cell, by_cell.max(axis=1)
-            return by_cell, differences(self.coordinates, weights, "l2", self.test)[:, 0]
+            overall = differences(self.coordinates, weights, "l2", self.test) + extreme
+        return by_cell, overall[:, 0]
 
     def __call__(self, numbers: slice) -> Floats:
-        """Return a row for each permutation: its largest difference, and its global statistic."""
-        drawn = map(self._permuted, range(numbers.start, numbers.stop))
-        weights = np.array([self.weights.by_group(self.design, g) for g in drawn])
-        by_cell, overall = self.statistics(weights)
-        return np.column_stack([by_cell.max(axis=1), overall])
+        """Return the largest difference and the global statistic, as (2, tests, permutations)."""
+        drawn = list(map(self._permuted, range(numbers.start, numbers.stop)))
+        tests = (np.array([one.by_group(self.design, g) for g in drawn]) for one in self.weights)
+        found = [(by_cell.max(axis=1), overall) for by_cell, overall in map(self.statistics, tests)]
+        return np.swapaxes(found, 0, 1)
 
 
 def prepare_job(
     sample: Sample, design: Design, trimming: Trimming, statistic: Statistic, test: Test, seed: int
 ) -> PermutationJob:
-    """Compute what all permutations share. Observations that have no weight are not permuted."""
+    """Compute what all permutations share: the weights or distances, and standardised values."""
     weights = group_weights(sample, design, trimming)
-    design = design.without(weights.held == 0)
-    if not np.bincount(design.groups[design.is_used], minlength=design.n_groups).all():
-        raise ValueError(
-            "After the trimming, one group shares no block with another. Check that group's "
-            "observations, or pass beta=0."
-        )
     values = standardised(sample.points.values())
     coordinates = standardised(sample.domain.isometry.apply(values)) if statistic == "l2" else None
     return PermutationJob(values, coordinates, design, weights, test, seed)
@@ -90,9 +89,9 @@ def run_test(job: PermutationJob, count: int, parallel: Parallel) -> Outcome:
         listed = design.other_arrangements()
         job, count = replace(job, listed=listed), len(listed)
     n, n_cells = job.values.shape
-    weights = job.weights.by_group(design, design.groups)
-    by_cell, overall = job.statistics(weights[None])
-    work = n if job.weights.distances is None else n**2
+    weights = np.array([one.by_group(design, design.groups) for one in job.weights])
+    by_cell, overall = job.statistics(weights)
+    work = n if job.weights[0].distances is None else n**2
     per_task = min(
         _MOST_PER_TASK,
         _DISTANCES_PER_TASK // work,
@@ -100,10 +99,11 @@ def run_test(job: PermutationJob, count: int, parallel: Parallel) -> Outcome:
     )
     tasks = spans(count, per_task)
     parts = parallel.threads(job, tasks, "Permutations", portable=True, faster_way=_FASTER_WAY)
-    largest, permuted = np.concatenate(parts).T
-    pvalue = float(resampling_pvalues(overall, permuted)[0])
+    largest, permuted = np.concatenate(parts, axis=-1)
+    pvalue = float(max(map(resampling_pvalues, overall, permuted)))
+    pointwise = resampling_pvalues(by_cell[0], largest[0])
+    if len(weights) > 1:
+        pointwise = np.maximum(pointwise, resampling_pvalues(by_cell[1].max(), largest[1]))
     # Taking out the blocks' levels inflates every F alike, which leaves the p-values right.
     statistic = float(overall[0]) * (design.share_of_df_left() if job.test == "location" else 1)
-    return Outcome(
-        statistic, pvalue, resampling_pvalues(by_cell[0], largest), weights, count, is_exact
-    )
+    return Outcome(statistic, pvalue, pointwise, weights[0], count, is_exact)

@@ -8,6 +8,7 @@ from robfda.distances.metrics import distance_matrix
 from robfda.distances.radii import radii_of
 from robfda.inference.groups.as_linear_model import group_terms
 from robfda.inference.groups.permutations import Design
+from robfda.inference.linear.terms import Terms
 from robfda.inference.linear.weights import Trimming, residual_weights
 from robfda.numerics.arrays import Floats, Ints, row_blocks
 from robfda.numerics.memory import require_floats
@@ -42,18 +43,29 @@ class GroupWeights:
         return weights
 
 
-def group_weights(sample: Sample, design: Design, trimming: Trimming) -> GroupWeights:
-    """Measure the distances for a fixed share, or else find the linear model's weights.
+def _held(
+    sample: Sample, design: Design, groups: Factor | None, trimming: Trimming
+) -> GroupWeights:
+    """Return the weights of the linear model with these groups, or with a common mean."""
+    used = np.flatnonzero(design.is_used)
+    terms = Terms(len(used), {}) if groups is None else group_terms(groups, None)
+    held = np.ones(len(sample))
+    held[used] = residual_weights(sample[used], terms, None, trimming, Parallel())
+    return GroupWeights(trimming, held)
+
+
+def group_weights(sample: Sample, design: Design, trimming: Trimming) -> list[GroupWeights]:
+    """Return the weights of the test and, if that is not exact, those of a second test that is.
 
     Adaptive weights are found once. Found anew in each permutation, they would sort groups that lie
-    far apart again, and so hide their difference.
+    far apart again, and so hide their difference. But they depend on the observed groups, so the
+    second test takes the weights of the pooled sample, which do not.
     """
-    held = np.ones(len(sample))
     if trimming.is_fixed_share:
         way_out = "Test a random part of the sample, or leave beta out."
         require_floats(2 * len(sample) ** 2, "The matrix of distances", way_out)
-        return GroupWeights(trimming, held, distance_matrix(sample, trimming.metric, Parallel()))
-    used = np.flatnonzero(design.is_used)
-    terms = group_terms(Factor(np.arange(design.n_groups), design.groups[used]), None)
-    held[used] = residual_weights(sample[used], terms, None, trimming, Parallel())
-    return GroupWeights(trimming, held)
+        distances = distance_matrix(sample, trimming.metric, Parallel())
+        return [GroupWeights(trimming, np.ones(len(sample)), distances)]
+    groups = Factor(np.arange(design.n_groups), design.groups[design.is_used])
+    by_group, pooled = (_held(sample, design, one, trimming) for one in (groups, None))
+    return [by_group] if np.array_equal(by_group.held, pooled.held) else [by_group, pooled]

@@ -20,13 +20,14 @@ from robfda.inference.linear.weights import Trimming, residual_weights
 from robfda.numerics.arrays import Floats, ratio, row_norms, row_squares
 from robfda.numerics.leave_out import orthonormalising_map
 from robfda.parallel.runner import Parallel
-from robfda.report.text import label_text, listing
+from robfda.report.text import label_text, listing, share_text
 from robfda.samples.flags import alpha_caveats
 from robfda.samples.labels import Labels
 
 # One level has clearly more outliers if it has both this many more and this much larger a share.
 _CLEAR_COUNT = 3
 _CLEAR_SHARE = 0.07
+MANY_TRIMMED = 0.2
 
 
 def _uneven_trimming(model: LinearModel, trimming: Trimming) -> list[str]:
@@ -51,6 +52,17 @@ def _uneven_trimming(model: LinearModel, trimming: Trimming) -> list[str]:
                 "may be a difference too."
             )
     return notes
+
+
+def _many_trimmed(weights: Floats) -> list[str]:
+    n_trimmed = np.count_nonzero(weights == 0)
+    if n_trimmed <= MANY_TRIMMED * len(weights):
+        return []
+    return [
+        f"So many observations were trimmed, {share_text(n_trimmed, len(weights))}, that they may "
+        "be a subpopulation. If they make up half of some level, its p-value is wrong. If you know "
+        "what marks them, add that as a covariate in trimmed_lm."
+    ]
 
 
 def influence_caveats(terms: Terms, weights: Floats, labels: Labels) -> list[str]:
@@ -102,6 +114,8 @@ def model_caveats(model: LinearModel, trimming: Trimming) -> list[str]:
     sample, terms = model.sample, model.terms
     notes = alpha_caveats(trimming.alpha, model.level) + metric_notes(trimming.metric, sample)
     notes += _uneven_trimming(model, trimming)
+    if trimming.shares is None:
+        notes += _many_trimmed(model.weights)
     residuals = replace(sample, values=sample.domain.unflatten(model.residuals))
     if not trimming.trims_nothing and not trimming.sees_far_observations:
         way_out = "" if trimming.shares else "Leave out metric= and by=."

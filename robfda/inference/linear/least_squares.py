@@ -10,6 +10,7 @@ from robfda.numerics.leave_out import orthonormalising_map
 from robfda.numerics.scales import NORMAL_MAD, typical_size
 
 _MAX_ITERATIONS = 100
+_N_REDESCENDING_STEPS = 4
 # A number is outlying from so many MADs on.
 _FAR_COVARIATE = 3
 # A residual with a smaller variance factor is 0 but for rounding.
@@ -98,16 +99,27 @@ def least_norm_fit(
     return fit
 
 
-def relative_spreads(design: Floats, norms: Floats, prior: Floats) -> Floats:
-    """Return how many times the lower quartile of the spreads each observation's is, at least 1.
+def robust_start(design: Floats, values: Floats, prior: Floats, subjects: Ints | None) -> Residuals:
+    """Follow the least-norm fit with a few steps of Geman and McClure's redescending M-estimator.
 
-    The model is multiplicative heteroscedasticity: a median regression of the log norms of the
-    residuals on the design. It does not extrapolate to outlying covariates.
+    Many outliers on one side pull the first towards them, and the second lets them go.
     """
-    typical = typical_size(norms)
-    log_norms = np.log(np.maximum(norms / typical, 1e-3))
+    fit = least_norm_fit(design, values, prior, subjects)
+    for _ in range(_N_REDESCENDING_STEPS):
+        norms = row_norms(fit.studentised)
+        weights = prior / np.hypot(1, norms / typical_size(norms)) ** 4
+        fit = least_squares(design, values, weights, subjects)
+    return fit
+
+
+def fitted_spreads(design: Floats, norms: Floats, prior: Floats) -> Floats:
+    """Return the median norm of a residual at each row of the design, over that of all residuals.
+
+    The model is multiplicative heteroscedasticity: a median regression of the log norms. It does
+    not extrapolate to outlying covariates.
+    """
+    log_norms = np.log(np.maximum(norms / typical_size(norms), 1e-3))
     fitted = log_norms - least_norm_fit(design, log_norms[:, None], prior).values[:, 0]
     usual = fitted[prior == prior.max()]
-    lowest = max(np.quantile(usual, 0.25), np.log(0.25))
-    spreads: Floats = np.exp(np.clip(fitted, lowest, max(usual.max(), lowest)) - lowest)
+    spreads: Floats = np.exp(np.clip(fitted, usual.min(), usual.max()))
     return spreads

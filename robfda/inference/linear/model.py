@@ -14,12 +14,17 @@ from robfda.estimators.effects.signs import Signs
 from robfda.inference.linear.jackknife import Jackknife, fit_jackknife
 from robfda.inference.linear.least_squares import (
     covariate_weights,
+    fitted_spreads,
     least_squares,
-    relative_spreads,
     shares_of_subjects,
     subject_sums,
 )
-from robfda.inference.linear.resampling import check_cost, largest_t
+from robfda.inference.linear.resampling import (
+    CLEARLY_SKEWED,
+    check_cost,
+    largest_t,
+    relative_skewness,
+)
 from robfda.inference.linear.terms import Terms, refuse_collinear
 from robfda.inference.linear.weights import n_subjects_with_weight
 from robfda.inference.serial import serial_caveats
@@ -36,6 +41,8 @@ Setting: TypeAlias = Mapping[str, Any] | None
 _UNDETERMINED = 1e6
 # With no more degrees of freedom than this, a cluster-robust test is unreliable (Tipton, 2015).
 _FEW_DEGREES = 4
+# A shift of all means by their spread may move an estimate by at most so many standard errors.
+_MAX_SHIFT = 2
 
 
 def _setting_text(at: Setting) -> str:
@@ -109,7 +116,9 @@ class LinearModel:
         kept, squares = self.weights > 0, self.fit.rows.matrix.power(2)
         norms = row_norms(self.sample.points.isometry.apply(self.residuals[kept]))
         prior = covariate_weights(self.terms.numbers)[kept]
-        spreads = relative_spreads(self.terms.design[kept], norms, prior)
+        spreads = fitted_spreads(self.terms.design[kept], norms, prior)
+        # A small group of skewed data seems narrow just when its mean is too low.
+        spreads = np.maximum(spreads, np.quantile(spreads, 0.25))
         return np.sqrt(squares @ np.square(spreads) / squares.sum(axis=1))
 
     @property
@@ -133,22 +142,35 @@ class LinearModel:
         pairs = zip(t_values, self._largest_t(families, parallel), strict=True)
         return [(float(t.max()), self.signs.pvalues(t, resampled)) for t, resampled in pairs]
 
-    def _small_sample_caveats(self, name: str, contrasts: Floats) -> list[str]:
-        """Return a caveat if some of the contrasts of this `name` rest on very few subjects."""
-        degrees = min(map(self.fit.degrees_of_freedom, contrasts))
-        if round(degrees, 6) > _FEW_DEGREES:
-            return []
-        return [
-            f"Very few subjects decide {name}: a standard error has only {degrees:.2g} degrees of "
-            "freedom. The p-value and the band can be anticonservative. Have five or more subjects "
-            "at each level or at each end of a number, if need be by merging levels."
-        ]
+    def _contrast_caveats(self, name: str, contrasts: Floats) -> list[str]:
+        """Return the caveats on few subjects and on skewness, for the contrasts of this `name`."""
+        fit, notes = self.fit, []
+        degrees = min(map(fit.degrees_of_freedom, contrasts))
+        if round(degrees, 6) <= _FEW_DEGREES:
+            notes.append(
+                f"Very few subjects decide {name}: a standard error has only {degrees:.2g} degrees "
+                "of freedom. The p-value and the band can be anticonservative. Have five or more "
+                "subjects at each level, if need be by merging levels. Transform a skewed number."
+            )
+        # Trimming a skewed tail shifts each mean by a share of its spread. In a difference between
+        # groups of equal spread, the shifts cancel.
+        means = fit.rows.strata == 0
+        loadings = contrasts @ fit.to_basis @ fit.basis.T * self._spreads
+        shifts = np.abs(loadings[:, means].sum(axis=1)) / row_norms(loadings)
+        residuals = fit.residuals[means] / self._spreads[means, None]
+        if shifts.max() > _MAX_SHIFT and relative_skewness(residuals) > CLEARLY_SKEWED:
+            notes.append(
+                f"The residuals are skewed, and {name} does not compare groups of equal spread. "
+                "It is then biased by any trimming, and its p-value and band are anticonservative. "
+                "Transform the curves, as in x.map(np.log)."
+            )
+        return notes
 
     @cached_property
     def term_caveats(self) -> list[str]:
         """Those caveats for the test of each term."""
         hypotheses = self.terms.hypotheses().items()
-        return [note for one in hypotheses for note in self._small_sample_caveats(*one)]
+        return [note for one in hypotheses for note in self._contrast_caveats(*one)]
 
     def serial_caveats(self, regressors: Floats | None) -> list[str]:
         """Return a caveat if successive units are dependent. Without regressors, for a mean."""
@@ -175,7 +197,7 @@ class LinearModel:
             for name, row in zip(contrasts, rows, strict=True)
         ]
         notes = tuple(note for note in notes if note not in self.term_caveats)
-        notes += (*self._small_sample_caveats("this effect", rows),)
+        notes += (*self._contrast_caveats("this effect", rows),)
         return list(
             simultaneous_effects(estimates, resampled, self.signs, self.sample, self.level, notes)
         )

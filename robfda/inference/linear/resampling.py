@@ -19,8 +19,8 @@ from robfda.parallel.runner import Parallel
 # Some resamples, a column each. Row i of one is ``factors[i]`` times row ``sources[i]`` of a pool.
 Draws: TypeAlias = tuple[Ints, Floats]
 
-# Residuals are skewed if their squared skewness is on average so many times that of normal data.
-_SKEWED = 2
+# Residuals are skewed from this `relative_skewness` on, and clearly so from the second.
+_SKEWED, CLEARLY_SKEWED = 2, 3
 # Refitting by moments pays up to so many sums for each resample and cell.
 _MAX_SUMS = 60
 _EXACT = 1e-12
@@ -77,12 +77,14 @@ class ResidualResampling:
         return np.hstack(sources).T, self.spreads[:, None].repeat(count, axis=1)
 
 
-def _is_skewed(centred: Floats) -> bool:
-    n, squares = len(centred), np.square(centred)
+def relative_skewness(rows: Floats) -> float:
+    """Return the mean squared skewness of the cells, over what it is for normal data."""
+    n, centred = len(rows), rows - rows.mean(axis=0)
+    squares = np.square(centred)
     variances = squares.mean(axis=0)
     skewness = ratio((squares * centred).mean(axis=0), variances**1.5)
     under_normality = 6 * (n - 2) / ((n + 1) * (n + 3))
-    return bool(np.square(skewness).sum() > _SKEWED * under_normality * np.count_nonzero(variances))
+    return float(ratio(np.square(skewness).sum(), under_normality * np.count_nonzero(variances)))
 
 
 def residual_resampling(fit: Jackknife, spreads: Floats) -> ResidualResampling:
@@ -91,7 +93,8 @@ def residual_resampling(fit: Jackknife, spreads: Floats) -> ResidualResampling:
     strata = np.split(np.arange(len(pool)), np.flatnonzero(np.diff(fit.rows.strata)) + 1)
     for rows in strata:
         pool[rows] -= pool[rows].mean(axis=0)
-    return ResidualResampling(pool, spreads, strata, [_is_skewed(pool[rows]) for rows in strata])
+    are_skewed = [relative_skewness(pool[rows]) > _SKEWED for rows in strata]
+    return ResidualResampling(pool, spreads, strata, are_skewed)
 
 
 def _refit(u: Floats, loadings: Loadings, pool: Floats, draws: Draws) -> tuple[Floats, Floats]:

@@ -12,9 +12,9 @@ from robfda.distances.radii import kth_neighbour
 from robfda.estimators.trimming import NORMS
 from robfda.inference.linear.least_squares import (
     covariate_weights,
-    least_norm_fit,
+    fitted_spreads,
     least_squares,
-    relative_spreads,
+    robust_start,
     shares_of_subjects,
     subject_sums,
 )
@@ -120,7 +120,7 @@ def _weights_in_rounds(
     unit = typical_size(np.abs(values - centre).max(axis=1))
     coordinates = isometry.apply(standardised(values, centre))
 
-    fit = least_norm_fit(design, coordinates, prior, subjects)
+    fit = robust_start(design, coordinates, prior, subjects)
     weights = np.full(len(sample), np.nan)
     for _ in range(_N_ROUNDS):
         before, weights = weights, np.ones(len(sample))
@@ -128,11 +128,17 @@ def _weights_in_rounds(
         if len(free):
             residuals = fit.studentised[free]
             # A small group that varies more would otherwise be trimmed as outlying.
-            residuals /= relative_spreads(design[free], row_norms(residuals), prior[free])[:, None]
+            spreads = fitted_spreads(design[free], row_norms(residuals), prior[free])
+            residuals /= np.maximum(spreads, 1)[:, None]
             # An exact fit leaves rounding errors, and none of them is an outlier.
             residuals = unit * isometry.invert(residuals).round(10)
             functions = replace(sample[free], values=sample.domain.unflatten(residuals))
             weights[free] = trimming.weights(functions, sample.domain.unflatten(centre), parallel)
+            # A leverage point that returns decides the fit, so it must fit as well as the others.
+            norms, is_usual = row_norms(residuals), (weights * prior)[free] == prior.max()
+            weights[free] *= (prior[free] == prior.max()) | (
+                norms <= norms[is_usual].max(initial=0)
+            )
         if np.array_equal(weights, before):
             break
         fit = least_squares(design, coordinates, weights, subjects)
@@ -179,5 +185,5 @@ def residual_weights(
         weights = _weights_at_two_levels(sample, design, prior, subjects, trimming, parallel)
     # One subject is no majority, and so cannot show that the others of its group are outliers.
     for groups in terms.groupings():
-        weights[n_subjects_with_weight(groups, subjects, weights)[groups] == 1] = 1
+        weights[n_subjects_with_weight(groups, subjects, weights)[groups] < 2] = 1
     return weights

@@ -17,7 +17,7 @@ from robfda.estimators.components import weighted_components
 from robfda.estimators.outlier_map import outlier_map
 from robfda.estimators.pca import TrimmedPCA, trimmed_pca
 from robfda.estimators.trimming import Beta, breakdown_caveats
-from robfda.inference.linear.caveats import influence_caveats
+from robfda.inference.linear.caveats import MANY_TRIMMED, influence_caveats
 from robfda.inference.linear.covariates import CovariatesLike, read_covariates
 from robfda.inference.linear.least_squares import covariate_weights
 from robfda.inference.linear.terms import Terms, build_terms
@@ -50,7 +50,6 @@ from robfda.samples.sample import Sample
 
 LEAST_N = 8
 _FEW = 20
-_MANY_LEFT_OUT = 0.2
 
 
 def _leading(pca: TrimmedPCA, count: int) -> TrimmedPCA:
@@ -70,7 +69,7 @@ def _notes(
 ) -> list[str]:
     notes = []
     n_left_out = int(np.count_nonzero(weights == 0))
-    if n_left_out > _MANY_LEFT_OUT * len(y):
+    if n_left_out > MANY_TRIMMED * len(y):
         notes.append(
             f"The fit leaves out {share_text(n_left_out, len(y))} of the observations, and may "
             "predict badly for their like. Compare the leave-one-out error of all with beta=0."
@@ -90,11 +89,13 @@ def _notes(
     return notes
 
 
-def _serial_caveats(sample: Sample, line: Line) -> list[str]:
-    """Return a caveat if the functions and the residuals are both autocorrelated."""
-    points, kept = sample.points, line.weights > 0
-    functions = points[kept].coordinates(line.origin)
-    return serial_caveats(functions, line.left_out_residuals[kept, None], sample.labels[kept])
+def _serial_caveats(sample: Sample, data: Data, line: Line) -> list[str]:
+    """Return a caveat if the functions and the responses are both autocorrelated."""
+    kept, steps = line.weights > 0, np.diff(data.y)
+    if np.all(steps >= 0) or np.all(steps <= 0):  # The rows were sorted by the response.
+        return []
+    functions, responses = data.points[kept].coordinates(line.origin), data.plain_residuals[kept]
+    return serial_caveats(functions, (responses - responses.mean())[:, None], sample.labels[kept])
 
 
 def _data(
@@ -273,7 +274,7 @@ def trimmed_regression(
     if subjects is None:
         too_hopeful = "The leave-one-out errors are too small"
         notes += replicate_caveats(sample, too_hopeful, way_out="Pass subjects=.")
-        notes += _serial_caveats(sample, line)
+        notes += _serial_caveats(sample, data, line)
     if terms:
         notes += influence_caveats(terms, line.weights, sample.labels)
     return TrimmedRegression(
