@@ -34,6 +34,11 @@ class Loadings:
     pooling: Floats
     subjects: Ints
 
+    @property
+    def width(self) -> int:
+        """The most values that one column of residuals takes on its way to the variances."""
+        return max(self.inflated.shape if self._by_subject is None else self._by_subject.shape)
+
     @cached_property
     def _by_subject(self) -> Any:
         """The sparse matrix that gives all changes, unless each subject has one row."""
@@ -44,15 +49,14 @@ class Loadings:
         return vstack([subject_sums(self.subjects, row) for row in self.inflated], "csr")
 
     @cached_property
-    def inflated_squares(self) -> Floats:
-        """The weights of the squared residuals in each variance, if each subject has one row."""
+    def _inflated_squares(self) -> Floats:
         return np.square(self.inflated)
 
     def variances(self, residuals: Floats) -> Floats:
         """Return a row for each contrast, from residuals with any number of columns."""
         squares = np.square(residuals)
         if self._by_subject is None:
-            jackknife = self.inflated_squares @ squares
+            jackknife = self._inflated_squares @ squares
         else:
             changes = (self._by_subject @ residuals).reshape(len(self.pooling), -1, len(squares.T))
             jackknife = np.einsum("kgl,kgl->kl", changes, changes)
@@ -82,18 +86,18 @@ class Jackknife:
         """The number of subjects that have weight."""
         return int(self.rows.subjects.max()) + 1
 
-    def loadings(self, contrasts: Floats) -> Loadings:
-        """Return those of some contrasts of the coefficients, a row each."""
-        directions = contrasts @ self.to_basis
+    def loadings(self, directions: Floats) -> Loadings:
+        """Return those of some contrasts of the basis, a row each, in their own precision."""
         inflated = np.sqrt(1 - 1 / self.n_subjects) * directions @ self.inflated.T
         strata = self.rows.strata
         squares = subject_sums(strata, np.ones(len(strata))) @ np.square(self.basis @ directions.T)
         pooling = _MIN_VARIANCE_SHARE * squares[strata].T / np.bincount(strata)[strata]
+        inflated, pooling = (np.ascontiguousarray(a, directions.dtype) for a in (inflated, pooling))
         return Loadings(directions, inflated, pooling, self.rows.subjects)
 
     def standard_errors(self, contrast: Floats) -> Floats:
         """Return those of one contrast, at each cell."""
-        loadings = self.loadings(contrast[None])
+        loadings = self.loadings(contrast[None] @ self.to_basis)
         errors = np.sqrt(loadings.variances(self.residuals)[0])
         return self.unit * np.maximum(errors, self.min_errors * np.linalg.norm(loadings.directions))
 

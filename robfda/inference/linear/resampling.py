@@ -7,23 +7,29 @@ errors that are exchangeable once they are standardised.
 
 from dataclasses import dataclass
 from itertools import product
-from typing import TypeAlias
 
 import numpy as np
 
 from robfda.estimators.effects.signs import Signs
-from robfda.inference.linear.jackknife import Jackknife, Loadings
-from robfda.numerics.arrays import CACHE_CELLS, Floats, Ints, ratio, row_blocks, row_squares, spans
+from robfda.inference.linear.jackknife import Jackknife
+from robfda.inference.linear.refitting import Draws, choose_refit
+from robfda.numerics.arrays import (
+    CACHE_CELLS,
+    Floats,
+    Ints,
+    ratio,
+    row_blocks,
+    row_norms,
+    row_squares,
+    spans,
+    unit_rows,
+)
 from robfda.parallel.runner import Parallel
-
-# Some resamples, a column each. Row i of one is ``factors[i]`` times row ``sources[i]`` of a pool.
-Draws: TypeAlias = tuple[Ints, Floats]
 
 # Residuals are skewed from this `relative_skewness` on, and clearly so from the second.
 _SKEWED, CLEARLY_SKEWED = 2, 3
-# Refitting by moments pays up to so many sums for each resample and cell.
-_MAX_SUMS = 60
-_EXACT = 1e-12
+# A smaller variance, as a share of the observed one, is the rounding of single precision.
+_ROUNDING = 1e-5
 # So many multiplications take about five minutes.
 _MAX_OPERATIONS = 1e13
 
@@ -97,48 +103,6 @@ def residual_resampling(fit: Jackknife, spreads: Floats) -> ResidualResampling:
     return ResidualResampling(pool, spreads, strata, are_skewed)
 
 
-def _refit(u: Floats, loadings: Loadings, pool: Floats, draws: Draws) -> tuple[Floats, Floats]:
-    """Return the estimates and their variances, each as (contrasts, resamples, cells)."""
-    sources, factors = draws
-    y = pool[sources]
-    y *= factors[..., None]
-    shape, y = (-1, *y.shape[1:]), y.reshape(len(u), -1)
-    b = u.T @ y
-    y -= u @ b
-    return (loadings.directions @ b).reshape(shape), loadings.variances(y).reshape(shape)
-
-
-def _refit_by_moments(
-    u: Floats, loadings: Loadings, pool: Floats, draws: Draws
-) -> tuple[Floats, Floats]:
-    """Do as `_refit` if each subject has one row, without forming the resamples y.
-
-    With b = U'y, a weighted sum of squared residuals is v'y^2 - 2 b'U'Vy + b'U'VUb. So the weights
-    v can be moved to the rows of the pool, in place of the rows to the weights.
-
-    Fast path: this gives 3 times for two groups of 300 curves.
-    """
-    from scipy.sparse import csc_array
-
-    sources, factors = draws
-    n, count = sources.shape
-    places = (count * sources + np.arange(count)).ravel()
-
-    def sums(weights: Floats, power: int) -> Floats:
-        entries = factors.ravel() ** power, places, count * np.arange(n + 1)
-        moved = csc_array(entries, shape=(n * count, n)) @ weights.reshape(n, -1)
-        return (moved.reshape(n, -1).T @ pool**power).reshape(count, *weights.shape[1:], -1)
-
-    v = np.column_stack([loadings.inflated_squares.T, np.ones(n)])
-    vu = v[:, :, None] * u[:, None]
-    uvy = sums(vu, 1)
-    b = uvy[:, -1]
-    uvu = np.tensordot(vu, u, (0, 0))
-    squares = sums(v, 2) + np.einsum("rjm,rkjm->rkm", b, uvu @ b[:, None] - 2 * uvy)
-    variances = np.maximum(squares[:, :-1], loadings.pooling[:, :1] * squares[:, -1:])
-    return (loadings.directions @ b).swapaxes(0, 1), variances.swapaxes(0, 1)
-
-
 def largest_t(
     fit: Jackknife, families: list[Floats], spreads: Floats, signs: Signs, parallel: Parallel
 ) -> Floats:
@@ -148,35 +112,34 @@ def largest_t(
     is the larger one, which gives the larger p-value and the larger critical value.
     """
     schemes: list[WildBootstrap | ResidualResampling] = [
-        WildBootstrap(np.ascontiguousarray(fit.left_out), fit.rows.subjects),
+        WildBootstrap(fit.left_out, fit.rows.subjects),
         residual_resampling(fit, spreads),
     ]
-    loadings = fit.loadings(np.vstack(families))
-    n_contrasts, n_columns = loadings.directions.shape
-    n_rows, n_cells = fit.residuals.shape
-    n_sums = (n_contrasts + 1) * (n_columns + 1)
-    if n_rows == fit.n_subjects and n_sums <= _MAX_SUMS:
-        refit, per_cell, per_resample = _refit_by_moments, n_sums, n_sums * max(n_rows, n_cells)
-    else:
-        per_cell = max(n_rows, n_contrasts * (1 if n_rows == fit.n_subjects else fit.n_subjects))
-        refit, per_resample = _refit, per_cell * n_cells
-    # A cell that is constant in a resample, but for rounding, has no t.
-    rounding = np.square(fit.min_errors) + _EXACT * np.square(fit.residuals).mean(axis=0)
-    rounding = row_squares(loadings.directions)[:, None, None] * rounding
+    # Single precision takes half the time. It suffices once cells and contrasts have unit size.
+    sizes = np.maximum(row_norms(fit.residuals.T), fit.min_errors) / np.sqrt(len(spreads))
+    pools = [np.ascontiguousarray(scheme.pool / sizes, np.float32) for scheme in schemes]
+    u = fit.basis.astype(np.float32)
+    loadings = fit.loadings(unit_rows(np.vstack(families) @ fit.to_basis).astype(np.float32))
+    refit, per_resample = choose_refit(loadings, len(sizes))
+    parts = row_blocks(len(sizes), loadings.width)
+    roundings = [_ROUNDING * loadings.variances(fit.residuals[:, c] / sizes[c]) for c in parts]
+    starts = np.cumsum([0, *map(len, families[:-1])])
 
     def job(task: tuple[int, slice]) -> Floats:
         number, block = task
-        scheme, count = schemes[number], block.stop - block.start
+        pool, count = pools[number], block.stop - block.start
         rng = np.random.default_rng([signs.seed, number, block.start])
-        sources, factors = scheme.draw(count, rng)
-        largest = np.zeros((n_contrasts, count))
-        blocks = row_blocks(count, per_resample, CACHE_CELLS), row_blocks(n_cells, per_cell)
-        for some, cells in product(*blocks):
-            draws = sources[:, some], factors[:, some]
-            estimates, variances = refit(fit.basis, loadings, scheme.pool[:, cells], draws)
-            variances[variances <= rounding[..., cells]] = np.inf
-            largest[:, some] = np.maximum(largest[:, some], (estimates**2 / variances).max(axis=2))
-        return np.sqrt(np.maximum.reduceat(largest, np.cumsum([0, *map(len, families[:-1])])))
+        sources, factors = schemes[number].draw(count, rng)
+        largest = np.zeros((len(loadings.directions), count))
+        for some in row_blocks(count, per_resample, CACHE_CELLS):
+            draws = sources[:, some], factors[:, some].astype(np.float32)
+            for cells, rounding in zip(parts, roundings, strict=True):
+                estimates, variances = refit(u, loadings, pool[:, cells], draws)
+                # A cell that is constant in a resample has no t.
+                variances[variances <= rounding[:, None]] = np.inf
+                found = (np.square(estimates) / variances).max(axis=2)
+                largest[:, some] = np.maximum(largest[:, some], found)
+        return np.sqrt(np.maximum.reduceat(largest, starts))
 
     tasks = list(product(range(len(schemes)), spans(signs.count, signs.per_block)))
     wild, exchanged = np.hsplit(np.hstack(parallel.threads(job, tasks, "Resampling")), 2)

@@ -33,7 +33,8 @@ from robfda.weighting.by_rank import Shares, tie_splitting_weights
 
 RankingFunction: TypeAlias = Callable[[Sample], Ranked | ArrayLike]
 
-_N_ROUNDS = 4
+# The rounds end after so many, or when no weight changes by more than the tolerance.
+_N_ROUNDS, _TOLERANCE = 4, 0.1
 
 
 def _local_sizes(residuals: Sample) -> list[Floats]:
@@ -139,7 +140,7 @@ def _weights_in_rounds(
             weights[free] *= (prior[free] == prior.max()) | (
                 norms <= norms[is_usual].max(initial=0)
             )
-        if np.array_equal(weights, before):
+        if np.allclose(weights, before, atol=_TOLERANCE):
             break
         fit = least_squares(design, coordinates, weights, subjects)
     return weights, centre + unit * isometry.invert(coordinates - fit.values)
