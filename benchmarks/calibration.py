@@ -184,7 +184,7 @@ def observation_rows():
         "Gaussian": designs.gaussian,
         "t3": designs.student,
         "Log-normal": designs.log_normal,
-        "Real days": lambda n, rng: designs.drawn_days(rng, (n,), 0).x,
+        "Real days": lambda n, rng: rng.permutation(designs.real_curves("demand")[0])[:n],
     }
     for name, noise in noises.items():
 

@@ -8,6 +8,7 @@ import os
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from pathlib import Path
+from string import ascii_lowercase
 
 import numpy as np
 import pandas as pd
@@ -105,7 +106,9 @@ def two_groups(rng, sizes=(40, 40), height=0.8, noise=gaussian, sd=1, shares=(0,
 
 
 def several_groups(rng, sizes, height, noise=gaussian):
-    return Study(noise(sum(sizes), rng), np.repeat(list("abcdefgh")[: len(sizes)], sizes), height)
+    return Study(
+        noise(sum(sizes), rng), np.repeat(list(ascii_lowercase)[: len(sizes)], sizes), height
+    )
 
 
 def coded_as_numbers(rng, **options):
@@ -261,6 +264,7 @@ INDEPENDENT = {
     "3 against 57": partial(two_groups, sizes=(3, 57), height=3),
     "Four groups of 3": partial(several_groups, sizes=[3] * 4, height=4),
     "Five groups of 10": partial(several_groups, sizes=[10] * 5, height=1.5),
+    "25 groups of 6": partial(several_groups, sizes=[6] * 25, height=2.2),
     "Groups of 5, 10 and 40, log-normal": partial(
         several_groups, sizes=[5, 10, 40], height=5, noise=log_normal
     ),

@@ -13,7 +13,7 @@ from robfda.arguments import check_choice
 from robfda.estimators.effects.regions import find_regions, region_columns, regions_text
 from robfda.estimators.effects.signs import Signs
 from robfda.notes import Remark
-from robfda.numerics.arrays import Floats, ratio
+from robfda.numerics.arrays import Bools, Floats, ratio
 from robfda.plots.displays.effects import Band, plot_effect_bands
 from robfda.plots.machinery.canvas import ColourLike, plain_canvas
 from robfda.plots.machinery.figures import AxesLike, Drawn
@@ -74,6 +74,9 @@ class Effect(Result):
     notes: tuple[str, ...]
     # One observation, for the grid and its names.
     _like: Sample
+    _is_mean: bool = False
+    # Where so few subjects were seen that the band would dwarf the rest of a plot.
+    _is_vague: Bools | None = None
 
     @property
     def grid(self) -> Any:
@@ -90,8 +93,17 @@ class Effect(Result):
         return regions_text(self._like.layout, self._regions())
 
     def _band(self) -> Band:
-        title = f"{self.name}, p = {self.pvalue:.2g}"
-        return Band(self.estimate, self.lower, self.upper, self._signs() != 0, self.name, title)
+        title = f"{self.name}, p = {self.pvalue:.2g}".replace(", minus that", ",\nminus that")
+        return Band(
+            self.estimate,
+            self.lower,
+            self.upper,
+            self._signs() != 0,
+            self._is_vague,
+            self._is_mean,
+            self.name,
+            title,
+        )
 
     @property
     def regions(self) -> pd.DataFrame:
@@ -227,4 +239,5 @@ def simultaneous_effects(
             level=level,
             notes=tuple(notes),
             _like=like[[0]],
+            _is_vague=None if degrees is None else critical > 1.5 * np.min(critical),
         )

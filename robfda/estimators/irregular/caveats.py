@@ -19,6 +19,7 @@ from robfda.samples.grouping import Factor
 # A caveat about a kind of subject needs at least this many of them, and this share of all.
 _LEAST_COUNT = 5
 _LEAST_SHARE = 0.05
+_FEW_SUBJECTS = 30
 
 
 def widest_gap(times: Axis) -> tuple[float, str]:
@@ -59,6 +60,11 @@ def fit_notes(
         notes.append(
             f"{n_values} values are few for a robust model of this size. It may follow some "
             "subjects too closely, and flag others wrongly. Compare it with df=5 or df=np.inf."
+        )
+    if fit.n_subjects < _FEW_SUBJECTS:
+        notes.append(
+            f"With only {fit.n_subjects} subjects, the bands for their curves are too narrow. For "
+            "a coverage of about 95%, pass band_level=0.99."
         )
     share, ends = widest_gap(visits.times)
     if share > wide_share(visits.times):

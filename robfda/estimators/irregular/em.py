@@ -178,6 +178,30 @@ def posterior(model: Model, sums: Sums) -> Posterior:
     )
 
 
+def regressors_of(model: Model, groups: Ints, scores: Floats) -> Floats:
+    """Return the indicators of each subject's group and then its scores, a column a subject."""
+    return np.vstack([groups == np.arange(len(model.mean))[:, None], scores.T])
+
+
+def _normal_equations(model: Model, sums: Sums, known: Posterior) -> tuple[Floats, Floats, Floats]:
+    """Return the weighted regressors, their expected products, and the matrix of the M-step."""
+    n, p = sums.products.shape
+    g = len(model.mean)
+    regressors = regressors_of(model, sums.groups, known.scores)
+    size = len(regressors)
+    weighted = regressors * known.weights
+    moments = weighted[:, None] * regressors
+    moments[g:, g:] += known.scatters.transpose(1, 2, 0)
+    blocks = (moments.reshape(-1, n) @ sums.grams.reshape(n, -1)).reshape(size, size, p, p)
+    return weighted, moments, blocks.transpose(0, 2, 1, 3).reshape(size * p, -1)
+
+
+def coefficient_covariance(model: Model, sums: Sums) -> Floats:
+    """Return that of the means and factors, as if the scores were known."""
+    matrix = _normal_equations(model, sums, posterior(model, sums))[2]
+    return model.variance * np.linalg.pinv(matrix, hermitian=True)
+
+
 def _improved(model: Model, sums: Sums, known: Posterior) -> Model:
     """Do the M-step, with the mean and scatter of z and the scale of u as further parameters.
 
@@ -186,19 +210,13 @@ def _improved(model: Model, sums: Sums, known: Posterior) -> Model:
     """
     n, p = sums.products.shape
     g = len(model.mean)
-    size = g + model.rank
-    regressors = np.vstack([sums.groups == np.arange(g)[:, None], known.scores.T])
-    weighted = regressors * known.weights
-    moments = weighted[:, None] * regressors
-    moments[g:, g:] += known.scatters.transpose(1, 2, 0)
-    blocks = (moments.reshape(-1, n) @ sums.grams.reshape(n, -1)).reshape(size, size, p, p)
-    matrix = blocks.transpose(0, 2, 1, 3).reshape(size * p, -1)
+    weighted, moments, matrix = _normal_equations(model, sums, known)
     right_side = (weighted @ known.residual_products).ravel()
     units = np.sqrt(np.maximum(np.diag(matrix), np.finfo(float).tiny))
     solution = np.linalg.lstsq(matrix / units / units[:, None], right_side / units)[0] / units
     unexplained = known.weights @ known.residual_squares - solution @ right_side
 
-    coefficients = solution.reshape(size, p).T
+    coefficients = solution.reshape(-1, p).T
     total = moments.sum(axis=-1)
     group_weights = np.diag(total)[:g]
     score_means = ratio(total[g:, :g], group_weights)

@@ -20,7 +20,7 @@ from robfda.estimators.irregular.caveats import (
 )
 from robfda.estimators.irregular.choice import MIN_COVERAGE, N_STAGES, Search, can_fit
 from robfda.estimators.irregular.distance_law import distance_law
-from robfda.estimators.irregular.em import fit_by_em, posterior
+from robfda.estimators.irregular.em import coefficient_covariance, fit_by_em, posterior
 from robfda.estimators.irregular.groups import check_group_sizes, read_groups
 from robfda.estimators.irregular.result import IrregularPCA
 from robfda.estimators.irregular.scaled_model import ScaledModel, Units, units_of
@@ -260,7 +260,7 @@ def irregular_pca(
         fit = fit_by_em(start, sums, tol, max_iter)
         bar.advance()
         law = distance_law(fit.model, posterior(fit.model, sums).squared_distances, sums.counts)
-        scaled = ScaledModel(fit.model, units, law)
+        scaled = ScaledModel(fit.model, units, law, coefficient_covariance(fit.model, sums))
         is_taken_back = search.regular(fit.model) & ~search.regular(start)
         is_bad = find_bad_visits(scaled, visits, visit_cutoff)
         subjects = judge_subjects(scaled, without_values(visits, is_bad), points, level)

@@ -89,7 +89,7 @@ def degrees_of_freedom(covariances: Floats, splines: Floats) -> Floats:
 
 def largest_z(changes: Floats, signs: Signs) -> Floats:
     """Resample the largest standardised |sum of the changes|, with Gaussian multipliers."""
-    root = unit_rows(np.linalg.qr(changes, mode="r").T)
+    root = unit_rows(np.linalg.qr(changes).R.T)
     multipliers = np.random.default_rng(signs.seed).standard_normal((root.shape[1], signs.count))
     largest: Floats = np.abs(root @ multipliers).max(axis=0)
     return largest

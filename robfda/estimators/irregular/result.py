@@ -17,7 +17,7 @@ from robfda.estimators.effects.effect import Effect, difference_name, simultaneo
 from robfda.estimators.effects.signs import Signs
 from robfda.estimators.irregular.bad_visits import bad_visit_notes, find_bad_visits
 from robfda.estimators.irregular.choice import normal_version
-from robfda.estimators.irregular.em import posterior
+from robfda.estimators.irregular.em import posterior, regressors_of
 from robfda.estimators.irregular.groups import (
     degrees_of_freedom,
     jackknife_of_means,
@@ -88,7 +88,8 @@ class IrregularPCA(Flags):
     sample : Sample
         The fitted curves: each group's mean plus the scores times the components.
     lower, upper : ndarray
-        A pointwise band for each subject's true curve. It takes the model as known.
+        A pointwise band for each subject's true curve. It allows for the errors of the mean and
+        the components, but takes sigma and the size of the model as known.
     visit_lower, visit_upper : ndarray
         The wider band for the value at a new visit, which has an error of its own.
     weights : ndarray of shape (n,)
@@ -212,15 +213,20 @@ class IrregularPCA(Flags):
         """
         scaled = self._model
         require_floats(6 * self.sample.values.size, "The bands")
-        known = posterior(scaled.model, scaled.units.sums(self._visits, scaled.model.basis))
+        sums = scaled.units.sums(self._visits, scaled.model.basis)
+        known = posterior(scaled.model, sums)
         upper_tail = (1 + self.band_level) / 2
         if np.isinf(self.df):
             quantiles = ndtri(upper_tail)
         else:
             quantiles = stdtrit(self.df + self.n_visits, upper_tail)
-        factors = quantiles / np.sqrt(known.weights)
-        scales = scaled.curve_scales(known.scatters, self.grid)
-        half_widths: Floats = factors[:, None] * np.array([scales, np.hypot(scales, self.sigma)])
+        of_model = scaled.estimation_errors(
+            regressors_of(scaled.model, sums.groups, known.scores), self.grid
+        )
+        roots = np.sqrt(known.weights)[:, None]
+        of_curves = np.hypot(scaled.curve_scales(known.scatters, self.grid) / roots, of_model)
+        scales = np.array([of_curves, np.hypot(of_curves, self.sigma / roots)])
+        half_widths: Floats = np.reshape(quantiles, (-1, 1)) * scales
         return half_widths
 
     @property

@@ -81,11 +81,15 @@ def units_of(visits: Visits, ends: Axis) -> Units:
 
 @dataclass(frozen=True, eq=False)
 class ScaledModel:
-    """A model for standardised data, their units, and the distribution of its squared distances."""
+    """A model for standardised data, their units, and the distribution of its squared distances.
+
+    `covariance` is that of its coefficients. Releases up to 0.3.0 did not store it.
+    """
 
     model: Model
     units: Units
     distance_law: DistanceLaw
+    covariance: Floats | None
 
     @cached_property
     def _axes(self) -> tuple[Floats, Floats, Floats]:
@@ -126,11 +130,22 @@ class ScaledModel:
         variances = scatters.reshape(len(scatters), -1) @ pairs.T
         return self.units.spread * np.sqrt(np.maximum(variances, 0))
 
+    def estimation_errors(self, regressors: Floats, grid: Axis) -> Floats:
+        """Return the standard error that the estimated coefficients give each curve."""
+        if self.covariance is None:
+            return np.zeros((regressors.shape[1], len(grid)))
+        splines = self.basis_at(grid)
+        blocks = self.covariance.reshape(2 * (len(regressors), splines.shape[1]))
+        at_times = np.einsum("tp,apbq,tq->abt", splines, blocks, splines, optimize=True)
+        variances = np.tensordot(regressors[:, None] * regressors, at_times, ((0, 1), (0, 1)))
+        return self.units.spread * np.sqrt(np.maximum(variances, 0))
+
     def to_state(self) -> State:
         """Return the model as plain data, for a pickle."""
         basis = self.model.basis
         model = vars(self.model) | {"basis": (basis.knots, basis.degree)}
-        return {"model": model, "units": vars(self.units), "distance_law": vars(self.distance_law)}
+        parts = {"units": vars(self.units), "distance_law": vars(self.distance_law)}
+        return {"model": model, **parts, "covariance": self.covariance}
 
 
 def scaled_model_from_state(state: State) -> ScaledModel:
@@ -140,4 +155,5 @@ def scaled_model_from_state(state: State) -> ScaledModel:
     # Up to 0.3.0 the knots were even, and their number was stored. 0.2.0 had one mean, a vector.
     basis = SplineBasis(knots if isinstance(knots, tuple) else even_knots(knots), degree)
     model = Model(**fields | {"basis": basis, "mean": np.atleast_2d(fields["mean"])})
-    return ScaledModel(model, Units(**state["units"]), DistanceLaw(**state["distance_law"]))
+    law = DistanceLaw(**state["distance_law"])
+    return ScaledModel(model, Units(**state["units"]), law, state.get("covariance"))

@@ -27,7 +27,7 @@ from robfda.inference.groups.statistics import (
     Statistic,
     Test,
 )
-from robfda.inference.linear.caveats import model_caveats, resampling_caveats
+from robfda.inference.linear.caveats import model_caveats, resampling_caveats, term_caveats
 from robfda.inference.linear.fit import check_adaptive_shares, check_resamples
 from robfda.inference.linear.model import LinearModel
 from robfda.inference.linear.random_intercept import MAX_VARIANCE_RATIO, variance_ratio
@@ -96,7 +96,17 @@ def _by_subjects(
     check_cost(count, sample.values.size, len(factor.levels), len(hypothesis))
     weights = residual_weights(sample, terms, subjects, trimming, parallel)
     rho = variance_ratio(sample, terms.design, weights, subjects)
-    model = LinearModel(sample, terms, weights, subjects, rho, level, count, seed)
+    model = LinearModel(
+        sample=sample,
+        terms=terms,
+        weights=weights,
+        is_robust=not trimming.trims_nothing,
+        subjects=subjects,
+        variance_ratio=rho,
+        level=level,
+        n_resamples=count,
+        seed=seed,
+    )
     ((statistic, pvalues),) = model.test([hypothesis], parallel)
     notes = model_caveats(model, trimming) + resampling_caveats(model, trimming.is_fixed_share)
     return GroupComparison(
@@ -114,7 +124,7 @@ def _by_subjects(
         level=level,
         n_permutations=count,
         n_blocks=1,
-        notes=(*notes, *model.term_caveats),
+        notes=(*notes, *term_caveats(model)),
         is_least=math.isclose(pvalues.min(), max(model.signs.least_pvalue, 1 / (count + 1))),
         n_subjects=int(subjects.max()) + 1,
         _units=subjects,
@@ -267,7 +277,13 @@ def compare_groups(
     used = np.flatnonzero(design.is_used)
     terms = group_terms(Factor(factor.levels, factor.codes[used]), None)
     model = LinearModel(
-        aligned[used], terms, weights.sum(axis=0)[used], None, 0, level, count, seed
+        sample=aligned[used],
+        terms=terms,
+        weights=weights.sum(axis=0)[used],
+        is_robust=not trimming.trims_nothing,
+        level=level,
+        n_resamples=count,
+        seed=seed,
     )
     notes = clustering_caveats(groups) + design_caveats(design, level)
     notes += small_group_caveats(factor, design, trimming) + model_caveats(model, trimming)

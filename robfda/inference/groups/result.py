@@ -16,7 +16,9 @@ from robfda.estimators.effects.regions import find_regions, regions_text
 from robfda.estimators.mean import plot_weights
 from robfda.inference.groups.as_linear_model import GROUP, group_terms
 from robfda.inference.linear.caveats import resampling_caveats
+from robfda.inference.linear.effects import effect_of, pairwise_contrasts
 from robfda.inference.linear.model import LinearModel
+from robfda.inference.linear.weights import NO_TRIMMING
 from robfda.numerics.arrays import Bools, Floats, Ints
 from robfda.plots.displays.group_differences import plot_group_means, plot_pointwise_pvalues
 from robfda.plots.machinery.canvas import ColourLike
@@ -122,14 +124,15 @@ class GroupComparison(SampleResult, Trims):
         terms = group_terms(Factor(self.groups, self.membership), self._strata)
         count = max(self.n_permutations, 999) if self.is_exact else self.n_permutations
         return LinearModel(
-            self.sample,
-            terms,
-            self.weights,
-            self._units,
-            self._variance_ratio,
-            self.level,
-            count,
-            self._seed,
+            sample=self.sample,
+            terms=terms,
+            weights=self.weights,
+            is_robust=not self.method.startswith(NO_TRIMMING),
+            subjects=self._units,
+            variance_ratio=self._variance_ratio,
+            level=self.level,
+            n_resamples=count,
+            seed=self._seed,
         )
 
     def _effect_notes(self) -> tuple[str, ...]:
@@ -152,11 +155,11 @@ class GroupComparison(SampleResult, Trims):
         Effect
             The ``estimate``, its band, its ``pvalue`` and the ``regions`` in which it is not 0.
         """
-        return self._model.effect(GROUP, first, second, None, None, self._effect_notes())
+        return effect_of(self._model, GROUP, first, second, self._effect_notes())
 
     def contrasts(self) -> Contrasts:
         """Return the `Effect` of each pair of groups, adjusted for their number."""
-        return self._model.contrasts(GROUP, None, self._effect_notes())
+        return pairwise_contrasts(self._model, GROUP, self._effect_notes())
 
     @property
     def trimmed(self) -> Bools:

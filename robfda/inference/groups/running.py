@@ -42,7 +42,7 @@ class PermutationJob:
     def statistics(self, weights: Floats) -> tuple[Floats, Floats]:
         """Return the differences at each cell, and the statistic of the global test."""
         # That all of a group is trimmed is the largest difference that there can be.
-        is_empty = ~weights.any(axis=2, keepdims=True)
+        is_empty = weights.sum(axis=2, keepdims=True) == 0
         weights, extreme = weights + is_empty, np.where(is_empty.any(axis=1), FAR**4, 0)
         with np.errstate(under="ignore"):
             by_cell = differences(self.values, weights, "max", self.test) + extreme

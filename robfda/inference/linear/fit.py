@@ -12,7 +12,7 @@ from robfda.arguments import check_count
 from robfda.distances.metrics import Metric
 from robfda.distances.radii import check_alpha, check_metric
 from robfda.estimators.trimming import check_shares
-from robfda.inference.linear.caveats import model_caveats, resampling_caveats
+from robfda.inference.linear.caveats import model_caveats, resampling_caveats, term_caveats
 from robfda.inference.linear.covariates import CovariatesLike, covariate_columns, read_covariates
 from robfda.inference.linear.model import LinearModel
 from robfda.inference.linear.random_intercept import variance_ratio
@@ -157,7 +157,17 @@ def trimmed_lm(
 
     weights = residual_weights(sample, terms, subject_numbers, trimming, parallel)
     rho = variance_ratio(sample, terms.design, weights, subject_numbers)
-    model = LinearModel(sample, terms, weights, subject_numbers, rho, level, n_resamples, seed)
+    model = LinearModel(
+        sample=sample,
+        terms=terms,
+        weights=weights,
+        is_robust=not trimming.trims_nothing,
+        subjects=subject_numbers,
+        variance_ratio=rho,
+        level=level,
+        n_resamples=n_resamples,
+        seed=seed,
+    )
     tests = dict(zip(hypotheses, model.test(list(hypotheses.values()), parallel), strict=True))
 
     notes = clustering_caveats(*covariate_columns(covariates, sample.labels).values())
@@ -174,7 +184,7 @@ def trimmed_lm(
         variance_ratio=rho,
         level=level,
         n_resamples=n_resamples,
-        notes=(*notes, *model.term_caveats),
+        notes=(*notes, *term_caveats(model)),
         _terms=terms,
         _subjects=subject_numbers,
         _seed=seed,

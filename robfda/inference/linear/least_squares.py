@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from robfda.numerics.arrays import Floats, Ints, ratio, row_norms, row_squares
+from robfda.numerics.arrays import Bools, Floats, Ints, ratio, row_norms, row_squares
 from robfda.numerics.leave_out import orthonormalising_map
 from robfda.numerics.scales import NORMAL_MAD, typical_size
 
@@ -24,10 +24,10 @@ def subject_sums(subjects: Ints, factors: Floats) -> Any:
     return csc_array((factors, subjects, np.arange(len(subjects) + 1)))
 
 
-def shares_of_subjects(subjects: Ints, weights: Floats) -> Floats:
-    """Return each row's share in its subject's weighted mean. Without any weight they are equal."""
+def subject_means(subjects: Ints, weights: Floats) -> Any:
+    """Return the one that takes each subject's weighted mean, or without weight its plain one."""
     weights = np.where(np.bincount(subjects, weights)[subjects] > 0, weights, 1)
-    return weights / np.bincount(subjects, weights)[subjects]
+    return subject_sums(subjects, weights / np.bincount(subjects, weights)[subjects])
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +38,9 @@ class Residuals:
     variances: Floats
 
     @property
-    def is_free(self) -> Any:
+    def is_free(self) -> Bools:
         """False where an observation alone determines its fit, so that its residual is 0."""
-        return self.variances > _MIN_VARIANCE
+        return np.asarray(self.variances > _MIN_VARIANCE)
 
     @property
     def studentised(self) -> Floats:
@@ -59,8 +59,8 @@ def least_squares(
     """
     variances = np.ones(len(weights))
     if subjects is not None:
-        shares = shares_of_subjects(subjects, weights)
-        means = subject_sums(subjects, shares)
+        means = subject_means(subjects, weights)
+        shares = means.data
         # A column that is constant within subjects becomes exactly 0.
         design = design - design[np.unique(subjects, return_index=True)[1]][subjects]
         design, values = design - (means @ design)[subjects], values - (means @ values)[subjects]

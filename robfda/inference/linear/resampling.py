@@ -5,6 +5,7 @@ behind each contrast. Resampling the residuals allows for skewness and for tiny 
 errors that are exchangeable once they are standardised.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -30,7 +31,8 @@ from robfda.parallel.runner import Parallel
 _SKEWED, CLEARLY_SKEWED = 2, 3
 # A smaller variance, as a share of the observed one, is the rounding of single precision.
 _ROUNDING = 1e-5
-# So many multiplications take about five minutes.
+_PER_TASK = 250
+# So many multiplications take two to five minutes.
 _MAX_OPERATIONS = 1e13
 
 
@@ -69,7 +71,7 @@ class ResidualResampling:
 
     pool: Floats
     spreads: Floats
-    strata: list[Ints]
+    strata: Sequence[Ints]
     are_skewed: list[bool]
 
     def draw(self, count: int, rng: np.random.Generator) -> Draws:
@@ -141,6 +143,6 @@ def largest_t(
                 largest[:, some] = np.maximum(largest[:, some], found)
         return np.sqrt(np.maximum.reduceat(largest, starts))
 
-    tasks = list(product(range(len(schemes)), spans(signs.count, signs.per_block)))
+    tasks = list(product(range(len(schemes)), spans(signs.count, _PER_TASK)))
     wild, exchanged = np.hsplit(np.hstack(parallel.threads(job, tasks, "Resampling")), 2)
     return np.maximum(np.sort(wild), np.sort(exchanged))

@@ -14,6 +14,7 @@ from robfda.estimators.effects.contrasts import Contrasts
 from robfda.estimators.effects.effect import Effect
 from robfda.estimators.mean import plot_weights
 from robfda.inference.linear.covariates import CovariatesLike
+from robfda.inference.linear.effects import adjusted_mean, effect_of, pairwise_contrasts
 from robfda.inference.linear.model import LinearModel
 from robfda.inference.linear.terms import Terms
 from robfda.io.new_data import as_new_observations
@@ -105,14 +106,15 @@ class TrimmedLM(SampleResult, Trims):
     @cached_property
     def _model(self) -> LinearModel:
         return LinearModel(
-            self.sample,
-            self._terms,
-            self.weights,
-            self._subjects,
-            self.variance_ratio,
-            self.level,
-            self.n_resamples,
-            self._seed,
+            sample=self.sample,
+            terms=self._terms,
+            weights=self.weights,
+            is_robust=self.beta != 0,
+            subjects=self._subjects,
+            variance_ratio=self.variance_ratio,
+            level=self.level,
+            n_resamples=self.n_resamples,
+            seed=self._seed,
         )
 
     @property
@@ -204,7 +206,7 @@ class TrimmedLM(SampleResult, Trims):
         >>> mean.pvalue, (mean.lower > 0).tolist()
         (0.001, [False, False, True, False, False])
         """
-        return self._model.mean(at, self.notes)
+        return adjusted_mean(self._model, at, self.notes)
 
     def effect(
         self,
@@ -236,7 +238,7 @@ class TrimmedLM(SampleResult, Trims):
         Effect
             The ``estimate``, its band, its ``pvalue`` and the ``regions`` in which it is not 0.
         """
-        return self._model.effect(name, first, second, at, minus, self.notes)
+        return effect_of(self._model, name, first, second, self.notes, at, minus)
 
     def contrasts(self, name: str, *, at: Mapping[str, Any] | None = None) -> Contrasts:
         """Estimate the differences between all pairs of levels, adjusted for their number.
@@ -254,7 +256,7 @@ class TrimmedLM(SampleResult, Trims):
         Contrasts
             An `Effect` for each pair.
         """
-        return self._model.contrasts(name, at, self.notes)
+        return pairwise_contrasts(self._model, name, self.notes, at)
 
     def _columns(self) -> Columns:
         return {"weight": self.weights, "trimmed": self.trimmed}

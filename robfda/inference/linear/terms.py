@@ -9,7 +9,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 
 from robfda.inference.linear.covariates import Covariate, CovariatesLike, named_columns
-from robfda.numerics.arrays import Floats, Ints, ratio, row_norms
+from robfda.numerics.arrays import Bools, Floats, Ints, ratio, row_norms
 from robfda.numerics.memory import require_floats
 from robfda.report.text import listing
 from robfda.samples.dataframes import as_column
@@ -186,12 +186,16 @@ def _refuse_empty_cells(terms: Terms) -> None:
             )
 
 
+def dependent_columns(design: Floats) -> tuple[Bools, Floats]:
+    """Mark the columns that the earlier ones determine. Return the R of a QR decomposition too."""
+    triangle = np.linalg.qr(ratio(design, row_norms(design.T))).R
+    return np.abs(np.diag(triangle)) <= _COLLINEAR, triangle
+
+
 def refuse_collinear(terms: Terms, weights: Floats, among: str = "") -> None:
     """Name a column that the earlier ones determine, among the observations that have weight."""
-    design = terms.design[weights > 0]
-    design = ratio(design, row_norms(design.T))
-    triangle = np.linalg.qr(design).R
-    for column in np.flatnonzero(np.abs(np.diag(triangle)) <= _COLLINEAR)[:1]:
+    is_dependent, triangle = dependent_columns(terms.design[weights > 0])
+    for column in np.flatnonzero(is_dependent)[:1]:
         parts = np.linalg.solve(triangle[:column, :column], triangle[:column, column])
         names = np.array(terms.column_names)
         raise ValueError(

@@ -15,8 +15,7 @@ from robfda.inference.linear.least_squares import (
     fitted_spreads,
     least_squares,
     robust_start,
-    shares_of_subjects,
-    subject_sums,
+    subject_means,
 )
 from robfda.inference.linear.terms import Terms
 from robfda.numerics.arrays import Floats, Ints, row_norms
@@ -32,6 +31,8 @@ from robfda.weighting.adaptive import adaptive_weights
 from robfda.weighting.by_rank import Shares, tie_splitting_weights
 
 RankingFunction: TypeAlias = Callable[[Sample], Ranked | ArrayLike]
+
+NO_TRIMMING = "no trimming"
 
 # The rounds end after so many, or when no weight changes by more than the tolerance.
 _N_ROUNDS, _TOLERANCE = 4, 0.1
@@ -78,7 +79,7 @@ class Trimming:
         if shares is None:
             rule = "adaptive trimming"
         elif shares.trim_nothing:
-            return "no trimming"
+            return NO_TRIMMING
         elif shares.beta1 is None:
             rule = f"hard trimming, beta = {shares.beta:g}"
         else:
@@ -157,7 +158,7 @@ def _weights_at_two_levels(
     """Judge a trial against its subject's others, and a subject's mean against the other means."""
     of_trials, fitted = _weights_in_rounds(sample, design, prior, subjects, trimming, parallel)
     firsts = np.unique(subjects, return_index=True)[1]
-    averaging = subject_sums(subjects, shares_of_subjects(subjects, prior))
+    averaging = subject_means(subjects, prior)
     means = replace(sample[firsts], values=sample.domain.unflatten(averaging @ fitted))
     adaptive = replace(trimming, shares=None, by=None)
     of_subjects = _weights_in_rounds(

@@ -18,14 +18,21 @@ from robfda.plots.machinery.lines import LinePlot, line_plot, share_scales
 
 @dataclass(frozen=True, eq=False)
 class Band:
-    """An estimate with its edges, and the cells at which they leave out 0."""
+    """An estimate with its edges, the cells at which they leave out 0, and those to cut off."""
 
     estimate: Floats
     lower: Floats
     upper: Floats
     differs: Bools
+    is_vague: Bools | None
+    is_mean: bool
     name: str
     title: str
+
+    @property
+    def meets_zero(self) -> bool:
+        """Whether 0 belongs in the picture. It does not for a mean that is nowhere near it."""
+        return not (self.is_mean and self.differs[np.isfinite(self.estimate)].all())
 
 
 def _draw_band(plot: LinePlot, band: Band, coverage: str) -> list[LegendEntry]:
@@ -34,11 +41,14 @@ def _draw_band(plot: LinePlot, band: Band, coverage: str) -> list[LegendEntry]:
         band.lower, band.upper, color=sheet.accent(SKY), alpha=0.5 if sheet.is_plain else 0.25
     )
     line = plot.line(band.estimate, color=sheet.colour)
-    for panel in plot.panels:
+    for panel in plot.panels if band.meets_zero else ():
         panel.axhline(0, **cutoff_style())
+    if sheet.is_alone and band.is_vague is not None and band.is_vague.any():
+        edges = band.lower[~band.is_vague].min(), band.upper[~band.is_vague].max()
+        sheet.ax.set_ylim(min(edges[0], 0), max(edges[1], 0))
     if not sheet.is_alone:
         return [sheet.main(LegendEntry(line, band.name))]
-    shade(plot, band.differs)
+    shade(plot, band.differs & band.meets_zero)
     return [LegendEntry(line, "estimate"), LegendEntry(area, f"{coverage} simultaneous band")]
 
 
@@ -53,7 +63,7 @@ def plot_effect_bands(
     """Draw each effect in a panel of its own."""
     from matplotlib.patches import Patch
 
-    layout = layout.for_spread(f"effect on {layout.value_name}")
+    layout = layout.for_spread(("" if bands[0].is_mean else "effect on ") + layout.value_name)
     coverage = f"{100 * (1 - level):g}%"
     if layout.is_image:
         images = []
@@ -74,7 +84,7 @@ def plot_effect_bands(
         plots = [LinePlot(sheet, layout) for sheet in sheets]
     for plot, band in zip(plots, bands, strict=True):
         entries = _draw_band(plot, band, coverage)
-        if plot.sheet.is_alone and any(one.differs.any() for one in bands):
+        if plot.sheet.is_alone and any(one.differs.any() and one.meets_zero for one in bands):
             entries.append(LegendEntry(Patch(color=FAINT, alpha=0.4, linewidth=0), "leaves out 0"))
         plot.sheet.legend(entries, outside=True, show=plot is plots[-1])
         plot.name_axes(band.title if plot.sheet.number == 1 else " ")
