@@ -254,6 +254,19 @@ def drawn_days(rng, sizes, height):
     return Study(x, np.repeat([True, False], sizes) if len(sizes) == 2 else None, height)
 
 
+@cache
+def held_out_sets():
+    """Return twelve real sets that played no part in any choice, thinned and in units of sd."""
+    sets = [np.load(path)["x"].astype(float) for path in sorted(DATA.glob("labelled_more/*.npz"))]
+    return [x[:, :: -(-x.shape[1] // 60)] / np.median(x.std(axis=0)) for x in sets]
+
+
+def held_out(rng, **options):
+    """Draw two groups at random from one of those sets, with all its classes."""
+    x = held_out_sets()[rng.integers(len(held_out_sets()))]
+    return two_groups(rng, noise=lambda n, rng: rng.permutation(x)[:n], **options)
+
+
 NARROW = 8 * bump(len(T), 0.03)
 INDEPENDENT = {
     "40 against 40": two_groups,
@@ -264,7 +277,7 @@ INDEPENDENT = {
     "3 against 57": partial(two_groups, sizes=(3, 57), height=3),
     "Four groups of 3": partial(several_groups, sizes=[3] * 4, height=4),
     "Five groups of 10": partial(several_groups, sizes=[10] * 5, height=1.5),
-    "25 groups of 6": partial(several_groups, sizes=[6] * 25, height=2.2),
+    "12 groups of 6": partial(several_groups, sizes=[6] * 12, height=2.2),
     "Groups of 5, 10 and 40, log-normal": partial(
         several_groups, sizes=[5, 10, 40], height=5, noise=log_normal
     ),
@@ -297,6 +310,11 @@ INDEPENDENT = {
     "Two periods of autocorrelated days": partial(two_groups, noise=autocorrelated),
     "Real days, 30 against 30": partial(drawn_days, sizes=(30, 30), height=1),
     "Real days, 8 against 60": partial(drawn_days, sizes=(8, 60), height=2),
+    "Real, held out, 25 against 25": partial(held_out, sizes=(25, 25), height=0.8),
+    "Real, held out, 8 against 42": partial(held_out, sizes=(8, 42), height=1.3),
+    "Real, held out, 20% outliers in one": partial(
+        held_out, sizes=(25, 25), shares=(0.2, 0), fault=8
+    ),
 }
 WITH_COVARIATES = {
     "Adjusted for age": with_age,

@@ -7,31 +7,24 @@ from robfda.numerics.arrays import Floats
 from robfda.weighting.by_rank import taper
 from robfda.weighting.null_distribution import CUTOFF, fit_null_distribution
 
-# The weight falls from 1 at the detector's cutoff to 0 at this multiple of it. Lower cutoffs would
-# trim regular observations, and tests that take the weights as fixed would be anticonservative.
-_NO_WEIGHT_FROM = 4 / 3
-# A few log radii can agree by chance. Their scale is taken as at least this.
-_MIN_SCALE = 0.05
-_MIN_SIZE = 4
+# The weight falls from 1 at a z-score of at least the first to 0 at the second times that. Lower
+# cutoffs trim regular observations, and make tests that take the weights as fixed anticonservative.
+_MIN_CUTOFF, _NO_WEIGHT_FROM = 3.5, 4 / 3
+# The bounds of the scale of log radii. Central radii can agree by chance, and Gaussian data reach
+# the upper bound only if they vary in a single direction.
+_MIN_SCALE, _MAX_SCALE = 0.15, 0.35
 
 
-def adaptive_weights(scores: Floats) -> Floats:
-    """Give weights that fall from 1 to 0 as a log radius leaves its null distribution.
-
-    Other `scores` may stand in for radii. Negative ones are taken as minus a depth, whose inverse
-    is the radius. Those of both signs are taken as logarithms already.
-    """
+def adaptive_weights(radii: Floats) -> Floats:
+    """Give weights that fall from 1 to 0 as the log radius leaves its null distribution."""
     with np.errstate(divide="ignore"):
-        if scores.min() >= 0:
-            scores = np.log(scores)
-        elif scores.max() <= 0:
-            scores = -np.log(np.abs(scores))
-    # Equal scores count once: the two residuals of a pair are one piece of evidence.
-    finite = np.unique(scores[np.isfinite(scores)].round(7))
-    if len(finite) < _MIN_SIZE:
-        return np.ones(len(scores))
-    null = fit_null_distribution(finite)
-    z = (scores - null.location) / max(null.scale, _MIN_SCALE)
-    # Student's quantile allows for the error of the fit, as in `NormalFit.pvalues`.
-    cutoff = stdtrit(null.size / 2, ndtr(CUTOFF))
+        log_radii = np.log(radii)
+    # Equal radii count once: the two residuals of a pair are one piece of evidence.
+    distinct = np.unique(log_radii[radii > 0].round(6))
+    if len(distinct) < 4:
+        return np.ones(len(radii))
+    null = fit_null_distribution(distinct, least_scale=_MIN_SCALE)
+    z = (log_radii - null.location) / min(null.scale, _MAX_SCALE)
+    # In a small sample, Student's quantile allows for the error of the fit.
+    cutoff = max(stdtrit(null.size / 2, ndtr(CUTOFF)), _MIN_CUTOFF)
     return taper((z / cutoff - 1) / (_NO_WEIGHT_FROM - 1))

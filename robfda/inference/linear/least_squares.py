@@ -10,7 +10,6 @@ from robfda.numerics.leave_out import orthonormalising_map
 from robfda.numerics.scales import NORMAL_MAD, typical_size
 
 _MAX_ITERATIONS = 100
-_N_REDESCENDING_STEPS = 4
 # A number is outlying from so many MADs on.
 _FAR_COVARIATE = 3
 # A residual with a smaller variance factor is 0 but for rounding.
@@ -96,19 +95,6 @@ def least_norm_fit(
         fit = least_squares(design, values, prior / np.maximum(norms / typical, 1e-3), subjects)
         if np.all(row_norms(fit.values - before.values) <= 0.03 * np.maximum(norms, typical)):
             break
-    return fit
-
-
-def robust_start(design: Floats, values: Floats, prior: Floats, subjects: Ints | None) -> Residuals:
-    """Follow the least-norm fit with a few steps of Geman and McClure's redescending M-estimator.
-
-    Many outliers on one side pull the first towards them, and the second lets them go.
-    """
-    fit = least_norm_fit(design, values, prior, subjects)
-    for _ in range(_N_REDESCENDING_STEPS):
-        norms = row_norms(fit.studentised)
-        weights = prior / np.hypot(1, norms / typical_size(norms)) ** 4
-        fit = least_squares(design, values, weights, subjects)
     return fit
 
 

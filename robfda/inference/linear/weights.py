@@ -13,14 +13,14 @@ from robfda.estimators.trimming import NORMS
 from robfda.inference.linear.least_squares import (
     covariate_weights,
     fitted_spreads,
+    least_norm_fit,
     least_squares,
-    robust_start,
     subject_means,
 )
 from robfda.inference.linear.terms import Terms
 from robfda.numerics.arrays import Floats, Ints, row_norms
 from robfda.numerics.ranks import ceil_share, merge_ties
-from robfda.numerics.scales import nan_medians, standardised, typical_size
+from robfda.numerics.scales import FAR, nan_medians, standardised, typical_size
 from robfda.outliers.detection.geometries import steps
 from robfda.parallel.runner import Parallel
 from robfda.samples.domain import GridDomain
@@ -105,6 +105,13 @@ class Trimming:
             return tie_splitting_weights(scores, self.shares.beta)
         if isinstance(ranking, Flags):
             return 1.0 - ranking.is_outlier
+        if scores.max() <= 0:  # These are minus a depth, whose inverse serves as a radius.
+            scores = 1 / np.maximum(-scores, 1 / FAR)
+        if scores.min() < 0:
+            raise ValueError(
+                "by gave scores of both signs, which cannot stand in for radii. Let it return "
+                "distances or a detector's result, or pass the share to trim as beta=."
+            )
         return adaptive_weights(scores)
 
 
@@ -122,7 +129,7 @@ def _weights_in_rounds(
     unit = typical_size(np.abs(values - centre).max(axis=1))
     coordinates = isometry.apply(standardised(values, centre))
 
-    fit = robust_start(design, coordinates, prior, subjects)
+    fit = least_norm_fit(design, coordinates, prior, subjects)
     weights = np.full(len(sample), np.nan)
     for _ in range(_N_ROUNDS):
         before, weights = weights, np.ones(len(sample))
