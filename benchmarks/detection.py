@@ -1,10 +1,10 @@
-"""Measure detection, reweighting and the bootstrap band.
+"""Measure detection and reweighting.
 
 python benchmarks/detection.py             # everything: about half an hour
 python benchmarks/detection.py clean real  # chosen parts
 
-The parts are clean, groups, cluster, models, others, real, ranking, flagging, guarantees,
-weight_lost, band and reweighting.
+The parts are clean, groups, cluster, models, others, real, ranking, flagging, weight_lost and
+reweighting.
 The real data are read from the folder that ROBFDA_DATA names.
 """
 
@@ -137,12 +137,6 @@ def cluster_rates(model, percent):
     return np.mean(found, axis=0)
 
 
-def covers(model, seed):
-    x = karhunen_loeve(100, model=model, rng=[model, seed])
-    band = robfda.bootstrap_band(x, n_resamples=400, rng=seed, workers=1)
-    return np.all((band.lower <= 0) & (band.upper >= 0))
-
-
 def table(function, rows, columns):
     with Pool(initializer=partial(threadpool_limits, 1)) as pool:
         cells = pool.starmap(function, [(row, column) for row in rows for column in columns], 1)
@@ -212,17 +206,12 @@ def real():
         print(f"El Nino boxplot by {rule} rule, equal to scikit-fda's in: {', '.join(same)}")
 
 
-def band():
-    covered = table(covers, [1, 2], range(300)).mean(axis=1, keepdims=True)
-    show("Coverage of the 95% band, n = 100", ["Model 1", "Model 2"], covered)
-
-
 def reweighting():
     print(run_study(extra=["reweighted"], rng=2012).summary())
 
 
 if __name__ == "__main__":
-    every = (clean, groups, cluster, models, others, real, *labelled.PARTS, band, reweighting)
+    every = (clean, groups, cluster, models, others, real, *labelled.PARTS, reweighting)
     parts = {part.__name__: part for part in every}
     for name in sys.argv[1:] or parts:
         print()

@@ -95,6 +95,10 @@ PATHS = {
         partial(robfda.spatial_median, X + 10 * (np.arange(len(X))[:, None] % 20 < 9)),
     ),
     "Sweeping small matrices": (("estimators.irregular.em._invert", by_lapack), visits(3000)),
+    "Refitting by moments": (
+        ("inference.linear.refitting._MAX_SUMS", 0),
+        partial(robfda.trimmed_lm, X[:600], np.arange(600) < 300),
+    ),
     "Resamples by counts": (NO_COUNTS, bootstrap),
     "Resamples by counts, in a function": (
         NO_COUNTS,

@@ -18,7 +18,6 @@ import robfda
 
 MOST_REGULAR = 200
 N_DRAWS = 4
-N_SPLITS = 200
 
 
 @dataclass(frozen=True)
@@ -159,27 +158,6 @@ def flagging():
         print(table.to_string(float_format="{:.1%}".format))
 
 
-def error_rates(one):
-    """Return the shares flagged and inside the band, over random splits of the regular class."""
-    rng = one.generator()
-    n_reference = max(len(one.regular) // 2, 19)
-    rates = []
-    for _ in range(N_SPLITS):
-        reference, new = map(as_sample, np.split(rng.permutation(one.regular), [n_reference]))
-        flagged = robfda.conformal_outliers(new, reference, 0.05).is_outlier
-        inside = robfda.prediction_band(reference, 0.9).contains(new)
-        rates.append([flagged.mean(), inside.mean()])
-    return np.mean(rates, axis=0)
-
-
-def guarantees():
-    print("Flagged by conformal_outliers at 0.05, and inside the 90% prediction band")
-    sets = [one for part in tuning_and_held_out().values() for one in part if len(one.regular) > 19]
-    rates = np.array([error_rates(one) for one in sets])
-    for name, statistic in [("least", np.min), ("mean", np.mean), ("largest", np.max)]:
-        print_row(f"{name} of {len(sets)} sets", statistic(rates, axis=0), ".1%")
-
-
 def weight_lost():
     print("Weight that reweight=True takes from clean classes: mean and worst")
     for name, sets in tuning_and_held_out().items():
@@ -193,4 +171,4 @@ def weight_lost():
     print_row("El Nino", [reweighted.eigenvalues[0], classical.eigenvalues[0]], ".2f")
 
 
-PARTS = (ranking, flagging, guarantees, weight_lost)
+PARTS = (ranking, flagging, weight_lost)

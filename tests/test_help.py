@@ -89,10 +89,10 @@ def test_signatures_are_short_enough_to_read():
 # in some functions. A copy that is edited alone adds one, and fails the test.
 WORDINGS = {
     **dict.fromkeys(["ax", "color", "progress", "cache", "download"], 1),
-    **dict.fromkeys(["beta1", "by", "reference", "reweight", "subsample"], 2),
-    **dict.fromkeys(["label", "workers"], 3),
-    **dict.fromkeys(["metric", "n_components", "x"], 4),
-    "groups": 5,
+    **dict.fromkeys(["beta1", "reference", "reweight", "subsample"], 2),
+    **dict.fromkeys(["by", "label", "workers"], 3),
+    **dict.fromkeys(["metric", "n_components"], 4),
+    **dict.fromkeys(["groups", "x"], 5),
     "beta": 6,
     "missing": 5,
     "alpha": 6,

@@ -126,6 +126,14 @@ def test_models_of_the_second_release_predict_what_they_did():
                 (assert_allclose if then.dtype == float else assert_array_equal)(now, then)
 
 
+def test_models_of_the_third_release_keep_their_predictions_and_effects():
+    """Each case is a model, its method with arguments, a field of the result, and 0.3.0's value."""
+    for model, method, arguments, field, expected in load(released.FOLDER / "0.3.0-effects.gz"):
+        for stored in (model, pickle.loads(pickle.dumps(model))):
+            found = getattr(stored, method)(*arguments)
+            assert_allclose(getattr(found, field) if field else found, expected)
+
+
 def test_a_pickle_names_one_function_of_the_package():
     named = set()
 

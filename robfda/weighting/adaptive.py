@@ -20,7 +20,7 @@ def adaptive_weights(radii: Floats) -> Floats:
     with np.errstate(divide="ignore"):
         log_radii = np.log(radii)
     # Equal radii count once: the two residuals of a pair are one piece of evidence.
-    distinct = np.unique(log_radii[radii > 0].round(6))
+    distinct = np.unique(log_radii[radii > 0].round(8))
     if len(distinct) < 4:
         return np.ones(len(radii))
     null = fit_null_distribution(distinct, least_scale=_MIN_SCALE)

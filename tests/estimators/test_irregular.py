@@ -11,7 +11,7 @@ from scipy import optimize, stats
 
 import robfda
 from robfda.estimators.irregular.bad_visits import _visit_scores
-from robfda.estimators.irregular.basis import SplineBasis
+from robfda.estimators.irregular.basis import SplineBasis, quantile_knots
 from tests.examples import curves, data_file, sample_of, seeds
 from tests.plots.test_drawn_data import assert_points, named_lines
 
@@ -75,7 +75,7 @@ def test_no_round_lowers_the_likelihood_even_from_a_poor_start(df, seed):
     from robfda.estimators.irregular.em import Model, _improved, posterior, sums_of
 
     table = simulate(40, 0.2, seed, (1, 7))
-    sums = sums_of(SplineBasis(1), *(table[name].to_numpy() for name in table))
+    sums = sums_of(SplineBasis((0.5,)), *(table[name].to_numpy() for name in table))
     rng = np.random.default_rng(seed)
     model = Model(sums.basis, rng.normal(0, 9, (1, 5)), rng.normal(0, 1, (5, 2)), 50.0, df)
     history = []
@@ -270,7 +270,7 @@ def test_a_grid_that_reaches_a_late_time_keeps_it():
     table.loc[20, "t"] = 6.5
     assert "pass a grid= that reaches it" in repr(fit_of(table))
     fit = fit_of(table, grid=np.linspace(1, 6.5, 20))
-    assert fit.n_visits.sum() == len(table)
+    assert fit.n_visits.sum() + len(fit.bad_visits) == len(table)
     assert "no value between" in repr(fit)
     assert "subject 3 at 6.5" in repr(fit_of(table, grid=np.linspace(1, 5, 20)))
 
@@ -280,7 +280,49 @@ def test_times_too_uneven_for_the_knots_get_a_caveat():
     assert "too uneven" not in repr(fit_of(table))
     skewed = np.exp(np.random.default_rng(2).normal(0, 1, len(table)))
     x = table["x"] - np.sin(2 * table["t"]) + np.sin(3 * skewed)
-    assert "too uneven" in repr(fit_of(table.assign(t=skewed, x=x)))
+    even, by_default = (fit_of(table.assign(t=skewed, x=x), knot_spacing=s) for s in ("even", None))
+    assert "too uneven" in repr(even)
+    errors = [
+        np.abs(fit.mean - np.sin(3 * fit.grid))[fit.grid < 3].max() for fit in (even, by_default)
+    ]
+    assert errors[1] < errors[0] / 2
+
+
+def test_knots_at_quantiles_are_even_for_even_times_and_distinct_for_tied_ones():
+    assert_allclose(quantile_knots(3, np.tile(np.linspace(0, 1, 9), 5)), [0.25, 0.5, 0.75])
+    basis = SplineBasis(quantile_knots(5, np.append(np.zeros(99), np.linspace(0, 1, 30) ** 2)))
+    assert np.diff([0, *basis.knots, 1]).min() > 0
+    t = np.linspace(0, 1, 200_001)
+    splines = basis.at(t)
+    assert_allclose(basis.gram, (splines.T @ splines).toarray() / len(t), atol=1e-5)
+
+
+def test_the_chosen_size_gives_the_same_fit_with_its_spacing():
+    fit = fit_of(TABLE)
+    size = {"n_components": fit.n_components, "n_knots": fit.n_knots}
+    assert_allclose(fit_of(TABLE, **size, knot_spacing="quantile").mean, fit.mean, atol=1e-3)
+
+
+def test_a_mean_that_has_diverged_has_not_converged():
+    from robfda.estimators.irregular.em import Model, fit_by_em, sums_of
+
+    table = simulate(40)
+    groups = 1 * (np.arange(40) < 5)
+    sums = sums_of(SplineBasis((0.5,)), *(table[name].to_numpy() for name in table), groups)
+    start = Model(sums.basis, np.outer([0, 1e30], [1, 0, 0, 0, 0]), np.ones((5, 1)), 1.0, 1)
+    assert not fit_by_em(start, sums, tolerance=np.inf, max_iter=5).converged
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("n", "band_level"), [(15, 0.99), (100, 0.95)])
+def test_the_bands_of_subjects_hold_their_curves(n, band_level):
+    shares = []
+    for table in (simulate(n, seed=seed) for seed in range(30)):
+        fit = fit_of(table, band_level=band_level)
+        truth = table.attrs["truth"](fit.grid)
+        shares.append(np.mean((fit.lower <= truth) & (truth <= fit.upper)))
+    assert np.mean(shares) > 0.92
+    assert ("band_level=0.99" in str(fit.notes)) == (n == 15)
 
 
 def test_a_stretch_without_data():

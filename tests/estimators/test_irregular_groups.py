@@ -5,9 +5,10 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 import robfda
+from benchmarks import designs
 from tests.estimators.test_irregular import fit_of, simulate
 from tests.examples import data_file
 
@@ -114,3 +115,39 @@ def test_a_slope_added_to_a_random_arm_of_the_liver_trial_is_found():
         assert effect.pvalue < 0.01
         found.append(np.interp([3, 10], effect.grid, effect.estimate))
     assert_allclose(np.mean(found, axis=0), [-0.6, -2], rtol=0.2)
+
+
+@pytest.mark.slow
+def test_a_small_group_that_varies_more_keeps_the_level_and_converges():
+    tables = (
+        designs.SPARSE["10 of sd 3 against 50"](np.random.default_rng(k))[0] for k in range(60)
+    )
+    fits = [robfda.irregular_pca(t, id="id", at="t", value="x", groups="arm") for t in tables]
+    assert np.mean([fit.effect(True, False).pvalue <= 0.05 for fit in fits]) <= 0.12
+    assert max(np.abs(fit.means).max() for fit in fits) < 100
+
+
+@pytest.mark.slow
+def test_an_early_effect_is_not_smoothed_away():
+    rng, who = np.random.default_rng(0), np.arange(2400) // 6
+    t, arm, is_covered = 10 * rng.random(2400) ** 3, who % 2, []
+    for _ in range(20):
+        x = rng.normal(0, 18, 400)[who] + rng.normal(0, 15, 2400) + arm * designs.early_effect(t)
+        table = pd.DataFrame({"who": who, "t": t, "x": x, "arm": arm})
+        effect = fit_of(table, groups="arm").effect(1, 0)
+        truth = designs.early_effect(effect.grid)
+        is_covered.append(np.all((effect.lower <= truth) & (truth <= effect.upper)))
+    assert np.mean(is_covered) >= 0.8
+    assert "Leave n_knots out" in repr(fit_of(table, groups="arm", n_knots=1).effect(1, 0))
+
+
+def test_the_prothrombin_trial_differs_at_three_months_and_not_at_baseline():
+    path = data_file("designs/prothrombin.csv")
+    fit = robfda.irregular_pca(path, id="id", at="time", value="pro", groups="treat")
+    effect = fit.effect("prednisone", "placebo")
+    assert_allclose(np.interp([0, 0.25], effect.grid, effect.estimate), [0, -14], atol=2)
+    assert effect.lower[0] < 0 < effect.upper[0]
+    assert effect.pvalue < 0.01
+    assert_array_equal((effect.lower > 0) | (effect.upper < 0), effect.pointwise_pvalues <= 0.05)
+    # The last year has hardly any patient, and its band must not dwarf the rest.
+    assert effect.plot().get_ylim()[1] < 50 < 100 < effect.upper[-1]

@@ -336,21 +336,18 @@ def test_clearly_unequal_spreads_get_a_caveat(sizes):
     assert share_with_caveat(1) < 0.05
 
 
-def test_adaptive_weights_follow_their_definition():
-    x = (
-        gaussian(np.random.default_rng(0))
-        * np.tile([*np.ones(34), *np.linspace(3, 8, 6)], 2)[:, None]
-    )
-    sample = robfda.as_sample(x)
+@pytest.mark.slow
+def test_the_adaptive_test_is_exact_over_all_arrangements():
+    x = awkward_law(9, np.random.default_rng(3))
+    arrangements = (np.isin(range(9), one) for one in itertools.combinations(range(9), 4))
+    found = [robfda.compare_groups(x, groups, workers=1) for groups in arrangements]
+    assert len({one.weights.tobytes() for one in found}) > 1
+    pvalues = np.sort([one.pvalue for one in found])
+    assert np.all(pvalues >= np.arange(1, 127) / 126 - 1e-9)
 
-    def slow_weights(radii):
-        logs = np.log(radii)
-        z = (logs - np.median(logs)) / stats.median_abs_deviation(logs, scale="normal")
-        u = np.clip((z - 2.5) / (4 - 2.5), 0, 1)
-        return 1 - 3 * u**2 + 2 * u**3
 
-    within = [slow_weights(robfda.alpha_radii(sample[g == GROUPS]).radii) for g in (0, 1)]
-    pooled = slow_weights(robfda.alpha_radii(sample, 0.7 * 40 / 80).radii)
-    expected = np.maximum(np.concatenate(within), pooled)
-    assert np.any((expected > 0.05) & (expected < 0.95))
-    assert_allclose(robfda.compare_groups(sample, GROUPS).weights, expected, atol=1e-9)
+def test_a_small_group_that_the_pooled_sample_would_trim_still_differs():
+    groups = np.arange(60) < 6
+    found = robfda.compare_groups(curves(60) + 1000 * groups[:, None], groups)
+    assert found.pvalue == 0.001
+    assert found.weights[groups].min() == 1

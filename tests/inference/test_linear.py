@@ -7,12 +7,10 @@ import pandas as pd
 import polars as pl
 import pytest
 import statsmodels.formula.api as smf
-from hypothesis import given, settings
 from numpy.testing import assert_allclose, assert_array_equal
 
 import robfda
-from robfda.inference.linear import jackknife
-from tests.examples import GRID_KINDS, curves, data_file, sample_of, seeds
+from tests.examples import GRID_KINDS, curves, data_file, sample_of
 
 RNG = np.random.default_rng(0)
 SUBJECTS = RNG.integers(0, 20, 60)
@@ -20,21 +18,6 @@ TABLE = pd.DataFrame(
     {"age": RNG.uniform(20, 60, 60), "arm": list("abc") * 20, "ill": np.arange(60) % 2 == 0}
 )
 X = curves(60, 12)
-
-
-def wls(design, x, weights):
-    roots = np.sqrt(weights)[:, None]
-    return np.linalg.lstsq(design * roots, x * roots)[0]
-
-
-def slow_t(design, x, weights, subjects, contrast):
-    """Return the estimate, its jackknife standard error, and the left-out residuals."""
-    estimate, changes, left_out = contrast @ wls(design, x, weights), [], np.zeros(x.shape)
-    for subject in np.unique(subjects[weights > 0]):
-        without = wls(design, x, weights * (subjects != subject))
-        changes.append(contrast @ without - estimate)
-        left_out[subjects == subject] = (x - design @ without)[subjects == subject]
-    return estimate, np.sqrt((1 - 1 / len(changes)) * np.square(changes).sum(axis=0)), left_out
 
 
 def test_without_trimming_it_is_statsmodels_at_each_point():
@@ -50,33 +33,6 @@ def test_without_trimming_it_is_statsmodels_at_each_point():
     assert list(fit.pvalues) == ["age", "arm", "ill", "arm:ill", "age:ill"]
     assert_allclose(fit.predict(TABLE), fit.fitted)
     assert_allclose(fit.predict({**TABLE[:1], "ill": True}), fit.fitted[:1])
-
-
-@settings(max_examples=2)
-@given(seeds)
-@pytest.mark.parametrize("subjects", [None, SUBJECTS])
-def test_the_band_and_the_pvalue_equal_those_of_refits(subjects, seed):
-    x = curves(60, 4, seed)
-    x[:3] += [[6], [12], [99]]
-    fit = robfda.trimmed_lm(x, TABLE, subjects=subjects, n_resamples=19, level=0.1)
-    effect, model = fit.effect("arm", "c", "b"), fit._model
-    units = np.arange(60) if subjects is None else subjects
-    setting = fit.weights, units, np.array([0, 0, -1, 1, 0])
-    estimate, error, left_out = slow_t(model.terms.design, x, *setting)
-    ((_, flips),) = model.signs.blocks()
-    places = np.unique(units[fit.weights > 0]).searchsorted(units).clip(max=flips.shape[1] - 1)
-    resampled = (slow_t(model.terms.design, left_out * f[places, None], *setting) for f in flips)
-    largest = np.sort([np.abs(b / s).max() for b, s, _ in resampled])
-    assert fit.weights[2] == 0
-    assert_allclose([effect.estimate, effect.standard_error], [estimate, error])
-    assert_allclose(effect.upper, estimate + largest[-2] * error)
-    assert effect.pvalue == (1 + np.sum(largest >= np.abs(estimate / error).max())) / 20
-
-
-def test_blocks_of_cells_change_nothing(monkeypatch):
-    whole = robfda.trimmed_lm(X, TABLE).pvalues
-    monkeypatch.setattr(jackknife, "BLOCK_CELLS", 100)
-    assert robfda.trimmed_lm(X, TABLE).pvalues == whole
 
 
 def test_an_effect_is_a_difference_of_predictions_averaged_over_the_other_factors():

@@ -10,8 +10,8 @@ from statsmodels.stats.multitest import multipletests
 
 import robfda
 from robfda.numerics.ridge import RESIDUAL_RIDGE, fit_ridge_metric
-from robfda.weighting.null_distribution import fit_null_distribution
 from robfda.simulate import karhunen_loeve, outlier_model
+from robfda.weighting.null_distribution import fit_null_distribution
 from tests import slow
 from tests.examples import KINDS, curves, data_file, fetched, levels, sample_of
 

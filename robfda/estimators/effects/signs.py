@@ -1,4 +1,4 @@
-"""Random signs for whole subjects, and the p-values that they give."""
+"""Random signs for whole subjects, and the p-values and critical values of resamples."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -155,15 +155,18 @@ def compare_groups(
 ) -> GroupComparison:
     r"""Test whether two or more groups differ, and find where, without outliers deciding it.
 
-    Each of the G groups is trimmed by the radii within it. With its trimmed mean :math:`m_g`, and
-    :math:`v_g` the squared standard error of that mean, the difference at a point t is
+    With the trimmed mean :math:`m_g` of each of the G groups, and :math:`v_g` the squared standard
+    error of that mean, the difference at a point t is
 
     .. math:: F(t) = \frac{1}{G - 1} \sum_g \frac{\{m_g(t) - \bar m(t)\}^2}{v_g(t)},
 
-    where :math:`\bar m` weighs each mean by :math:`1 / v_g`. The group labels are permuted, and
-    the trimming is done anew each time. The p-value at t is the share of permutations whose
-    largest F reaches :math:`F(t)` (Westfall and Young, 1993). The level is exact if all groups
-    follow one distribution, whatever that distribution is.
+    where :math:`\bar m` weighs each mean by :math:`1 / v_g`. The group labels are permuted. The
+    p-value at t is the share of permutations whose largest F reaches :math:`F(t)` (Westfall and
+    Young, 1993). It is valid if all groups follow one distribution, whatever that distribution is.
+
+    By default the weights are those of `trimmed_lm`. They depend on the groups, so the test must
+    also reject with the weights of the pooled sample, which do not. A fixed `beta` is trimmed from
+    each group anew in each permutation.
 
     Parameters
     ----------
@@ -174,14 +177,14 @@ def compare_groups(
         The group of each observation. A Series is matched to `x` by label.
     beta : float, optional
         The share trimmed from each group; 0 gives the classical test. By default the trimming
-        is adaptive: only observations whose radius stands out lose weight.
+        is adaptive: only observations whose residual stands out lose weight.
     test : {"location", "spread"}
         Compare the observations, or their absolute deviations from their group's trimmed mean, as
         Levene's test does. If the groups differ in location, the second centres them first, and
         its level is then approximate.
     subjects : array_like of shape (n,), optional
         The subject of each observation, if some have several, in one group or in many. The test is
-        then the bootstrap of `trimmed_lm`, with whole subjects as the units.
+        then that of `trimmed_lm`, with a random intercept for each subject.
     blocks : array_like of shape (n,), optional
         The subject or stratum of each observation, for paired and blocked designs. Labels are
         permuted within blocks. Each block's median is subtracted first, except for the spread of
@@ -189,7 +192,8 @@ def compare_groups(
     beta1 : float, optional
         The share with a weight below 1. It makes the trimming soft, as in `trimmed_mean`.
     alpha : float
-        The share of its group inside the ball that defines each radius.
+        The share inside the ball that defines each radius: of all residuals or, with a fixed
+        `beta`, of the group.
     metric : {"l2", "l1", "sup", "dtw", "pattern"} or callable
         The distance by which the radii are measured, as in `alpha_radii`.
     statistic : {"max", "l2"}, optional

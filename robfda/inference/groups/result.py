@@ -142,7 +142,7 @@ class GroupComparison(SampleResult, Trims):
     def effect(self, first: object = None, second: object = None) -> Effect:
         """Estimate the difference between two groups, with a simultaneous band.
 
-        The band and its p-value come from the bootstrap of `trimmed_lm`, at these weights.
+        The band and its p-value come from the resampling of `trimmed_lm`, at these weights.
 
         Parameters
         ----------

@@ -75,31 +75,36 @@ def trimmed_lm(
 ) -> TrimmedLM:
     r"""Fit a linear model with a function as the response, and test each of its terms.
 
-    .. math:: X_i(t) = \sum_j z_{ij}\, b_j(t) + e_i(t)
+    .. math:: X_i(t) = \sum_j z_{ij}\, b_j(t) + u_{s(i)}(t) + e_i(t)
 
-    The fit is least squares at each t, with one weight for each observation. That weight is 1
-    unless the radius of its residual function stands out. Standard errors come from leaving out one
-    subject at a time. A term's statistic is its largest absolute t over the domain, and a bootstrap
-    that flips the signs of whole subjects gives the p-values and the bands.
+    The fit is weighted least squares at each t. An observation has the weight 1 unless its residual
+    function stands out. With `subjects`, :math:`u_s` is the random intercept of subject s, and the
+    fit is generalised least squares. Standard errors come from the cluster jackknife (CR3).
+
+    A term's statistic is its largest absolute t over the domain. Its distribution comes from the
+    wild cluster bootstrap and from resampling the residuals. The larger p-value and the wider band
+    count.
 
     Parameters
     ----------
     x : Sample or array_like
         The observations, along the first axis: a `Sample`, an array, a table, or anything
         else that `as_sample` takes.
-    covariates : DataFrame, dict, Series or array_like
+    covariates : DataFrame, dict, Series or array_like, optional
         A column for each covariate, matched to `x` by label if it has labels. Text, booleans and
         categoricals are factors. Columns without names are called x1, x2 and so on. Labels of
-        several levels can stand in: name one of their levels, or a list of them.
+        several levels can stand in: name one of their levels, or a list of them. Without
+        covariates, the model is the one-sample test that the mean is 0.
     subjects : array_like of shape (n,), optional
         The subject of each observation, if some have several. Whole subjects are then the
-        independent units, whether a covariate varies within them or between them.
+        independent units, whether a covariate varies within them or between them. A trial is
+        trimmed against its subject's others, and a subject against the other subjects.
     interactions : iterable of tuple of str
         The covariates that interact, as in ``[("case", "sex")]``. An interaction of three brings
         those of its pairs with it.
     beta : float, optional
         The share trimmed; 0 gives least squares. By default the trimming is adaptive, and only
-        then or with 0 do the p-values keep their level.
+        then or with 0 do the p-values keep their level. With `subjects`, it is a share of trials.
     level : float
         The error rate of the bands, and the level at which regions are reported.
     alpha : float
@@ -107,8 +112,12 @@ def trimmed_lm(
         kept or trimmed, as in several R packages.
     metric : {"l2", "l1", "sup", "dtw", "pattern"} or callable
         The distance by which the radii are measured, as in `alpha_radii`.
+    by : callable, optional
+        A function of the residual functions to trim by, in place of their radii: a detector such as
+        `detect_outliers`, whose flagged observations get no weight, a depth, or any distance. With
+        `subjects`, it judges the trials.
     n_resamples : int
-        The number of bootstrap resamples. The least p-value is ``1 / (n_resamples + 1)``.
+        The number of resamples of each kind. The least p-value is ``1 / (n_resamples + 1)``.
     grid : array_like or tuple of array_like, optional
         Where the values were measured: ``t`` for curves, ``(s, t)`` for surfaces. By default
         the data's own grid, or else evenly spaced points on [0, 1].
@@ -124,7 +133,8 @@ def trimmed_lm(
     Returns
     -------
     TrimmedLM
-        The ``pvalues`` of the terms. Its method ``effect`` gives a slope or a difference.
+        The ``pvalues`` of the terms. Its method ``effect`` gives a slope, a difference or an
+        interaction, and ``mean`` an adjusted mean.
 
     Examples
     --------

@@ -47,24 +47,29 @@ class TrimmedLM(SampleResult, Trims):
     ----------
     pvalues : dict
         For each term, such as "age" or "case:sex", that of the hypothesis that it has no effect
-        anywhere, on average over the covariates with which it interacts.
+        anywhere, on average over the covariates with which it interacts. A model without covariates
+        has that of its "intercept".
     statistics : dict
         The largest absolute t of each term.
     coefficients : dict
         A function for each column of the design: "intercept", "age", "sex[male]" and so on. Each
         level of a factor is compared with the first.
     fitted, residuals : ndarray
-        The fit to each observation, and the observation less that.
+        The fit to each observation without its subject's intercept, and what that leaves.
     weights : ndarray of shape (n,)
         The weight of each observation, from 0 to 1.
     beta : float or None
         The share trimmed, or None if the trimming was adaptive.
+    by : str or None
+        The name of the function that judged the residuals, if one was given.
+    variance_ratio : float
+        The variance between subjects over that within them, or 0 without subjects.
     level : float
         The error rate of the bands.
     n_subjects : int
         The number of independent units: the subjects, or else the observations.
     n_resamples : int
-        The number of bootstrap resamples.
+        The number of resamples of each kind.
     notes : tuple of str
         Caveats, as in the summary.
     sample : Sample
@@ -174,8 +179,8 @@ class TrimmedLM(SampleResult, Trims):
         --------
         >>> import robfda
         >>> fit = robfda.trimmed_lm([[0, 0], [1, 2], [2, 4], [3, 6]], {"dose": [0, 1, 2, 3]})
-        >>> fit.residuals_of([[10, 25]], {"dose": [10]}).values.round().tolist()[0][1]
-        5.0
+        >>> fit.residuals_of([[11, 25]], {"dose": [10]}).values.round()
+        array([[1., 5.]])
         """
         new = as_new_observations(x, self.sample)
         columns = named_levels(new.labels, covariates) or covariates
