@@ -206,6 +206,18 @@ def faulty_subjects(rng):
     return replace(study, x=study.x + 10 * (study.subjects < 4)[:, None])
 
 
+def varying_slopes(rng):
+    """Each subject's response is a constant of its own, ten times the noise of a trial."""
+    study = trials(rng, 20, 3, 6, height=2, between=3)
+    responses = study.z * rng.normal(0, 3, 20)[study.subjects]
+    return replace(study, x=0.3 * study.x + responses[:, None])
+
+
+def few_or_many_trials(rng):
+    subjects = np.repeat(np.arange(30), [12] * 22 + [1] * 8)
+    return repeated(rng, subjects, subjects % 2 == 0, height=0.7, between=0.3)
+
+
 def group_by_session(rng, sizes, **options):
     study = trials(rng, sum(sizes), 3, 6, **options)
     return replace(study, others={"treated": study.subjects < sizes[0]}, interaction="treated")
@@ -342,6 +354,8 @@ REPEATED = {
     "10 subjects, 5 + 5 trials, responses vary": partial(
         trials, n_subjects=10, in_condition=5, n_trials=10, height=1.4, response=1
     ),
+    "20 subjects, 3 + 3 trials, random slopes": varying_slopes,
+    "Subjects with 1 or 12 visits": few_or_many_trials,
     "12 subjects, 1 + 7 trials, counts": partial(
         trials, n_subjects=12, in_condition=1, n_trials=8, height=1, noise=counts
     ),

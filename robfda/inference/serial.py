@@ -21,6 +21,7 @@ def serial_caveats(
     order = np.argsort(labels, kind="stable") if labels.dtype.kind == "M" else slice(None)
     # Directions alone count, so that no outlier decides.
     e, z = unit_rows(residuals[order]), unit_rows(regressors[order].T)
+    e -= e.mean(axis=0)  # Skewness gives them a common direction.
     cosines = np.sum(e[1:] * e[:-1], axis=1)
     r_e, r_z = cosines.sum() / len(e), np.sum(z[:, 1:] * z[:, :-1], axis=1).max()
     z_scores = ratio(cosines.sum(), np.linalg.norm(cosines)), r_z * np.sqrt(len(e))
@@ -29,5 +30,6 @@ def serial_caveats(
     return [
         f"Successive observations have the autocorrelation {r_e:.2f}, so they are not independent: "
         "p-values are too small, and bands too narrow. Pass long blocks of successive "
-        f"observations, such as months, as subjects={where}."
+        f"observations, such as months, as subjects={where}. If the rows are not in time order, "
+        "the model may lack whatever they are sorted by."
     ]

@@ -15,8 +15,11 @@ _MIN_CUTOFF, _NO_WEIGHT_FROM = 3.5, 4 / 3
 _MIN_SCALE, _MAX_SCALE = 0.15, 0.35
 
 
-def adaptive_weights(radii: Floats) -> Floats:
-    """Give weights that fall from 1 to 0 as the log radius leaves its null distribution."""
+def adaptive_weights(radii: Floats, max_scale: float = _MAX_SCALE) -> Floats:
+    """Give weights that fall from 1 to 0 as the log radius leaves its null distribution.
+
+    Other sizes can stand in for alpha-radii. Their logarithms have no `max_scale`.
+    """
     with np.errstate(divide="ignore"):
         log_radii = np.log(radii)
     # Equal radii count once: the two residuals of a pair are one piece of evidence.
@@ -24,7 +27,7 @@ def adaptive_weights(radii: Floats) -> Floats:
     if len(distinct) < 4:
         return np.ones(len(radii))
     null = fit_null_distribution(distinct, least_scale=_MIN_SCALE)
-    z = (log_radii - null.location) / min(null.scale, _MAX_SCALE)
+    z = (log_radii - null.location) / min(null.scale, max_scale)
     # In a small sample, Student's quantile allows for the error of the fit.
     cutoff = max(stdtrit(null.size / 2, ndtr(CUTOFF)), _MIN_CUTOFF)
     return taper((z / cutoff - 1) / (_NO_WEIGHT_FROM - 1))

@@ -1,6 +1,7 @@
 """The reduced-rank t model for sparse and irregular curves."""
 
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -433,6 +434,9 @@ def test_the_pvalues_follow_the_f_law():
 def test_the_band_is_the_conditional_t_interval():
     fit, laws = laws_of_subjects(simulate(40, visits=(2, 4)), df=3, n_components=2, n_knots=1)
     on_grid = fit.components.T * np.sqrt(fit.eigenvalues)
+    # Without the error of the model, which widens it.
+    whole, fit = fit, replace(fit, _model=replace(fit._model, covariance=None))
+    assert np.all(whole.upper > fit.upper)
     for (x, mean, factors, scatter), lower, upper in zip(laws, fit.lower, fit.upper, strict=True):
         squared_distance = (x - mean) @ np.linalg.solve(scatter, x - mean)
         of_scores = np.eye(2) - factors.T @ np.linalg.solve(scatter, factors)

@@ -50,6 +50,7 @@ def share_with(words, results):
         "2 or 8 of 10 trials, by the subject's level",
         "One faulty trial of each subject",
         "15 pairs, skewed responses",
+        "20 subjects, 3 + 3 trials, random slopes",
     ],
 )
 def test_the_level_holds(name):

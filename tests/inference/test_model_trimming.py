@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import robfda
 from benchmarks import designs
 from robfda.weighting.adaptive import adaptive_weights
+from robfda.weighting.null_distribution import fit_null_distribution
 
 GROUPS = np.arange(80) < 40
 METHODS = {
@@ -29,9 +30,12 @@ def method(request):
 
 
 def test_adaptive_weights_fall_between_two_z_scores(rng):
-    z = np.array([3.2, (3.5 + 14 / 3) / 2, 5])
-    weights = adaptive_weights(np.exp(0.25 * np.append(z, rng.standard_normal(100_000))))
-    assert_allclose(weights[:3], [1, 0.5, 0], atol=0.1)
+    log_radii = np.append(0.25 * rng.standard_normal(2000), np.linspace(0.7, 1.4, 9))
+    null = fit_null_distribution(log_radii)
+    assert (null.location, null.scale) == pytest.approx((0, 0.25), abs=0.02)
+    u = np.clip((null.scores(log_radii) - 3.5) / (14 / 3 - 3.5), 0, 1)
+    assert np.any((u > 0.2) & (u < 0.8))
+    assert_allclose(adaptive_weights(np.exp(log_radii)), 1 - 3 * u**2 + 2 * u**3, atol=1e-6)
 
 
 @pytest.mark.parametrize("shares", [(0.3, 0.3), (0.4, 0.4), (0.35, 0)])
@@ -111,6 +115,30 @@ def test_trimming_leaves_two_subjects_in_each_group(rng):
     x, is_small = designs.gaussian(40, rng), np.arange(40) < 3
     x[:2] += 50 * designs.gaussian(2, rng)
     assert np.count_nonzero(robfda.trimmed_lm(x, is_small, n_resamples=19).weights[:3]) >= 2
+
+
+def test_an_outlier_in_a_group_of_two_is_named(method, rng):
+    x = designs.gaussian(32, rng)
+    x[0] += 1000
+    assert "is typical: 0, 1" in str(method(x, np.arange(32) < 2).notes)
+
+
+def test_subjects_with_few_trials_are_not_trimmed_for_that(rng):
+    subjects = np.repeat(np.arange(30), [20] * 22 + [1] * 8)
+    study = designs.repeated(rng, subjects, subjects % 2 == 0, height=0, between=0.3)
+    assert robfda.trimmed_lm(study.x, study.z, subjects=subjects).weights[-8:].min() > 0.9
+
+
+def test_skewness_and_outliers_do_not_pass_for_serial_dependence(rng):
+    x = designs.gaussian(80, rng) + 20 * (rng.permutation(80) < 5)[:, None]
+    assert not robfda.trimmed_lm(x, GROUPS, beta=0).notes
+    assert not robfda.trimmed_lm(designs.log_normal(500, rng), beta=0).notes
+
+
+def test_the_regressions_test_has_power_if_most_responses_are_equal(rng):
+    for x in (designs.gaussian(80, rng) for _ in range(5)):
+        y = 1.0 * (x.mean(axis=1) > 0.6)
+        assert robfda.trimmed_regression(x, y, covariates=GROUPS, beta=0).pvalue < 0.01
 
 
 @pytest.mark.parametrize(

@@ -57,10 +57,11 @@ def test_an_interaction_is_a_difference_of_effects_and_has_the_pvalue_of_its_ter
         ({"at": {"age": 30}, "minus": {"age": 40}}, "same effect at both settings"),
         ({"at": {"arm": "a", "age": 30}, "minus": {"arm": "b"}}, "same covariates"),
         ({"minus": {"arm": "b"}}, "same covariates"),
+        ({"at": "arm"}, "as a dict"),
     ],
 )
 def test_an_interaction_that_the_model_lacks_is_refused(options, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises((TypeError, ValueError), match=message):
         FIT.effect("ill", **options)
 
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from robfda.inference.linear.least_squares import minus_medians
 from robfda.numerics.arrays import Floats, Ints, ratio
 from robfda.samples.domain import GridDomain
 from robfda.samples.sample import Sample
@@ -11,11 +12,8 @@ from robfda.samples.sample import Sample
 
 def less_medians(sample: Sample, codes: Ints) -> Sample:
     """Subtract from each observation the pointwise median of those with its code."""
-    import pandas as pd
-
-    values = sample.points.values()
-    medians = pd.DataFrame(values).groupby(codes).transform("median").to_numpy()
-    return replace(sample, values=sample.domain.unflatten(values - medians))
+    values = minus_medians(sample.points.values(), codes)
+    return replace(sample, values=sample.domain.unflatten(values))
 
 
 def group_means(sample: Sample, weights: Floats, blocks: Ints) -> Floats:

@@ -13,9 +13,9 @@ from robfda.inference.linear.least_squares import covariate_weights, subject_mea
 from robfda.inference.linear.model import LinearModel
 from robfda.inference.linear.resampling import CLEARLY_SKEWED, relative_skewness
 from robfda.inference.linear.terms import Terms, dependent_columns
-from robfda.inference.linear.weights import Trimming, residual_weights
+from robfda.inference.linear.weights import Trimming, n_subjects_with_weight, residual_weights
 from robfda.inference.serial import serial_caveats
-from robfda.numerics.arrays import Floats, row_norms, row_squares
+from robfda.numerics.arrays import Bools, Floats, row_norms, row_squares
 from robfda.numerics.leave_out import orthonormalising_map
 from robfda.parallel.runner import Parallel
 from robfda.report.text import label_text, listing, share_text
@@ -25,8 +25,9 @@ from robfda.samples.labels import Labels
 # One level has clearly more outliers if it has both this many more and this much larger a share.
 _CLEAR_COUNT, _CLEAR_SHARE = 3, 0.07
 MANY_TRIMMED = 0.2
-# With no more degrees of freedom than this, a cluster-robust test is unreliable.
-_FEW_DEGREES = 4
+# With no more degrees of freedom than this, a cluster-robust test is unreliable. Groups of three
+# can have one more.
+_FEW_DEGREES = 3
 # A shift of all means by their spread may move an estimate by at most so many standard errors.
 _MAX_SHIFT = 2
 
@@ -49,6 +50,14 @@ def _uneven_trimming(terms: Terms, weights: Floats) -> list[str]:
                 "may be a difference too."
             )
     return notes
+
+
+def _is_in_tiny_group(model: LinearModel) -> Bools:
+    """Mark the observations of the levels and cells that have three subjects or fewer."""
+    is_tiny = np.zeros(len(model.weights), dtype=bool)
+    for groups in model.terms.groupings():
+        is_tiny |= n_subjects_with_weight(groups, model.subjects, model.weights)[groups] <= 3
+    return is_tiny
 
 
 def _trimming_caveats(model: LinearModel, trimming: Trimming) -> list[str]:
@@ -101,7 +110,8 @@ def _within_against_between(model: LinearModel) -> list[str]:
     return [
         f"The effect of {listing(np.array(model.terms.column_names)[added[differs]])} within "
         "subjects clearly differs from that between them, and the fit is a blend of the two. For "
-        "the effect within subjects, add each subject's mean of that covariate to trimmed_lm."
+        "the effect within subjects, give trimmed_lm each subject's mean of that number, or "
+        "share of that level, as a further covariate."
     ]
 
 
@@ -125,7 +135,10 @@ def model_caveats(model: LinearModel, trimming: Trimming) -> list[str]:
     residuals = replace(sample, values=sample.domain.unflatten(model.residuals))
     notes = alpha_caveats(trimming.alpha, model.level) + metric_notes(trimming.metric, sample)
     notes += _trimming_caveats(model, trimming)
-    if model.is_robust and not trimming.sees_far_observations:
+    if trimming.sees_far_observations:
+        way_out = "Its level is too small to trim it, so check it and leave it out."
+        notes += far_caveats(residuals, model.weights * _is_in_tiny_group(model), way_out)
+    elif model.is_robust:
         way_out = "" if trimming.shares else "Leave out metric= and by=."
         notes += far_caveats(residuals, model.weights, way_out)
     notes += influence_caveats(terms, model.weights, sample.labels) + _within_against_between(model)
@@ -150,11 +163,11 @@ def contrast_caveats(model: LinearModel, name: str, contrasts: Floats) -> list[s
     """Return the caveats on few subjects and on skewness, for the contrasts of this `name`."""
     fit, notes = model.fit, []
     degrees = min(map(fit.degrees_of_freedom, contrasts))
-    if round(degrees, 6) <= _FEW_DEGREES:
+    if round(degrees, 6) <= _FEW_DEGREES + _is_in_tiny_group(model).any():
         notes.append(
-            f"Very few subjects decide {name}: a standard error has only {degrees:.2g} degrees of "
-            "freedom. The p-value and the band can be anticonservative. Have six or more subjects "
-            "at each level, if need be by merging levels, and transform a skewed covariate."
+            f"Very few subjects decide {name}: the degrees of freedom of a standard error are only "
+            f"{degrees:.2g}. The p-value and the band can be anticonservative. Have six or more "
+            "subjects in each group, and transform a skewed covariate."
         )
     # Trimming a skewed tail shifts each mean by a share of its spread. In a difference between
     # groups of equal spread, the shifts cancel.

@@ -25,6 +25,10 @@ NamedRows: TypeAlias = dict[str, Floats]
 
 
 def _setting_text(at: Setting) -> str:
+    if not isinstance(at, Mapping | None):
+        raise TypeError(
+            f"Give the values of covariates as a dict, such as {{'age': 40}}, not {at!r}."
+        )
     values = ", ".join(f"{name} = {label_text(value)}" for name, value in (at or {}).items())
     return values and f" at {values}"
 
@@ -59,6 +63,7 @@ def _contrasts(
     terms: Terms, name: str, changes: NamedRows, at: Setting, minus: Setting = None
 ) -> NamedRows:
     """Return the contrast of each change in a covariate `at` a setting, `minus` at another."""
+    where, other = _setting_text(at), _setting_text(minus)
     if at and name in map(str, at):
         raise ValueError(f"at= holds the other covariates fixed, and so cannot name {name!r}.")
     if minus and set(minus) != set(at or ()):
@@ -68,9 +73,9 @@ def _contrasts(
         )
     contrasts = {}
     for title, change in changes.items():
-        title, row = title + _setting_text(at), terms.contrast(name, change, at)
+        title, row = title + where, terms.contrast(name, change, at)
         if minus:
-            title += f", minus that{_setting_text(minus)}"
+            title += f", minus that{other}"
             row = row - terms.contrast(name, change, minus)
         if not row.any():
             raise ValueError(

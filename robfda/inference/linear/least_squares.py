@@ -29,6 +29,13 @@ def subject_means(subjects: Ints, weights: Floats) -> Any:
     return subject_sums(subjects, weights / np.bincount(subjects, weights)[subjects])
 
 
+def minus_medians(values: Floats, codes: Ints) -> Floats:
+    """Subtract from each row the median, cell by cell, of the rows with its code."""
+    import pandas as pd
+
+    return values - pd.DataFrame(values).groupby(codes).transform("median").to_numpy()
+
+
 @dataclass(frozen=True, eq=False)
 class Residuals:
     """The residuals of a fit, and the variance of each as a multiple of that of the errors."""
@@ -88,7 +95,9 @@ def least_norm_fit(
     This is spatial median regression. Leverage points could still carry it off, so each norm
     counts with a `prior` weight, as in a Mallows estimator.
     """
-    fit = Residuals(values, np.ones(len(values)))
+    # Between two equal halves of a subject's trials, the solution is not unique. Start halfway.
+    start = values if subjects is None else minus_medians(values, subjects)
+    fit = Residuals(start, np.ones(len(values)))
     for _ in range(_MAX_ITERATIONS):
         before, norms = fit, row_norms(fit.values)
         typical = typical_size(norms)

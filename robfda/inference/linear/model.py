@@ -68,7 +68,7 @@ class LinearModel:
                     raise ValueError(
                         f"{one.name} has only one subject with weight at the level "
                         f"{listing(one.levels[is_lone])}, and a standard error needs two. Merge "
-                        "levels, or leave out the observations "
+                        "levels, leave out that covariate, or leave out the observations "
                         f"{listing(self.sample.labels[is_lone[one.values]])}."
                     )
 

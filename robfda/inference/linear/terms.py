@@ -11,7 +11,7 @@ import numpy as np
 from robfda.inference.linear.covariates import Covariate, CovariatesLike, named_columns
 from robfda.numerics.arrays import Bools, Floats, Ints, ratio, row_norms
 from robfda.numerics.memory import require_floats
-from robfda.report.text import listing
+from robfda.report.text import listing, plural
 from robfda.samples.dataframes import as_column
 from robfda.samples.labels import Labels
 from robfda.samples.matching import rows_for
@@ -214,7 +214,8 @@ def build_terms(
     names = terms.column_names
     if n <= len(names):
         raise ValueError(
-            f"The model has {len(names)} coefficients, too many for {n} observations: "
+            f"The model has {plural(len(names), 'coefficient')}, too many for "
+            f"{plural(n, 'observation')}: "
             f"{listing(names)}. Leave out some covariates, or merge levels."
         )
     require_floats(6 * n * len(names), "The design matrix")

@@ -17,8 +17,9 @@ from robfda.inference.linear.least_squares import (
     least_squares,
     subject_means,
 )
+from robfda.inference.linear.random_intercept import variance_ratio
 from robfda.inference.linear.terms import Terms
-from robfda.numerics.arrays import Floats, Ints, row_norms
+from robfda.numerics.arrays import Bools, Floats, Ints, row_norms
 from robfda.numerics.ranks import ceil_share, merge_ties
 from robfda.numerics.scales import FAR, nan_medians, standardised, typical_size
 from robfda.outliers.detection.geometries import steps
@@ -95,8 +96,9 @@ class Trimming:
         radii = merge_ties(kth_neighbour(functions, functions, self.metric, [k], parallel)[:, 0])
         if self.shares:
             return self.shares.weights(radii)
-        sizes = [radii, *(_local_sizes(residuals) if self.metric == "l2" else ())]
-        weights: Floats = np.min([adaptive_weights(one) for one in sizes], axis=0)
+        weights = adaptive_weights(radii)
+        for sizes in _local_sizes(residuals) if self.metric == "l2" else ():
+            weights = np.minimum(weights, adaptive_weights(sizes, max_scale=np.inf))
         return weights
 
     def _by_ranking(self, residuals: Sample, ranking: Ranked | ArrayLike) -> Floats:
@@ -112,18 +114,33 @@ class Trimming:
                 "by gave scores of both signs, which cannot stand in for radii. Let it return "
                 "distances or a detector's result, or pass the share to trim as beta=."
             )
-        return adaptive_weights(scores)
+        return adaptive_weights(scores, max_scale=np.inf)
+
+
+def _misfitting_leverage_points(norms: Floats, weights: Floats, prior: Floats) -> Bools:
+    """Mark the rows with outlying covariates that fit worse than every regular row without.
+
+    One that keeps any weight decides the fit, so it must be beyond doubt.
+    """
+    is_usual = prior == prior.max()
+    return np.asarray(~is_usual & (norms > norms[is_usual & (weights == 1)].max(initial=0)))
 
 
 def _weights_in_rounds(
     sample: Sample,
     design: Floats,
     prior: Floats,
-    subjects: Ints | None,
     trimming: Trimming,
     parallel: Parallel,
+    *,
+    subjects: Ints | None = None,
+    sds: Floats | None = None,
 ) -> tuple[Floats, Floats]:
-    """Alternate between weighing and fitting. Return the weights, and the fitted values."""
+    """Alternate between weighing and fitting. Return the weights, and the fitted values.
+
+    Any `subjects` have fixed intercepts. `sds` are the rows' relative standard deviations, if they
+    are known to differ.
+    """
     values, isometry = sample.points.values(), sample.points.isometry
     centre = nan_medians(values.T)
     unit = typical_size(np.abs(values - centre).max(axis=1))
@@ -135,19 +152,16 @@ def _weights_in_rounds(
         before, weights = weights, np.ones(len(sample))
         free = np.flatnonzero(fit.is_free)
         if len(free):
-            residuals = fit.studentised[free]
+            residuals = fit.studentised[free] / (1 if sds is None else sds[free, None])
             # A small group that varies more would otherwise be trimmed as outlying.
             spreads = fitted_spreads(design[free], row_norms(residuals), prior[free])
             residuals /= np.maximum(spreads, 1)[:, None]
             # An exact fit leaves rounding errors, and none of them is an outlier.
-            residuals = unit * isometry.invert(residuals).round(10)
-            functions = replace(sample[free], values=sample.domain.unflatten(residuals))
-            weights[free] = trimming.weights(functions, sample.domain.unflatten(centre), parallel)
-            # A leverage point that returns decides the fit, so it must fit as well as the others.
-            norms, is_usual = row_norms(residuals), (weights * prior)[free] == prior.max()
-            weights[free] *= (prior[free] == prior.max()) | (
-                norms <= norms[is_usual].max(initial=0)
-            )
+            residuals = isometry.invert(residuals).round(10)
+            functions = replace(sample[free], values=sample.domain.unflatten(unit * residuals))
+            found = trimming.weights(functions, sample.domain.unflatten(centre), parallel)
+            norms = row_norms(isometry.apply(residuals))
+            weights[free] = found * ~_misfitting_leverage_points(norms, found, prior[free])
         if np.allclose(weights, before, atol=_TOLERANCE):
             break
         fit = least_squares(design, coordinates, weights, subjects)
@@ -163,14 +177,19 @@ def _weights_at_two_levels(
     parallel: Parallel,
 ) -> Floats:
     """Judge a trial against its subject's others, and a subject's mean against the other means."""
-    of_trials, fitted = _weights_in_rounds(sample, design, prior, subjects, trimming, parallel)
+    of_trials, fitted = _weights_in_rounds(
+        sample, design, prior, trimming, parallel, subjects=subjects
+    )
     firsts = np.unique(subjects, return_index=True)[1]
     averaging = subject_means(subjects, prior)
     means = replace(sample[firsts], values=sample.domain.unflatten(averaging @ fitted))
-    adaptive = replace(trimming, shares=None, by=None)
-    of_subjects = _weights_in_rounds(
-        means, averaging @ design, averaging @ prior, None, adaptive, parallel
-    )[0]
+    # The mean of few trials varies more.
+    rho = variance_ratio(sample, design, of_trials, subjects)
+    sds = np.sqrt(rho + 1 / np.maximum(np.bincount(subjects, of_trials), 1))
+    adaptive, priors = replace(trimming, shares=None, by=None), (averaging @ prior).round(9)
+    of_subjects, _ = _weights_in_rounds(
+        means, averaging @ design, priors, adaptive, parallel, sds=sds / np.median(sds)
+    )
     return of_trials * of_subjects[subjects]
 
 
@@ -189,7 +208,7 @@ def residual_weights(
         return np.ones(len(sample))
     design, prior = terms.design, covariate_weights(terms.numbers)
     if subjects is None or np.bincount(subjects).max() == 1:
-        weights = _weights_in_rounds(sample, design, prior, None, trimming, parallel)[0]
+        weights = _weights_in_rounds(sample, design, prior, trimming, parallel)[0]
     else:
         weights = _weights_at_two_levels(sample, design, prior, subjects, trimming, parallel)
     # One subject is no majority, and so cannot show that the others of its group are outliers.

@@ -28,7 +28,8 @@ def _bounded_scores(y: Floats, terms: Terms | None, is_used: Bools) -> Floats:
     standard = ratio(deviations, typical_size(np.abs(deviations)))
     standard = np.clip(standard, -LARGEST_RESPONSE, LARGEST_RESPONSE)
     residuals = fit_to_covariates(terms, standard).values[is_used, 0]
-    bound = np.quantile(np.abs(residuals), 0.75)
+    # If most responses are equal, most residuals are 0, and the others' typical size is the bound.
+    bound = 1 if np.mean(deviations == 0) > 0.5 else np.quantile(np.abs(residuals), 0.75)
     return np.clip(residuals, -bound, bound)
 
 
