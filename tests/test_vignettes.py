@@ -162,13 +162,14 @@ def test_effects(run):
     assert len(v.rise) == 43
     assert max(v.fit.pvalues.values()) < 0.05
     assert not v.fit.trimmed.any()
+    assert not v.fit.notes
     assert v.effect.regions[["start", "end"]].to_numpy().tolist() == [[7, 12]]
     assert v.effect.estimate[6:] == pytest.approx(0.35, abs=0.06)
     assert v.robust.labels[v.robust.trimmed].tolist() == [1983]
     assert v.robust.pvalues["warmth"] < 0.05 < v.least_squares.pvalues["warmth"]
     assert v.least_squares.coefficients["warmth"].max() < 0
     assert min(v.contrasts.pvalues.values()) > 0.05
-    assert v.rise.grid[v.comparison.pointwise_pvalues <= 0.05].tolist() == [4]
+    assert v.rise.grid[v.comparison.pointwise_pvalues <= 0.05].tolist() == [4, 5, 12]
 
 
 def test_prediction(run):

@@ -85,9 +85,9 @@ comparison = robfda.compare_groups(rise, period)
 ax = comparison.plot()
 
 # %%
-# It did, though only April shows it clearly. The lines are the two trimmed means,
-# and the shading marks the months in which they differ. The 5% level allows for
-# having looked at all twelve.
+# It did, though only April, May and December show it clearly. The lines are the two
+# trimmed means, and the shading marks the months in which they differ. The 5% level
+# allows for having looked at all twelve.
 #
 # **Exercise.** Cut the warmth into three classes. Which of them differ?
 #

@@ -52,8 +52,7 @@ ax = fit.plot("trajectories")
 # Each subject's curve
 # --------------------
 # The dots are a subject's visits, the solid line is its fitted curve, and the
-# dotted line is the mean. The band is for the true curve at any one time. It takes
-# the fitted model as exact, so it is somewhat too narrow.
+# dotted line is the mean. The band is for the true curve at any one time.
 print(fit.bad_visits)
 axes = fit.plot("subjects", subjects=["Brazil", "Kenya", "Japan"])
 

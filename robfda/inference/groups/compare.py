@@ -29,10 +29,9 @@ from robfda.inference.groups.statistics import (
 )
 from robfda.inference.linear.caveats import model_caveats, resampling_caveats, term_caveats
 from robfda.inference.linear.fit import check_adaptive_shares, check_resamples
-from robfda.inference.linear.model import LinearModel
-from robfda.inference.linear.random_intercept import MAX_VARIANCE_RATIO, variance_ratio
-from robfda.inference.linear.resampling import check_cost
-from robfda.inference.linear.weights import Trimming, residual_weights
+from robfda.inference.linear.model import LinearModel, trimmed_model
+from robfda.inference.linear.random_intercept import MAX_VARIANCE_RATIO
+from robfda.inference.linear.weights import Trimming
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Ints, Seed
@@ -92,22 +91,10 @@ def _by_subjects(
 ) -> GroupComparison:
     """Compare the groups by a linear model, with whole subjects as its units."""
     terms = group_terms(factor, None)
-    hypothesis = terms.hypothesis((GROUP,))
-    check_cost(count, sample.values.size, len(factor.levels), len(hypothesis))
-    weights = residual_weights(sample, terms, subjects, trimming, parallel)
-    rho = variance_ratio(sample, terms.design, weights, subjects)
-    model = LinearModel(
-        sample=sample,
-        terms=terms,
-        weights=weights,
-        is_robust=not trimming.trims_nothing,
-        subjects=subjects,
-        variance_ratio=rho,
-        level=level,
-        n_resamples=count,
-        seed=seed,
+    model = trimmed_model(
+        sample, terms, subjects, trimming, parallel, level=level, n_resamples=count, seed=seed
     )
-    ((statistic, pvalues),) = model.test([hypothesis], parallel)
+    ((statistic, pvalues),) = model.test([terms.hypothesis((GROUP,))], parallel)
     notes = model_caveats(model, trimming) + resampling_caveats(model, trimming.is_fixed_share)
     return GroupComparison(
         sample=sample,
@@ -118,7 +105,7 @@ def _by_subjects(
         membership=factor.codes.astype(np.intp),
         means=sample.domain.unflatten(terms.level_rows(GROUP) @ model.fit.coefficients),
         spreads=None,
-        weights=weights,
+        weights=model.weights,
         test="location",
         method=f"{trimming.describe()}; largest t",
         level=level,
@@ -128,7 +115,7 @@ def _by_subjects(
         is_least=math.isclose(pvalues.min(), max(model.signs.least_pvalue, 1 / (count + 1))),
         n_subjects=int(subjects.max()) + 1,
         _units=subjects,
-        _variance_ratio=rho,
+        _variance_ratio=model.variance_ratio,
         _seed=seed,
         _is_fixed_share=trimming.is_fixed_share,
     )
@@ -278,6 +265,7 @@ def compare_groups(
     found = run_test(job, count, parallel)
     weights = found.weights
 
+    # The caveats are those of the linear model at these weights.
     used = np.flatnonzero(design.is_used)
     terms = group_terms(Factor(factor.levels, factor.codes[used]), None)
     model = LinearModel(

@@ -14,12 +14,10 @@ from robfda.distances.radii import check_alpha, check_metric
 from robfda.estimators.trimming import check_shares
 from robfda.inference.linear.caveats import model_caveats, resampling_caveats, term_caveats
 from robfda.inference.linear.covariates import CovariatesLike, covariate_columns, read_covariates
-from robfda.inference.linear.model import LinearModel
-from robfda.inference.linear.random_intercept import variance_ratio
-from robfda.inference.linear.resampling import check_cost
+from robfda.inference.linear.model import trimmed_model
 from robfda.inference.linear.result import TrimmedLM
 from robfda.inference.linear.terms import build_terms
-from robfda.inference.linear.weights import RankingFunction, Trimming, residual_weights
+from robfda.inference.linear.weights import RankingFunction, Trimming
 from robfda.io.axes import GridLike
 from robfda.io.convert import as_sample
 from robfda.numerics.arrays import Seed
@@ -160,24 +158,19 @@ def trimmed_lm(
     sample.require_grid("trimmed_lm")
     terms = build_terms(len(sample), read_covariates(covariates, sample.labels), interactions)
     subject_numbers = read_subjects(subjects, sample.labels)
-    hypotheses = terms.hypotheses()
-    n_contrasts = sum(map(len, hypotheses.values()))
-    check_cost(n_resamples, sample.values.size, len(terms.column_names), n_contrasts)
     seed = int(np.random.default_rng(rng).integers(2**63))
 
-    weights = residual_weights(sample, terms, subject_numbers, trimming, parallel)
-    rho = variance_ratio(sample, terms.design, weights, subject_numbers)
-    model = LinearModel(
-        sample=sample,
-        terms=terms,
-        weights=weights,
-        is_robust=not trimming.trims_nothing,
-        subjects=subject_numbers,
-        variance_ratio=rho,
+    model = trimmed_model(
+        sample,
+        terms,
+        subject_numbers,
+        trimming,
+        parallel,
         level=level,
         n_resamples=n_resamples,
         seed=seed,
     )
+    hypotheses = terms.hypotheses()
     tests = dict(zip(hypotheses, model.test(list(hypotheses.values()), parallel), strict=True))
 
     notes = clustering_caveats(*covariate_columns(covariates, sample.labels).values())
@@ -188,10 +181,10 @@ def trimmed_lm(
         pvalues={name: float(pvalues.min()) for name, (_, pvalues) in tests.items()},
         statistics={name: statistic for name, (statistic, _) in tests.items()},
         coefficients=dict(zip(terms.column_names, coefficients, strict=True)),
-        weights=weights,
+        weights=model.weights,
         beta=trimming.shares.beta if trimming.shares else None,
         by=None if by is None else getattr(by, "__name__", "a function"),
-        variance_ratio=rho,
+        variance_ratio=model.variance_ratio,
         level=level,
         n_resamples=n_resamples,
         notes=(*notes, *term_caveats(model)),

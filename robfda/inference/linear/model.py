@@ -8,9 +8,10 @@ import numpy as np
 from robfda.estimators.effects.signs import Signs
 from robfda.inference.linear.jackknife import Jackknife, fit_jackknife
 from robfda.inference.linear.least_squares import covariate_weights, fitted_spreads, least_squares
+from robfda.inference.linear.random_intercept import variance_ratio
 from robfda.inference.linear.resampling import check_cost, largest_t
 from robfda.inference.linear.terms import Terms, refuse_collinear
-from robfda.inference.linear.weights import n_subjects_with_weight
+from robfda.inference.linear.weights import Trimming, n_subjects_with_weight, residual_weights
 from robfda.numerics.arrays import Floats, Ints, row_norms
 from robfda.numerics.scales import standardised
 from robfda.parallel.runner import Parallel
@@ -109,3 +110,31 @@ class LinearModel:
         t_values = map(self.fit.t_values, families)
         pairs = zip(t_values, self.resample(families, parallel), strict=True)
         return [(float(t.max()), self.signs.pvalues(t, resampled)) for t, resampled in pairs]
+
+
+def trimmed_model(
+    sample: Sample,
+    terms: Terms,
+    subjects: Ints | None,
+    trimming: Trimming,
+    parallel: Parallel,
+    *,
+    level: float,
+    n_resamples: int,
+    seed: int,
+) -> LinearModel:
+    """Weigh the observations by their residuals, and estimate the variance between subjects."""
+    n_contrasts = sum(map(len, terms.hypotheses().values()))
+    check_cost(n_resamples, sample.values.size, len(terms.column_names), n_contrasts)
+    weights = residual_weights(sample, terms, subjects, trimming, parallel)
+    return LinearModel(
+        sample=sample,
+        terms=terms,
+        weights=weights,
+        is_robust=not trimming.trims_nothing,
+        subjects=subjects,
+        variance_ratio=variance_ratio(sample, terms.design, weights, subjects),
+        level=level,
+        n_resamples=n_resamples,
+        seed=seed,
+    )

@@ -42,7 +42,8 @@ def variance_ratio(sample: Sample, design: Floats, weights: Floats, subjects: In
 class Whitening:
     """A sparse `matrix` that turns generalised least squares into ordinary least squares.
 
-    Each of its rows belongs to one of the `subjects`, and to a column of the design, its stratum.
+    Each of its rows belongs to one of the `subjects`, and to a column of the design. The rows of
+    one column form a stratum, within which residuals may be exchanged. Stratum 0 has the means.
     """
 
     matrix: Any

@@ -118,7 +118,7 @@ class Trimming:
 
 
 def _misfitting_leverage_points(norms: Floats, weights: Floats, prior: Floats) -> Bools:
-    """Mark the rows with outlying covariates that fit worse than every regular row without.
+    """Mark the leverage points that fit worse than all the usual rows with full weight.
 
     One that keeps any weight decides the fit, so it must be beyond doubt.
     """
@@ -147,7 +147,7 @@ def _weights_in_rounds(
     coordinates = isometry.apply(standardised(values, centre))
 
     fit = least_norm_fit(design, coordinates, prior, subjects)
-    weights = np.full(len(sample), np.nan)
+    weights: Floats = np.full(len(sample), np.nan)
     for _ in range(_N_ROUNDS):
         before, weights = weights, np.ones(len(sample))
         free = np.flatnonzero(fit.is_free)
@@ -186,7 +186,8 @@ def _weights_at_two_levels(
     # The mean of few trials varies more.
     rho = variance_ratio(sample, design, of_trials, subjects)
     sds = np.sqrt(rho + 1 / np.maximum(np.bincount(subjects, of_trials), 1))
-    adaptive, priors = replace(trimming, shares=None, by=None), (averaging @ prior).round(9)
+    priors = (averaging @ prior).round(9)  # A mean of ones must be 1.
+    adaptive = replace(trimming, shares=None, by=None)
     of_subjects, _ = _weights_in_rounds(
         means, averaging @ design, priors, adaptive, parallel, sds=sds / np.median(sds)
     )

@@ -44,8 +44,11 @@ def _draw_band(plot: LinePlot, band: Band, coverage: str) -> list[LegendEntry]:
     for panel in plot.panels if band.meets_zero else ():
         panel.axhline(0, **cutoff_style())
     if sheet.is_alone and band.is_vague is not None and band.is_vague.any():
-        edges = band.lower[~band.is_vague].min(), band.upper[~band.is_vague].max()
-        sheet.ax.set_ylim(min(edges[0], 0), max(edges[1], 0))
+        low, high = (
+            band.lower[~band.is_vague].min(initial=0),
+            band.upper[~band.is_vague].max(initial=0),
+        )
+        sheet.ax.set_ylim(low - (high - low) / 20, high + (high - low) / 20)
     if not sheet.is_alone:
         return [sheet.main(LegendEntry(line, band.name))]
     shade(plot, band.differs & band.meets_zero)
