@@ -15,6 +15,10 @@ CORRECTED_DEFAULTS = {
     "max_components KEYWORD_ONLY 15": "max_components KEYWORD_ONLY None",
     "metric KEYWORD_ONLY 'l2'": "metric KEYWORD_ONLY None",
 }
+# These arguments have become optional.
+NEW_DEFAULTS = {
+    "covariates POSITIONAL_OR_KEYWORD required": "covariates POSITIONAL_OR_KEYWORD None"
+}
 NOW = released.surface()
 
 
@@ -24,7 +28,7 @@ def promised(request):
 
 
 def assert_accepts_the_same_calls(old, new):
-    old = [p if p in new else CORRECTED_DEFAULTS.get(p, p) for p in old]
+    old = [p if p in new else (CORRECTED_DEFAULTS | NEW_DEFAULTS).get(p, p) for p in old]
     assert set(old) <= set(new)
     positional = [p for p in old if "KEYWORD_ONLY" not in p]
     assert new[: len(positional)] == positional
