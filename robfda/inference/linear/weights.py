@@ -147,7 +147,7 @@ def _weights_in_rounds(
     coordinates = isometry.apply(standardised(values, centre))
 
     fit = least_norm_fit(design, coordinates, prior, subjects)
-    weights: Floats = np.full(len(sample), np.nan)
+    weights = np.full(len(sample), np.nan)
     for _ in range(_N_ROUNDS):
         before, weights = weights, np.ones(len(sample))
         free = np.flatnonzero(fit.is_free)
@@ -157,10 +157,10 @@ def _weights_in_rounds(
             spreads = fitted_spreads(design[free], row_norms(residuals), prior[free])
             residuals /= np.maximum(spreads, 1)[:, None]
             # An exact fit leaves rounding errors, and none of them is an outlier.
-            residuals = isometry.invert(residuals).round(10)
-            functions = replace(sample[free], values=sample.domain.unflatten(unit * residuals))
+            rounded = isometry.invert(residuals).round(10)
+            functions = replace(sample[free], values=sample.domain.unflatten(unit * rounded))
             found = trimming.weights(functions, sample.domain.unflatten(centre), parallel)
-            norms = row_norms(isometry.apply(residuals))
+            norms = row_norms(isometry.apply(rounded))
             weights[free] = found * ~_misfitting_leverage_points(norms, found, prior[free])
         if np.allclose(weights, before, atol=_TOLERANCE):
             break
