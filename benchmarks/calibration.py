@@ -185,7 +185,7 @@ def observation_rows():
         "t3": designs.student,
         "Log-normal": designs.log_normal,
         "Real days": lambda n, rng: rng.permutation(designs.real_curves("demand")[0])[:n],
-        "Real, held out": lambda n, rng: designs.held_out(rng, sizes=(n - 10, 10)).x,
+        "Real, held out": lambda n, rng: designs.held_out(rng, sizes=(60, 10)).x,
     }
     for name, noise in noises.items():
 
